@@ -1,0 +1,3 @@
+//! The `cgvm` command.
+
+fn main() {}

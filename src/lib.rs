@@ -1,0 +1,24 @@
+//! NVIDIA's Cg shading language on the CPU.
+
+mod source;
+
+mod profile;
+
+mod syntax;
+
+mod sema;
+
+mod ir;
+
+mod bytecode;
+
+mod texture;
+
+mod vm;
+
+mod engine;
+
+mod raster;
+
+mod preset;
+pub use profile::Format;

@@ -1,0 +1,5 @@
+//! Each profile's number formats, capabilities and semantics.
+
+mod format;
+
+pub use format::Format;
