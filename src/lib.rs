@@ -1,5 +1,7 @@
 //! NVIDIA's Cg shading language on the CPU.
 
+#![allow(dead_code, unused_imports, unused_macros)]
+
 mod source;
 
 mod profile;

@@ -1,0 +1,95 @@
+//! Operations on `double` and 64-bit integers, which take two registers each.
+
+use super::op::Word;
+
+/// Which word of a 64-bit value. A result of 32 bits is the low one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Part {
+    Low,
+    High,
+}
+
+trait Pair {
+    fn from_pair(bits: u64) -> Self;
+    fn to_pair(self) -> u64;
+}
+
+macro_rules! pairs {
+    ($($type:ty: $bits:ident => $from:expr, $value:ident => $to:expr;)*) => {$(
+        impl Pair for $type {
+            fn from_pair($bits: u64) -> Self { $from }
+            fn to_pair(self) -> u64 { let $value = self; $to }
+        }
+    )*};
+}
+
+pairs! {
+    u64: bits => bits, value => value;
+    i64: bits => bits as i64, value => value as u64;
+    f64: bits => f64::from_bits(bits), value => if value.is_nan() { f64::NAN } else { value }.to_bits();
+    f32: bits => f32::from_bits(bits as u32), value => value.to_bits().into();
+    bool: bits => bits != 0, value => value.to_word().into();
+}
+
+macro_rules! wide_ops {
+    ($($(#[$doc:meta])* $name:ident $text:literal |$a:ident, $b:tt: $type:ty| $body:expr;)*) => {
+        /// An operation of one operand ignores the second.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub(crate) enum WideOp { $($(#[$doc])* $name),* }
+
+        impl WideOp {
+            pub(crate) fn name(self) -> &'static str {
+                match self { $(Self::$name => $text),* }
+            }
+
+            pub(crate) fn apply(self, part: Part, [a_low, a_high, b_low, b_high]: [u32; 4]) -> u32 {
+                let join = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
+                let (a, b) = (join(a_low, a_high), join(b_low, b_high));
+                let result = match self {
+                    $(Self::$name => {
+                        let ($a, $b) = (<$type>::from_pair(a), <$type>::from_pair(b));
+                        $body.to_pair()
+                    })*
+                };
+                match part {
+                    Part::Low => result as u32,
+                    Part::High => (result >> 32) as u32,
+                }
+            }
+        }
+    };
+}
+
+wide_ops! {
+    Add "add64" |a, b: f64| (a + b);
+    Sub "sub64" |a, b: f64| (a - b);
+    Mul "mul64" |a, b: f64| (a * b);
+    Div "div64" |a, b: f64| (a / b);
+    Sqrt "sqrt64" |a, _: f64| a.sqrt();
+    Floor "floor64" |a, _: f64| a.floor();
+    Trunc "trunc64" |a, _: f64| a.trunc();
+    Lt "lt64" |a, b: f64| (a < b);
+    Le "le64" |a, b: f64| (a <= b);
+    Eq "eq64" |a, b: f64| (a == b);
+
+    IAdd "iadd64" |a, b: i64| a.wrapping_add(b);
+    ISub "isub64" |a, b: i64| a.wrapping_sub(b);
+    IMul "imul64" |a, b: i64| a.wrapping_mul(b);
+    IDiv "idiv64" |a, b: i64| if b == 0 { 0 } else { a.wrapping_div(b) };
+    IRem "irem64" |a, b: i64| a.checked_rem(b).unwrap_or(0);
+    UDiv "udiv64" |a, b: u64| a.checked_div(b).unwrap_or(0);
+    URem "urem64" |a, b: u64| a.checked_rem(b).unwrap_or(0);
+    Shl "shl64" |a, b: u64| (a << (b & 63));
+    IShr "ishr64" |a, b: i64| (a >> (b & 63));
+    UShr "ushr64" |a, b: u64| (a >> (b & 63));
+    ILt "ilt64" |a, b: i64| (a < b);
+    ULt "ult64" |a, b: u64| (a < b);
+
+    FloatToDouble "float_to_double" |a, _: f32| f64::from(a);
+    DoubleToFloat "double_to_float" |a, _: f64| (a as f32);
+    LongToDouble "long_to_double" |a, _: i64| (a as f64);
+    UlongToDouble "ulong_to_double" |a, _: u64| (a as f64);
+    /// Towards zero and saturating, with 0 for NaN.
+    DoubleToLong "double_to_long" |a, _: f64| (a as i64);
+    DoubleToUlong "double_to_ulong" |a, _: f64| (a as u64);
+}
