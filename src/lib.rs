@@ -23,4 +23,4 @@ mod engine;
 mod raster;
 
 mod preset;
-pub use profile::Format;
+pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
