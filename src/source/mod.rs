@@ -1,8 +1,20 @@
 //! Files, encodings, spans and diagnostics.
+//!
+//! Bytes and paths come in; text, and messages that point into it, go out. All the text of one compilation
+//! lies in one range of offsets, so a [`Span`] is two integers and [`Sources`] finds its file, line and macro.
+//! Text is always UTF-8 with `\n` line ends, and nothing here reads a file unless it is handed a path.
 
-/// A stretch of source text. The default span points nowhere.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Span {
-    pub start: u32,
-    pub end: u32,
-}
+mod diagnostic;
+mod encoding;
+mod include;
+mod map;
+mod path;
+mod report;
+
+pub use diagnostic::Severity;
+pub(crate) use diagnostic::{Diagnostic, closest, has_errors};
+pub use encoding::decode_text;
+pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
+pub use include::{FileResolver, Include, IncludeResolver};
+pub(crate) use map::{FileId, Location, Sources, Span};
+pub(crate) use path::find_path;
