@@ -26,7 +26,13 @@ pub(crate) struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(span: Span, message: impl Into<String>) -> Self {
-        Self { severity: Severity::Error, message: message.into(), span, notes: Vec::new(), help: None }
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            span,
+            notes: Vec::new(),
+            help: None,
+        }
     }
 
     pub fn warning(span: Span, message: impl Into<String>) -> Self {
@@ -70,7 +76,11 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     let tolerated = (name.len() + 1) / 3;
     let lower = name.to_lowercase();
     (known.into_iter())
-        .filter(|other| name.len() <= LONGEST_COMPARED && *other != name && other.len().abs_diff(name.len()) <= tolerated)
+        .filter(|other| {
+            name.len() <= LONGEST_COMPARED
+                && *other != name
+                && other.len().abs_diff(name.len()) <= tolerated
+        })
         .map(|other| (strsim::osa_distance(&lower, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerated)
         .min()

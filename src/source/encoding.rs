@@ -12,7 +12,8 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// assert_eq!(cgvm::decode_text(b"// caf\xe9\r\nfloat x;\x1a"), "// café\nfloat x;");
 /// ```
 pub fn decode_text(bytes: &[u8]) -> String {
-    let (encoding, mark_length) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let (encoding, mark_length) =
+        Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let mut body = &bytes[mark_length..];
     if (encoding == UTF_16LE || encoding == UTF_16BE) && body.len() % 2 == 1 {
         body = body.strip_suffix(b"\x1a").or(body.strip_suffix(b"\0")).unwrap_or(body);
@@ -24,8 +25,13 @@ pub fn decode_text(bytes: &[u8]) -> String {
 pub(super) fn normalise(text: &str) -> Cow<'_, str> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     let content = text.trim_end_matches(['\0', '\x1a', '\r', '\n']).len();
-    let text = &text[..text[content..].find(['\0', '\x1a']).map_or(text.len(), |end| content + end)];
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
+    let text =
+        &text[..text[content..].find(['\0', '\x1a']).map_or(text.len(), |end| content + end)];
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text.into()
+    }
 }
 
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
@@ -43,17 +49,25 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
 /// Mostly-ASCII text in UTF-16 has a zero in every other byte.
 fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let pairs = || bytes.chunks_exact(2).take(512).filter(|pair| pair != &[0, 0]);
-    let mostly = |zero: usize| pairs().count() > 1 && pairs().filter(|pair| pair[zero] == 0).count() * 2 > pairs().count();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(zero, _)| mostly(zero)).map(|(_, encoding)| encoding)
+    let mostly = |zero: usize| {
+        pairs().count() > 1 && pairs().filter(|pair| pair[zero] == 0).count() * 2 > pairs().count()
+    };
+    [(1, UTF_16LE), (0, UTF_16BE)]
+        .into_iter()
+        .find(|&(zero, _)| mostly(zero))
+        .map(|(_, encoding)| encoding)
 }
 
 /// Telling the two apart matters, because a Shift-JIS character may end in a backslash that would join lines.
 /// Latin-1 can be valid Shift-JIS by chance, but then its accents stand alone and are no kana.
 fn looks_japanese(bytes: &[u8]) -> bool {
-    let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) else { return false };
+    let Some(text) = SHIFT_JIS.decode_without_bom_handling_and_without_replacement(bytes) else {
+        return false;
+    };
     let is_kana = |c: char| ('\u{3000}'..='\u{30ff}').contains(&c);
     let is_kanji = |c: char| ('\u{4e00}'..='\u{9fff}').contains(&c);
-    let stands_apart = |(c, next): (char, char)| is_kanji(c) && (is_kanji(next) || next == '\n' || next == '\r');
+    let stands_apart =
+        |(c, next): (char, char)| is_kanji(c) && (is_kanji(next) || next == '\n' || next == '\r');
     text.chars().any(is_kana) || text.chars().zip(text.chars().skip(1)).any(stands_apart)
 }
 

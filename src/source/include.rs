@@ -58,13 +58,17 @@ impl FileResolver {
 impl IncludeResolver for FileResolver {
     fn resolve(&self, path: &str, includer: &str) -> Result<Include, String> {
         let beside = Path::new(includer).parent().unwrap_or(Path::new(""));
-        let searched = || std::iter::once(beside).chain(self.directories.iter().map(PathBuf::as_path));
+        let searched =
+            || std::iter::once(beside).chain(self.directories.iter().map(PathBuf::as_path));
         let Some(found) = searched().find_map(|directory| find_path(directory, path)) else {
             let shown = |directory: &Path| match directory.to_string_lossy() {
                 name if name.is_empty() => "`.`".to_owned(),
                 name => format!("`{name}`"),
             };
-            return Err(format!("no such file in {}", searched().map(shown).collect::<Vec<_>>().join(", ")));
+            return Err(format!(
+                "no such file in {}",
+                searched().map(shown).collect::<Vec<_>>().join(", ")
+            ));
         };
         let text = read_text(&found, MAX_SOURCE_BYTES).map_err(|error| error.to_string())?;
         Ok(Include::new(found.to_string_lossy(), text))
@@ -76,7 +80,10 @@ pub(crate) fn read_text(path: &Path, limit: usize) -> io::Result<String> {
     let mut bytes = Vec::new();
     File::open(path)?.take(limit as u64 + 1).read_to_end(&mut bytes)?;
     if bytes.len() > limit {
-        return Err(io::Error::other(format!("the file is larger than the limit of {} MiB", limit >> 20)));
+        return Err(io::Error::other(format!(
+            "the file is larger than the limit of {} MiB",
+            limit >> 20
+        )));
     }
     Ok(decode_text(&bytes))
 }

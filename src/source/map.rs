@@ -56,7 +56,9 @@ impl File {
     /// The number of the line that holds the byte `at`, and where that line starts.
     pub fn line(&self, at: usize) -> (u32, usize) {
         let starts = self.line_starts.get_or_init(|| {
-            std::iter::once(0).chain(self.text.match_indices('\n').map(|(end, _)| end as u32 + 1)).collect()
+            std::iter::once(0)
+                .chain(self.text.match_indices('\n').map(|(end, _)| end as u32 + 1))
+                .collect()
         });
         let line = starts.partition_point(|&start| start as usize <= at);
         (line as u32, starts[line - 1] as usize)
@@ -100,10 +102,17 @@ impl Sources {
     /// Adds a file, normalising its line ends. Text beyond the first 2 GiB of all files is refused by the preprocessor.
     pub fn add(&mut self, name: impl Into<String>, text: &str) -> FileId {
         // Offset 0 is nowhere, and a gap after each file gives its end an offset of its own.
-        let after = |file: &Arc<File>| (file.start as usize + file.text.len() + 1).min(FIRST_EXPANDED as usize - 1);
+        let after = |file: &Arc<File>| {
+            (file.start as usize + file.text.len() + 1).min(FIRST_EXPANDED as usize - 1)
+        };
         let start = self.files.last().map_or(1, after) as u32;
         let text = Arc::from(&*normalise(text));
-        self.files.push(Arc::new(File { name: name.into(), text, start, line_starts: OnceLock::new() }));
+        self.files.push(Arc::new(File {
+            name: name.into(),
+            text,
+            start,
+            line_starts: OnceLock::new(),
+        }));
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -118,7 +127,9 @@ impl Sources {
     /// The whole of a file, or `None` when it lies past the last offset.
     pub fn extent(&self, file: FileId) -> Option<Span> {
         let File { start, text, .. } = &*self.files[file.0 as usize];
-        let end = u32::try_from(*start as usize + text.len()).ok().filter(|&end| end < FIRST_EXPANDED - 1)?;
+        let end = u32::try_from(*start as usize + text.len())
+            .ok()
+            .filter(|&end| end < FIRST_EXPANDED - 1)?;
         Some(Span { start: *start, end })
     }
 
@@ -132,7 +143,12 @@ impl Sources {
     pub fn expand(&mut self, body: Span, site: Span) -> Option<u32> {
         let start = FIRST_EXPANDED + self.expanded_length;
         let end = start.checked_add(body.end.checked_sub(body.start)? + 1)?;
-        self.expansions.push(Expansion { start, body: body.start, site, outermost: self.in_file(site) });
+        self.expansions.push(Expansion {
+            start,
+            body: body.start,
+            site,
+            outermost: self.in_file(site),
+        });
         self.expanded_length = end - FIRST_EXPANDED;
         Some(start - body.start)
     }
@@ -141,7 +157,9 @@ impl Sources {
         if !span.is_expanded() {
             return None;
         }
-        self.expansions[..self.expansions.partition_point(|expansion| expansion.start <= span.start)].last()
+        self.expansions
+            [..self.expansions.partition_point(|expansion| expansion.start <= span.start)]
+            .last()
     }
 
     /// The span itself, or for text from a macro, the use of the outermost macro.
@@ -151,8 +169,12 @@ impl Sources {
 
     /// Where the text of a span is written, then the use of each macro that brought it, innermost first.
     pub(super) fn origins(&self, span: Span) -> impl Iterator<Item = Span> {
-        std::iter::successors(Some(span), |&span| self.expansion(span).map(|expansion| expansion.site)).map(|span| {
-            let shift = self.expansion(span).map_or(0, |expansion| expansion.start - expansion.body);
+        std::iter::successors(Some(span), |&span| {
+            self.expansion(span).map(|expansion| expansion.site)
+        })
+        .map(|span| {
+            let shift =
+                self.expansion(span).map_or(0, |expansion| expansion.start - expansion.body);
             Span { start: span.start - shift, end: span.end.saturating_sub(shift) }
         })
     }
@@ -160,8 +182,11 @@ impl Sources {
     /// The span from the start of `first` to the end of `last`, inside a macro if one use of it holds both.
     pub fn join(&self, first: Span, last: Span) -> Span {
         let within = |span| self.expansion(span).map(|expansion| expansion.start);
-        let (first, last) =
-            if within(first) == within(last) { (first, last) } else { (self.in_file(first), self.in_file(last)) };
+        let (first, last) = if within(first) == within(last) {
+            (first, last)
+        } else {
+            (self.in_file(first), self.in_file(last))
+        };
         if first.is_nowhere() || last.is_nowhere() {
             return first.max(last);
         }
@@ -172,7 +197,9 @@ impl Sources {
         if span.is_expanded() {
             return None;
         }
-        self.files[..self.files.partition_point(|file| file.start <= span.start)].last().map(|file| &**file)
+        self.files[..self.files.partition_point(|file| file.start <= span.start)]
+            .last()
+            .map(|file| &**file)
     }
 
     /// Where a span starts; for text from a macro, where the outermost macro is used.
@@ -182,7 +209,12 @@ impl Sources {
         let at = file.range(span).start;
         let (line, line_start) = file.line(at);
         let column = file.text[line_start..at].chars().count() as u32 + 1;
-        Some(Location { file: &file.name, line, column, line_text: &file.text[line_start..file.line_end(at)] })
+        Some(Location {
+            file: &file.name,
+            line,
+            column,
+            line_text: &file.text[line_start..file.line_end(at)],
+        })
     }
 
     /// The file name and line of [`Self::locate`], in time that does not grow with the line's length.
@@ -211,8 +243,10 @@ mod tests {
         let site = Span { start: main.end - 1, end: main.end };
         assert_eq!(sources.locate(site).unwrap().to_string(), "b.cg:2:7");
 
-        let shift = sources.expand(Span { start: header.start + 10, end: header.end - 1 }, site).unwrap();
-        let token = |at| Span { start: header.start + at + shift, end: header.start + at + shift + 1 };
+        let shift =
+            sources.expand(Span { start: header.start + 10, end: header.end - 1 }, site).unwrap();
+        let token =
+            |at| Span { start: header.start + at + shift, end: header.start + at + shift + 1 };
         assert_eq!(sources.snippet(sources.join(token(10), token(14))), "x + y");
         assert_eq!(sources.join(token(10), site), site);
         assert_eq!(sources.locate(token(14)), sources.locate(site));

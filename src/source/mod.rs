@@ -14,7 +14,7 @@ mod report;
 pub use diagnostic::Severity;
 pub(crate) use diagnostic::{Diagnostic, closest, has_errors};
 pub use encoding::decode_text;
-pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub use include::{FileResolver, Include, IncludeResolver};
+pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub(crate) use map::{FileId, Location, Sources, Span};
 pub(crate) use path::find_path;

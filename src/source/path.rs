@@ -26,7 +26,10 @@ fn entry_ignoring_case(directory: &Path, name: &str) -> Option<PathBuf> {
     let listed = if directory.as_os_str().is_empty() { Path::new(".") } else { directory };
     let names = listed.read_dir().ok()?.flatten().map(|entry| entry.file_name());
     // The least of several matches, so that the choice does not depend on the order of the listing.
-    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| directory.join(name))
+    names
+        .filter(|name| name.to_string_lossy().to_lowercase() == wanted)
+        .min()
+        .map(|name| directory.join(name))
 }
 
 #[cfg(test)]

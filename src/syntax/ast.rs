@@ -252,12 +252,30 @@ pub(crate) enum StmtKind {
     Declaration(Box<Declaration>),
     Expression(Expr),
     Block(Block),
-    If { condition: Expr, then: Box<Stmt>, otherwise: Option<Box<Stmt>> },
-    While { condition: Expr, body: Box<Stmt> },
-    DoWhile { body: Box<Stmt>, condition: Expr },
+    If {
+        condition: Expr,
+        then: Box<Stmt>,
+        otherwise: Option<Box<Stmt>>,
+    },
+    While {
+        condition: Expr,
+        body: Box<Stmt>,
+    },
+    DoWhile {
+        body: Box<Stmt>,
+        condition: Expr,
+    },
     /// `start` is empty, a declaration or an expression.
-    For { start: Box<Stmt>, condition: Option<Box<Expr>>, step: Option<Box<Expr>>, body: Box<Stmt> },
-    Switch { selector: Expr, cases: Vec<Case> },
+    For {
+        start: Box<Stmt>,
+        condition: Option<Box<Expr>>,
+        step: Option<Box<Expr>>,
+        body: Box<Stmt>,
+    },
+    Switch {
+        selector: Expr,
+        cases: Vec<Case>,
+    },
     Break,
     Continue,
     Return(Option<Expr>),

@@ -30,30 +30,56 @@ pub(crate) struct Unfinished;
 
 impl Reader {
     /// Defines a macro as `-DNAME=VALUE` does. `name` may have parameters.
-    pub fn define(&mut self, sources: &mut Sources, name: &str, value: &str, diagnostics: &mut Vec<Diagnostic>) {
+    pub fn define(
+        &mut self,
+        sources: &mut Sources,
+        name: &str,
+        value: &str,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
         let _ = (sources, name, value, diagnostics);
     }
 
-    pub fn parse(&mut self, sources: &mut Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> ast::Unit {
+    pub fn parse(
+        &mut self,
+        sources: &mut Sources,
+        file: FileId,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> ast::Unit {
         let _ = (sources, file, diagnostics);
         ast::Unit::default()
     }
 
     /// Parses a file that holds one expression or braced list. `None` comes with an error.
-    pub fn parse_expression(&mut self, sources: &mut Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Option<ast::Expr> {
+    pub fn parse_expression(
+        &mut self,
+        sources: &mut Sources,
+        file: FileId,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<ast::Expr> {
         let _ = (sources, file, diagnostics);
         None
     }
 
     /// Parses any mix of items and statements, whose last semicolon may be left out.
     /// `Unfinished` also comes with the errors to show if no more text follows.
-    pub fn parse_input(&mut self, sources: &mut Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Result<Vec<ast::Input>, Unfinished> {
+    pub fn parse_input(
+        &mut self,
+        sources: &mut Sources,
+        file: FileId,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<ast::Input>, Unfinished> {
         let _ = (sources, file, diagnostics);
         Err(Unfinished)
     }
 
     /// The text after preprocessing, as `-E` prints it.
-    pub fn preprocess(&mut self, sources: &mut Sources, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> String {
+    pub fn preprocess(
+        &mut self,
+        sources: &mut Sources,
+        file: FileId,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> String {
         let _ = (sources, file, diagnostics);
         String::new()
     }
