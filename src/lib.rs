@@ -24,5 +24,4 @@ mod raster;
 
 mod preset;
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
-pub use profile::Format;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, decode_text};
