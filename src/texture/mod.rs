@@ -1,1 +1,18 @@
-//! The texture stage.
+//! Images, mip chains and sampling.
+//!
+//! Pixels come in from the host or from files. A look-up goes out as SSA, written by [`expand`]
+//! for the size, format, filter and wrap of the bound texture, by OpenGL's rules. That SSA depends
+//! on the texture's [`Shape`] alone and reads texels only through `Op::Fetch`, so a program needs
+//! no recompiling when only the texels change. Coordinate (0, 0) is the start of the first row.
+
+mod error;
+mod image;
+mod mipmap;
+mod sampler;
+mod storage;
+
+pub use self::image::{Image, PixelFormat};
+pub use error::TextureError;
+pub use sampler::{Comparison, Filter, Sampler, Wrap};
+pub(crate) use storage::Shape;
+pub use storage::Texture;
