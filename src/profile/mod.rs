@@ -211,6 +211,11 @@ impl Profile {
         self.row <= Self::GENERIC.row
     }
 
+    /// Whether this is one of the 9-bit profiles, whose texture coordinates stay fp32.
+    pub(crate) fn has_combiners(self) -> bool {
+        self.row().formats[0] == Format::S0_8
+    }
+
     /// Whether `sqrt` and `rsqrt` take the absolute value of their operand.
     pub(crate) fn roots_take_magnitude(self) -> bool {
         self.row().roots_take_magnitude
