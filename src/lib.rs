@@ -26,3 +26,4 @@ mod preset;
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
+pub use sema::library::LibraryFunction;

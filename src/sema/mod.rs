@@ -8,6 +8,7 @@
 //! point; what does, such as recursion, is left to [`Module::verify_entry`].
 
 mod intrinsic;
+pub(crate) mod library;
 mod module;
 mod tree;
 mod types;

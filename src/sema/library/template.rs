@@ -1,0 +1,189 @@
+//! Reads the notation in which `stdlib/` writes a function once for all its types and sizes.
+//!
+//! `stdlib/internal.cg` describes the notation. This is text substitution, and knows no types.
+
+use smallvec::SmallVec;
+
+use crate::profile::Profile;
+
+type Text = &'static str;
+
+/// One declaration, with the directives that stand before it.
+#[derive(Debug)]
+pub(super) struct Template {
+    /// The heading of its file.
+    pub topic: Text,
+    /// The `///` lines before it, as written.
+    pub comment: Text,
+    /// The words of `#in`.
+    qualifiers: Text,
+    /// What follows `#for`.
+    loops: Text,
+    text: Text,
+}
+
+/// A template with a value for each variable.
+#[derive(Clone, Debug)]
+pub(super) struct Instance {
+    template: &'static Template,
+    rows: SmallVec<[Row; 4]>,
+}
+
+/// One round of a loop: `T/W` and `half/float`, with the qualifiers after the `@`.
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    variables: Text,
+    values: Text,
+    qualifiers: Text,
+}
+
+/// The words that a `#set` gives this name, or else the word itself.
+fn members(word: Text) -> impl Iterator<Item = Text> {
+    static SETS: std::sync::OnceLock<Vec<(Text, Text)>> = std::sync::OnceLock::new();
+    let sets = SETS.get_or_init(|| {
+        let lines = super::FILES[0].lines();
+        lines.filter_map(|line| line.strip_prefix("#set ")?.split_once(':')).collect()
+    });
+    sets.iter().find(|set| set.0 == word).map_or(word, |set| set.1).split_ascii_whitespace()
+}
+
+pub(super) fn read(files: &[Text]) -> Vec<Template> {
+    let mut templates = Vec::new();
+    for file in files {
+        let topic = file.lines().next().unwrap_or("").trim_start_matches(['/', ' ']);
+        let (mut comment, mut qualifiers, mut loops) = (0..0, "", "");
+        let (mut start, mut end) = (0, 0);
+        for whole_line in file.split_inclusive('\n') {
+            let (line, line_start) = (whole_line.trim_end(), end);
+            end += whole_line.len();
+            if line.is_empty() {
+                (comment, qualifiers, loops) = (0..0, "", "");
+            } else if line.starts_with("///") {
+                comment = if comment.end == line_start { comment.start } else { line_start }..end;
+            } else if let Some(words) = line.strip_prefix("#in") {
+                qualifiers = words.trim_start();
+            } else if let Some(header) = line.strip_prefix("#for ") {
+                loops = header;
+            } else if !line.starts_with([' ', '/', '#']) {
+                if line != "}" {
+                    start = line_start;
+                }
+                if !line.ends_with('{') {
+                    let (comment, text) = (&file[comment.clone()], file[start..end].trim_end());
+                    templates.push(Template { topic, comment, qualifiers, loops, text });
+                }
+            }
+        }
+    }
+    templates
+}
+
+impl Template {
+    /// False for the prototypes that only describe what the type checker provides.
+    pub(super) fn is_defined(&self) -> bool {
+        !self.text.ends_with(");")
+    }
+
+    fn signature(&self) -> Text {
+        self.text.split_inclusive(')').next().unwrap_or("")
+    }
+
+    fn name(&self) -> Text {
+        self.signature().split([' ', '(']).nth(1).unwrap_or("")
+    }
+
+    /// The rounds of each loop that has a variable in `text`, if `wanted`, or else of each other.
+    fn rounds(&self, text: &str, wanted: bool) -> impl Iterator<Item = Vec<Row>> {
+        let loops = self.loops.split(';').filter_map(|header| header.trim().split_once(':'));
+        let is_used = move |variables: &str| {
+            text.as_bytes().windows(2).any(|w| w[0] == b'$' && variables.contains(w[1] as char))
+        };
+        loops.filter(move |it| is_used(it.0) == wanted).map(|(variables, list)| {
+            let rows = list.split_ascii_whitespace().flat_map(|item| {
+                let (word, qualifiers) = item.split_once('@').unwrap_or((item, ""));
+                members(word).map(move |values| Row { variables, values, qualifiers })
+            });
+            rows.collect()
+        })
+    }
+
+    /// One choice of rows for each name that the template declares.
+    fn namings(&self) -> Vec<SmallVec<[Row; 4]>> {
+        product(vec![SmallVec::new()], self.rounds(self.name(), true))
+    }
+
+    pub(super) fn names(&self) -> Vec<String> {
+        if !self.name().contains('$') {
+            return vec![self.name().to_owned()];
+        }
+        self.namings().iter().map(|rows| substitute(self.name(), rows)).collect()
+    }
+
+    pub(super) fn instances(&'static self, name: &str) -> Vec<Instance> {
+        let mut namings = self.namings();
+        namings.retain(|rows| substitute(self.name(), rows) == name);
+        let choices = product(namings, self.rounds(self.name(), false));
+        choices.into_iter().map(|rows| Instance { template: self, rows }).collect()
+    }
+
+    /// The first signature of a name, with the variables of size left as letters.
+    pub(super) fn outline(&'static self, name: &str) -> String {
+        let sizes = Row { variables: "N/M/K", values: "N/M/K", qualifiers: "" };
+        let first = self.instances(name).into_iter().take(1).flat_map(|instance| instance.rows);
+        substitute(self.signature(), &[sizes].into_iter().chain(first).collect::<Vec<_>>())
+    }
+}
+
+fn product(
+    start: Vec<SmallVec<[Row; 4]>>,
+    loops: impl Iterator<Item = Vec<Row>>,
+) -> Vec<SmallVec<[Row; 4]>> {
+    loops.fold(start, |choices, rounds| {
+        let extended = choices.iter().flat_map(|chosen| {
+            rounds.iter().map(|&row| chosen.iter().copied().chain([row]).collect())
+        });
+        extended.collect()
+    })
+}
+
+fn substitute(text: &str, rows: &[Row]) -> String {
+    let mut pieces = text.split('$');
+    let mut result = String::with_capacity(2 * text.len());
+    result.extend(pieces.next());
+    for (variable, rest) in pieces.filter_map(|piece| piece.split_at_checked(1)) {
+        // Variables are single letters between slashes, so half the position is the column.
+        let value = rows
+            .iter()
+            .find_map(|row| row.values.split('/').nth(row.variables.find(variable)? / 2));
+        result.extend(value.filter(|&value| value != "-"));
+        result.push_str(rest);
+    }
+    result
+}
+
+impl Instance {
+    /// Up to the closing parenthesis.
+    pub(super) fn signature(&self) -> String {
+        substitute(self.template.signature(), &self.rows)
+    }
+
+    pub(super) fn text(&self) -> String {
+        substitute(self.template.text, &self.rows)
+    }
+
+    /// The words after `=`, if the declaration has no body.
+    pub(super) fn intrinsic(&self) -> Option<String> {
+        let rest = &self.template.text[self.template.signature().len()..];
+        let words = rest.strip_prefix(" = ")?.strip_suffix(';')?;
+        Some(substitute(words, &self.rows).trim_end().to_owned())
+    }
+
+    /// How well this suits a profile, if the profile has it at all.
+    pub(super) fn rank(&self, profile: Profile) -> Option<u32> {
+        let lists = self.rows.iter().map(|row| row.qualifiers).chain([self.template.qualifiers]);
+        lists.filter(|list| !list.is_empty()).try_fold(0, |rank, list| {
+            let qualifiers = list.split([' ', ',']).flat_map(members);
+            Some(qualifiers.filter_map(|word| profile.overload_rank(word)).max()?.max(rank))
+        })
+    }
+}
