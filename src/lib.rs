@@ -24,6 +24,6 @@ mod raster;
 
 mod preset;
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
+pub use sema::library::LibraryFunction;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
-pub use sema::library::LibraryFunction;
