@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{decode_text, find_path};
 
-/// The most text that one compilation reads, includes and all.
+/// The largest source file.
 pub(crate) const MAX_SOURCE_BYTES: usize = 16 << 20;
 
 /// The text that an `#include` stands for.

@@ -116,6 +116,12 @@ impl Sources {
         FileId(self.files.len() as u32 - 1)
     }
 
+    /// As [`Self::add`], but a file that is there already with this name and text is not stored again.
+    pub fn add_once(&mut self, name: String, text: &str) -> FileId {
+        let known = self.files.iter().position(|file| *file.text == *text && file.name == name);
+        known.map_or_else(|| self.add(name, text), |index| FileId(index as u32))
+    }
+
     pub fn name(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].name
     }

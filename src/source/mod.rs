@@ -10,6 +10,7 @@ mod include;
 mod map;
 mod path;
 mod report;
+mod stack;
 
 pub use diagnostic::Severity;
 pub(crate) use diagnostic::{Diagnostic, closest, has_errors};
@@ -18,3 +19,4 @@ pub use include::{FileResolver, Include, IncludeResolver};
 pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub(crate) use map::{FileId, Location, Sources, Span};
 pub(crate) use path::find_path;
+pub(crate) use stack::on_deep_stack;

@@ -1,17 +1,33 @@
 //! The preprocessor, the lexer and the parser.
 //!
 //! A file of [`Sources`] comes in and an [`ast`] goes out, with diagnostics. After an error the tree lacks the
-//! parts that did not parse. No tree is deeper than [`MAX_DEPTH`], and time is linear in the expanded text.
+//! parts that did not parse. Trees nest at most about [`MAX_DEPTH`] deep, and time is linear in the expanded text.
 
 pub(crate) mod ast;
 mod builtin;
+mod lexer;
+mod literal;
+mod operator;
+mod parse;
+mod preprocess;
+#[cfg(test)]
+mod tests;
+mod token;
 
 use std::sync::Arc;
 
-use crate::source::{Diagnostic, FileId, IncludeResolver, Sources};
+use parse::{Meaning, Parser};
+use preprocess::{Macro, Preprocessed, preprocess};
+use token::{BySymbol, Symbols};
 
-/// The deepest tree of statements and expressions. `a + b + c` and `else if` go one deeper with each link.
+use crate::source::{
+    Diagnostic, FileId, IncludeResolver, Sources, Span, has_errors, on_deep_stack,
+};
+
+/// How deep statements and expressions nest. `a + b + c` and `else if` go one deeper with each link.
 pub(crate) const MAX_DEPTH: u32 = 1024;
+/// The preprocessor and the parser each stop after this many errors.
+const MAX_ERRORS: usize = 20;
 
 /// Reads source text, and remembers its macros and type names for the text that follows.
 ///
@@ -22,6 +38,9 @@ pub(crate) struct Reader {
     pub resolver: Option<Arc<dyn IncludeResolver>>,
     /// Whether `[unroll]`, `vector<float, 3>` and other spellings that NVIDIA's compiler refuses are accepted.
     pub accepts_hlsl: bool,
+    symbols: Symbols,
+    macros: BySymbol<Option<Arc<Macro>>>,
+    meanings: BySymbol<Meaning>,
 }
 
 /// Interactive input ended inside a bracket, a comment, a declaration or an `#if`. More lines may complete it.
@@ -29,6 +48,10 @@ pub(crate) struct Reader {
 pub(crate) struct Unfinished;
 
 impl Reader {
+    pub fn new(resolver: Option<Arc<dyn IncludeResolver>>, accepts_hlsl: bool) -> Self {
+        Self { resolver, accepts_hlsl, ..Self::default() }
+    }
+
     /// Defines a macro as `-DNAME=VALUE` does. `name` may have parameters.
     pub fn define(
         &mut self,
@@ -37,7 +60,17 @@ impl Reader {
         value: &str,
         diagnostics: &mut Vec<Diagnostic>,
     ) {
-        let _ = (sources, name, value, diagnostics);
+        let file = sources
+            .add("<command line>", &format!("#define {name} {value}").replace(['\r', '\n'], " "));
+        preprocess(self, sources, file, diagnostics);
+    }
+
+    /// The names of the macros that are defined now.
+    pub fn macro_names(&self) -> impl Iterator<Item = &str> {
+        self.macros
+            .iter()
+            .filter(|(_, definition)| definition.is_some())
+            .map(|(symbol, _)| &**self.symbols.name(symbol))
     }
 
     pub fn parse(
@@ -46,8 +79,8 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> ast::Unit {
-        let _ = (sources, file, diagnostics);
-        ast::Unit::default()
+        let (items, text) = self.read(sources, file, diagnostics, |parser| parser.unit());
+        ast::Unit { items, pragmas: text.pragmas.into_iter().map(|(_, pragma)| pragma).collect() }
     }
 
     /// Parses a file that holds one expression or braced list. `None` comes with an error.
@@ -57,8 +90,7 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<ast::Expr> {
-        let _ = (sources, file, diagnostics);
-        None
+        self.read(sources, file, diagnostics, |parser| parser.lone_expression()).0
     }
 
     /// Parses any mix of items and statements, whose last semicolon may be left out.
@@ -69,8 +101,9 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Vec<ast::Input>, Unfinished> {
-        let _ = (sources, file, diagnostics);
-        Err(Unfinished)
+        let ((inputs, ran_out), text) =
+            self.read(sources, file, diagnostics, |parser| parser.inputs());
+        if ran_out || text.is_unfinished { Err(Unfinished) } else { Ok(inputs) }
     }
 
     /// The text after preprocessing, as `-E` prints it.
@@ -80,13 +113,48 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> String {
-        let _ = (sources, file, diagnostics);
-        String::new()
+        on_deep_stack(|| preprocess(self, sources, file, diagnostics))
+            .print(&self.symbols)
+            .unwrap_or_else(|| {
+                diagnostics.push(Diagnostic::error(
+                    Span::default(),
+                    "the preprocessed text is too long to print",
+                ));
+                String::new()
+            })
+    }
+
+    fn read<T: Default>(
+        &mut self,
+        sources: &mut Sources,
+        file: FileId,
+        diagnostics: &mut Vec<Diagnostic>,
+        rule: impl FnOnce(&mut Parser) -> T,
+    ) -> (T, Preprocessed) {
+        on_deep_stack(|| {
+            let text = preprocess(self, sources, file, diagnostics);
+            if text.is_broken {
+                return (T::default(), text);
+            }
+            (rule(&mut Parser::new(self, &text.tokens, sources, diagnostics)), text)
+        })
     }
 }
 
 /// Parses text that belongs to no compilation, such as the standard library's. Every span in the tree points
 /// nowhere, so it can be cached and shared. The error is the rendered report.
 pub(crate) fn parse_detached(name: &str, text: &str) -> Result<ast::Unit, String> {
-    Err(format!("{name}{text}"))
+    let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
+    let file = sources.add(name, text);
+    let mut reader = Reader::new(None, true);
+    let mut tokens = preprocess(&mut reader, &mut sources, file, &mut diagnostics).tokens;
+    tokens.iter_mut().for_each(|token| token.span = Span::default());
+    let items = Parser::new(&mut reader, &tokens, &sources, &mut diagnostics).unit();
+    if !has_errors(&diagnostics) {
+        return Ok(ast::Unit { items, pragmas: Vec::new() });
+    }
+    // Once more with spans, for a report that points at the fault.
+    diagnostics.clear();
+    Reader::new(None, true).parse(&mut sources, file, &mut diagnostics);
+    Err(diagnostics.iter().map(|diagnostic| sources.render(diagnostic, false) + "\n").collect())
 }

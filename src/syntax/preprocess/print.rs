@@ -1,0 +1,51 @@
+//! Preprocessed tokens as text that reads back as the same tokens.
+
+use super::Preprocessed;
+use crate::syntax::lexer::is_word_byte;
+use crate::syntax::token::Symbols;
+
+impl Preprocessed {
+    /// One line for each source line that gave tokens, indented by the braces around it.
+    pub fn print(&self, symbols: &Symbols) -> String {
+        const DEEPEST_INDENT: usize = 16;
+        let mut text = String::new();
+        let mut pragmas = self.pragmas.iter().peekable();
+        let (mut depth, mut previous_end) = (0_usize, 0);
+        for (index, &token) in self.tokens.iter().enumerate() {
+            let spelling = symbols.text(token);
+            let has_pragma = pragmas.peek().is_some_and(|(before, _)| *before == index);
+            if (token.starts_line || has_pragma || spelling.is_empty()) && !text.is_empty() {
+                text.push('\n');
+            }
+            while let Some((_, pragma)) = pragmas.next_if(|(before, _)| *before == index) {
+                text.extend(["#pragma ", &pragma.text, "\n"]);
+            }
+            depth = depth.saturating_sub(usize::from(spelling == "}"));
+            match (text.bytes().next_back(), spelling.bytes().next()) {
+                (_, None) => break,
+                (None | Some(b'\n'), _) => {
+                    text.extend(std::iter::repeat_n("    ", depth.min(DEEPEST_INDENT)))
+                }
+                (Some(last), Some(first)) => {
+                    if token.follows_space
+                        || token.span.start != previous_end && could_fuse(last, first)
+                    {
+                        text.push(' ');
+                    }
+                }
+            }
+            text.push_str(spelling);
+            depth += usize::from(spelling == "{");
+            previous_end = token.span.end;
+        }
+        text
+    }
+}
+
+fn could_fuse(last: u8, first: u8) -> bool {
+    let is_operator = |byte| b"+-*/%&|^<>=!:#".contains(&byte);
+    is_operator(last) && is_operator(first)
+        || is_word_byte(last) && is_word_byte(first)
+        || last.is_ascii_digit() && first == b'.'
+        || last == b'.' && first.is_ascii_digit()
+}
