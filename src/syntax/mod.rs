@@ -113,15 +113,7 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> String {
-        on_deep_stack(|| preprocess(self, sources, file, diagnostics))
-            .print(&self.symbols)
-            .unwrap_or_else(|| {
-                diagnostics.push(Diagnostic::error(
-                    Span::default(),
-                    "the preprocessed text is too long to print",
-                ));
-                String::new()
-            })
+        on_deep_stack(|| preprocess(self, sources, file, diagnostics)).print(&self.symbols)
     }
 
     fn read<T: Default>(
