@@ -55,6 +55,14 @@ impl PixelFormat {
         })
     }
 
+    pub(super) fn encode(self, color: [f32; 4], words: &mut Vec<u32>) {
+        match self {
+            Self::Rgba8 => words.push(pack_unorm8(color)),
+            Self::Float => words.extend(color.map(f32::to_bits)),
+            Self::Integer => words.extend(color.map(|value| value as i32 as u32)),
+        }
+    }
+
     /// The linear floats that pixels with sRGB colours stand for.
     pub(super) fn decode_srgb(self, words: &[u32]) -> Vec<u32> {
         let linear = words.chunks_exact(self.words()).map(|pixel| {
@@ -92,8 +100,8 @@ fn srgb_to_linear(encoded: f32) -> f32 {
 /// ```
 #[derive(Clone, PartialEq)]
 pub struct Image {
-    size: [u32; 2],
-    format: PixelFormat,
+    pub(super) size: [u32; 2],
+    pub(super) format: PixelFormat,
     pub(super) words: Arc<Vec<u32>>,
 }
 

@@ -2,7 +2,6 @@
 
 use super::PixelFormat;
 use super::storage::Layout;
-use crate::ir::maths::pack_unorm8;
 
 /// The two texels of the larger level around the centre of a texel, and the second one's weight.
 type Tap = ([usize; 2], f32);
@@ -21,16 +20,14 @@ pub(super) fn extend(words: &mut Vec<u32>, layout: &Layout) {
             for row in &rows {
                 for column in &columns {
                     let texel = |x, y, z| format.decode(&words[index(x, y, z)..]);
-                    let color = mix(slice, |z| mix(row, |y| mix(column, |x| texel(x, y, z))));
-                    match format {
-                        PixelFormat::Rgba8 => words.push(pack_unorm8(color)),
-                        PixelFormat::Float => words.extend(color.map(f32::to_bits)),
+                    if format == PixelFormat::Integer {
                         // Integers are never mixed.
-                        PixelFormat::Integer => {
-                            let first = index(column.0[0], row.0[0], slice.0[0]);
-                            words.extend_from_within(first..first + stride);
-                        }
+                        let first = index(column.0[0], row.0[0], slice.0[0]);
+                        words.extend_from_within(first..first + stride);
+                        continue;
                     }
+                    let color = mix(slice, |z| mix(row, |y| mix(column, |x| texel(x, y, z))));
+                    format.encode(color, words);
                 }
             }
         }

@@ -152,6 +152,12 @@ impl Sampler {
         Self { comparison: Some(comparison), ..self }
     }
 
+    /// Says whether the colours are sRGB, and so are made linear before filtering.
+    #[must_use]
+    pub fn srgb(self, srgb: bool) -> Self {
+        Self { srgb: Some(srgb), ..self }
+    }
+
     /// Sets one state as a `sampler_state` block would, by OpenGL's or Direct3D's name for it.
     /// Letter case, `-` and `_` do not matter.
     pub fn state(mut self, name: &str, value: &str) -> Result<Self, TextureError> {

@@ -159,6 +159,32 @@ impl Texture {
         self.layout.levels
     }
 
+    /// The first layer at full size.
+    pub fn first_image(&self) -> Image {
+        let (size, format) = ([self.layout.size[0], self.layout.size[1]], self.layout.format);
+        let length = size[0] as usize * size[1] as usize * format.words();
+        let is_all = length == self.words.len();
+        let words = if is_all { self.words.clone() } else { self.words[..length].to_vec().into() };
+        Image { size, format, words }
+    }
+
+    /// The same texture with every layer upside down, for coordinates that start at the bottom.
+    #[must_use]
+    pub fn flipped(mut self) -> Self {
+        let (layout, stride) = (self.layout, self.layout.format.words());
+        let mut rest = Arc::make_mut(&mut self.words).as_mut_slice();
+        for level in 0..layout.levels {
+            let [width, height, depth] = layout.level_size(level).map(|side| side as usize);
+            let layers;
+            (layers, rest) = rest.split_at_mut(width * height * depth * stride);
+            for layer in layers.chunks_mut(width * height * stride) {
+                layer.reverse();
+                layer.chunks_mut(width * stride).for_each(<[u32]>::reverse);
+            }
+        }
+        self
+    }
+
     pub(crate) fn shape(&self) -> Shape {
         Shape { layout: self.layout, sampling: self.sampler.decide(self.layout.levels > 1) }
     }

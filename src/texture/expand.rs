@@ -1,0 +1,272 @@
+//! Writes a look-up out as SSA.
+
+use smallvec::SmallVec;
+
+use super::address::{Axis, Footprint, Tap};
+use super::cube::Face;
+use super::texel::{Color, Reader, join, mix};
+use super::view::View;
+use super::{Filter, Shape, Wrap};
+use crate::ir::lookup::{Geometry, Lookup, Query};
+use crate::ir::op::Op;
+use crate::ir::{Builder, Value};
+
+type Vector = SmallVec<[Value; 3]>;
+
+/// The four results of a look-up in the texture on `unit`, or why that texture does not suit it.
+/// It takes derivatives only where they can change the result.
+pub(crate) fn expand(
+    b: &mut Builder,
+    unit: u16,
+    shape: &Shape,
+    lookup: &Lookup<Value>,
+) -> Result<[Value; 4], String> {
+    let view = View::new(shape.layout, lookup.geometry)?;
+    let reader = Reader { unit, shape, integer: lookup.integer, compare: lookup.compare };
+    Ok(match lookup.query {
+        Query::Size(level) => size(b, &view, lookup.geometry, level),
+        Query::Fetch(level) => fetch(b, &view, &reader, lookup, level),
+        Query::Gather { channel } => Point::new(b, view, reader, lookup).gather(b, channel),
+        _ => Point::new(b, view, reader, lookup).sample(b),
+    })
+}
+
+fn size(b: &mut Builder, view: &View, geometry: Geometry, level: Value) -> Color {
+    let zero = b.constant(0);
+    let level = if geometry == Geometry::Rect { zero } else { level };
+    let [width, height, depth] = view.size(b, level);
+    let layers = view.layout.size[2];
+    match geometry {
+        Geometry::D1 | Geometry::Buffer => [width, zero, zero, zero],
+        Geometry::D1Array => [width, depth, zero, zero],
+        Geometry::D3 | Geometry::D2Array => [width, height, depth, zero],
+        Geometry::CubeArray => [width, height, b.constant(layers / 6), zero],
+        Geometry::MultisampleArray => {
+            [width, height, b.constant(layers / view.layout.samples), zero]
+        }
+        _ => [width, height, zero, zero],
+    }
+}
+
+/// One texel, or zeros if there is none there.
+fn fetch(
+    b: &mut Builder,
+    view: &View,
+    reader: &Reader,
+    lookup: &Lookup<Value>,
+    which: Value,
+) -> Color {
+    let (zero, layout) = (b.constant(0), view.layout);
+    let samples = match lookup.geometry {
+        Geometry::Multisample => Some(layout.size[2]),
+        Geometry::MultisampleArray => Some(layout.samples),
+        _ => None,
+    };
+    let mut level = view.level(b, if layout.levels > 1 { which } else { zero });
+    // `which` picks a sample or a level. A level moves nothing here but is still checked.
+    let choices = match (samples, lookup.geometry) {
+        (Some(samples), _) => {
+            let choices = Axis { size: b.constant(samples), stride: level.layers.stride };
+            level.layers.size = b.constant(layout.size[2] / samples);
+            level.layers.stride = b.apply(Op::IMul, &[choices.stride, choices.size]);
+            Some(choices)
+        }
+        (None, Geometry::Rect | Geometry::Buffer) => None,
+        _ => Some(Axis { size: b.constant(layout.levels), stride: zero }),
+    };
+    let axes = level.axes.iter().chain([&level.layers]);
+    let mut taps = SmallVec::<[Tap; 4]>::new();
+    for (number, (axis, &index)) in axes.zip(&lookup.coordinates).enumerate() {
+        let offset = lookup.offset.get(number).filter(|_| number < view.dimensions);
+        let index = b.apply(Op::IAdd, &[index, *offset.unwrap_or(&zero)]);
+        taps.push(axis.bordered(b, index));
+    }
+    taps.extend(choices.map(|choices| choices.bordered(b, which)));
+    let start = Tap { offset: level.start, inside: None };
+    let row = taps[1..].iter().fold(start, |row, &tap| join(b, row, tap));
+    // The border colour is for filtering alone.
+    reader.texel(b, Tap { inside: None, ..taps[0] }, Tap { inside: None, ..row })
+}
+
+/// A point to filter at.
+struct Point<'a> {
+    view: View,
+    reader: Reader<'a>,
+    lookup: &'a Lookup<Value>,
+    /// On the filtered axes.
+    coordinates: Vector,
+    /// A whole number.
+    layer: Option<Value>,
+    face: Option<Face>,
+}
+
+impl<'a> Point<'a> {
+    fn new(b: &mut Builder, view: View, reader: Reader<'a>, lookup: &'a Lookup<Value>) -> Self {
+        let is_cube = matches!(lookup.geometry, Geometry::Cube | Geometry::CubeArray);
+        let (axes, rest) = lookup.coordinates.split_at(if is_cube { 3 } else { view.dimensions });
+        let half = b.float(0.5);
+        let mut layer = rest.first().map(|&layer| {
+            let raised = b.add(layer, half);
+            b.apply(Op::Floor, &[raised])
+        });
+        let face = is_cube.then(|| Face::new(b, axes));
+        let mut coordinates = Vector::from(axes);
+        if let Some(face) = &face {
+            coordinates = face.point(b)[..].into();
+            let number = face.number(b);
+            layer = Some(layer.map_or(number, |cube| {
+                let cube = clamp(b, cube, 0.0, (view.layout.size[2] / 6 - 1) as f32);
+                let six = b.float(6.0);
+                let first = b.mul(cube, six);
+                b.add(first, number)
+            }));
+        }
+        Self { view, reader, lookup, coordinates, layer, face }
+    }
+
+    fn sample(&self, b: &mut Builder) -> Color {
+        let sampling = &self.reader.shape.sampling;
+        let usable = |filter| if self.lookup.integer { Filter::Nearest } else { filter };
+        let (minify, magnify) = (usable(sampling.minify), usable(sampling.magnify));
+        let mipmaps = sampling.mipmaps.filter(|_| self.view.layout.levels > 1).map(usable);
+        let zero = b.float(0.0);
+        if mipmaps.is_none() && minify == magnify {
+            return self.at_level(b, zero, minify);
+        }
+        let detail = self.detail(b);
+        let minified = match mipmaps {
+            Some(between) => self.between_levels(b, detail, minify, between),
+            None => self.at_level(b, zero, minify),
+        };
+        if minify == magnify {
+            return minified;
+        }
+        let magnified = self.at_level(b, zero, magnify);
+        let minifies = b.apply(Op::Lt, &[zero, detail]);
+        std::array::from_fn(|channel| b.select(minifies, minified[channel], magnified[channel]))
+    }
+
+    fn between_levels(
+        &self,
+        b: &mut Builder,
+        detail: Value,
+        within: Filter,
+        between: Filter,
+    ) -> Color {
+        let last = (self.view.layout.levels - 1) as f32;
+        let detail = clamp(b, detail, 0.0, last);
+        if between == Filter::Nearest {
+            let half = b.float(0.5);
+            let lowered = b.sub(detail, half);
+            let level = b.apply(Op::Ceil, &[lowered]);
+            return self.at_level(b, level, within);
+        }
+        let (finer, coarser) = (b.apply(Op::Floor, &[detail]), b.apply(Op::Ceil, &[detail]));
+        let (near, weight) = (self.at_level(b, finer, within), b.sub(detail, finer));
+        mix(b, near, weight, |b| self.at_level(b, coarser, within))
+    }
+
+    /// OpenGL's level of detail, λ.
+    fn detail(&self, b: &mut Builder) -> Value {
+        let sampling = &self.reader.shape.sampling;
+        let mut detail = match &self.lookup.query {
+            Query::Level(level) => *level,
+            Query::Gradients { ddx, ddy } => self.detail_of(b, [ddx.clone(), ddy.clone()]),
+            query => {
+                let count = if self.face.is_some() { 3 } else { self.view.dimensions };
+                let axes = &self.lookup.coordinates[..count];
+                let gradients = [Op::Ddx, Op::Ddy]
+                    .map(|op| axes.iter().map(|&axis| b.apply(op, &[axis])).collect());
+                let detail = self.detail_of(b, gradients);
+                match query {
+                    Query::Implicit { bias: Some(bias) } => b.add(detail, *bias),
+                    _ => detail,
+                }
+            }
+        };
+        let [lowest, highest] = sampling.levels;
+        let bias = Some(sampling.bias).filter(|&bias| bias != 0.0);
+        for (op, operand) in [(Op::Add, bias), (Op::Max, lowest), (Op::Min, highest)] {
+            if let Some(operand) = operand.map(|operand| b.float(operand)) {
+                detail = b.apply(op, &[detail, operand]);
+            }
+        }
+        detail
+    }
+
+    /// The logarithm of the longer gradient, in texels.
+    fn detail_of(&self, b: &mut Builder, gradients: [Vector; 2]) -> Value {
+        let squares = gradients.map(|mut gradient| {
+            if let Some(face) = &self.face {
+                gradient = face.gradient(b, &gradient)[..].into();
+            }
+            let mut sum = b.float(0.0);
+            for (&change, size) in gradient.iter().zip(self.view.layout.size) {
+                let size = b.constant(size);
+                let texels = self.in_texels(b, change, size);
+                let square = b.mul(texels, texels);
+                sum = b.add(sum, square);
+            }
+            sum
+        });
+        let (longer, half) = (b.apply(Op::Max, &squares), b.float(0.5));
+        let doubled = b.apply(Op::Log2, &[longer]);
+        b.mul(doubled, half)
+    }
+
+    fn in_texels(&self, b: &mut Builder, coordinate: Value, size: Value) -> Value {
+        if self.lookup.geometry == Geometry::Rect {
+            return coordinate;
+        }
+        let size = b.apply(Op::IntToFloat, &[size]);
+        b.mul(coordinate, size)
+    }
+
+    fn at_level(&self, b: &mut Builder, level: Value, filter: Filter) -> Color {
+        let (axes, start) = self.footprints(b, level, filter);
+        self.reader.filter(b, &axes, start)
+    }
+
+    /// What `filter` reads on each axis of a whole-numbered level, and the layer's first word.
+    fn footprints(&self, b: &mut Builder, level: Value, filter: Filter) -> (Vec<Footprint>, Value) {
+        let number = b.apply(Op::FloatToInt, &[level]);
+        let level = self.view.level(b, number);
+        let axes = level.axes.iter().enumerate().map(|(number, axis)| {
+            let position = self.in_texels(b, self.coordinates[number], axis.size);
+            let offset = self.lookup.offset.get(number).copied();
+            axis.footprint(b, position, offset, filter, self.wrap(number))
+        });
+        let axes = axes.collect();
+        let start = self.layer.map_or(level.start, |layer| {
+            let layer = level.layers.clamped(b, layer);
+            b.apply(Op::IAdd, &[level.start, layer.offset])
+        });
+        (axes, start)
+    }
+
+    /// Faces of a cube do not blend into one another, and a rectangle cannot repeat.
+    fn wrap(&self, axis: usize) -> Wrap {
+        match (self.lookup.geometry, self.reader.shape.sampling.wrap[axis]) {
+            (Geometry::Cube | Geometry::CubeArray, _) => Wrap::ClampToEdge,
+            (Geometry::Rect, wrap) if wrap != Wrap::ClampToBorder => Wrap::ClampToEdge,
+            (_, wrap) => wrap,
+        }
+    }
+
+    fn gather(&self, b: &mut Builder, channel: u8) -> Color {
+        let zero = b.float(0.0);
+        let (axes, start) = self.footprints(b, zero, Filter::Linear);
+        [(0, 1), (1, 1), (1, 0), (0, 0)].map(|(x, y)| {
+            let start = Tap { offset: start, inside: None };
+            let row = axes.get(1).map_or(start, |rows| join(b, start, rows.taps[y]));
+            self.reader.texel(b, axes[0].taps[x], row)[usize::from(channel & 3)]
+        })
+    }
+}
+
+/// NaN becomes `low`.
+fn clamp(b: &mut Builder, value: Value, low: f32, high: f32) -> Value {
+    let (low, high) = (b.float(low), b.float(high));
+    let value = b.apply(Op::Max, &[value, low]);
+    b.apply(Op::Min, &[value, high])
+}
