@@ -173,7 +173,8 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Texture, Box<dyn Error>> {
         let [width, height, depth] = layout.level_size(level).map(|side| side as usize);
         (width, height, encoding.length(width, height), if volume { depth } else { 1 })
     };
-    let level_start = |level| (0..level).map(images).map(|(_, _, bytes, count)| bytes * count).sum();
+    let level_start =
+        |level| (0..level).map(images).map(|(_, _, bytes, count)| bytes * count).sum();
     let (chain, layers): (usize, _) =
         (level_start(layout.levels), if volume { 1 } else { layers as usize });
     let data = data.get(..chain * layers).ok_or(CUT_SHORT)?;

@@ -22,7 +22,8 @@ impl Texture {
     /// Reads a file as [`Image::open`] does, with all the levels, faces and slices of a DDS file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, TextureError> {
         let path = path.as_ref();
-        read(path).map_err(|cause| TextureError::File { path: path.into(), cause: cause.to_string() })
+        read(path)
+            .map_err(|cause| TextureError::File { path: path.into(), cause: cause.to_string() })
     }
 }
 
