@@ -1,0 +1,60 @@
+//! Several numbers in one word. This works on true integers even in profiles that have none.
+
+use super::emit::{Emitter, Words};
+use crate::ir::code::Temp;
+use crate::ir::op::Op;
+use crate::sema::{Packing, Scalar};
+
+impl Emitter {
+    pub fn pack(&mut self, packing: Packing, components: &[Temp]) -> Temp {
+        let bits = 32 / components.len() as i32;
+        let field = |(index, &x): (usize, &Temp)| {
+            let code = if packing == Packing::Half {
+                self.apply(Op::PackHalf, &[x])
+            } else {
+                let [low, scale, bias] = range(packing, bits).map(|number| self.float(number));
+                let (one, mask) = (self.float(1.0), self.int((1 << bits) - 1));
+                let steps = [(Op::Max, low), (Op::Min, one), (Op::Mul, scale), (Op::Add, bias)];
+                let scaled = steps.iter().fold(x, |x, &(op, with)| self.apply(op, &[x, with]));
+                let rounded = self.apply(Op::RoundEven, &[scaled]);
+                let code = self.apply(Op::FloatToInt, &[rounded]);
+                self.apply(Op::And, &[code, mask])
+            };
+            let position = self.int(index as i32 * bits);
+            self.apply(Op::Shl, &[code, position])
+        };
+        let fields: Words = components.iter().enumerate().map(field).collect();
+        self.reduce(Op::Or, &fields, 0)
+    }
+
+    pub fn unpack(&mut self, packing: Packing, word: Temp, scalar: Scalar, count: usize) -> Words {
+        let count = count as i32;
+        let bits = 32 / count;
+        let component = |index: i32| {
+            let (above, spare) = (self.int(32 - (index + 1) * bits), self.int(32 - bits));
+            let top = self.apply(Op::Shl, &[word, above]);
+            let down = if packing == Packing::Signed { Op::IShr } else { Op::UShr };
+            let code = self.apply(down, &[top, spare]);
+            let number = if packing == Packing::Half {
+                self.apply(Op::UnpackHalf, &[code])
+            } else {
+                let [low, scale, bias] = range(packing, bits).map(|number| self.float(number));
+                let code = self.apply(Op::IntToFloat, &[code]);
+                let steps = [(Op::Sub, bias), (Op::Div, scale), (Op::Max, low)];
+                steps.iter().fold(code, |x, &(op, with)| self.apply(op, &[x, with]))
+            };
+            self.round(scalar, number)
+        };
+        (0..count).map(component).collect()
+    }
+}
+
+/// The least number that a field holds, the code of 1 less that of 0, and the code of 0.
+fn range(packing: Packing, bits: i32) -> [f32; 3] {
+    let half = (1 << (bits - 1)) as f32;
+    match packing {
+        Packing::Signed => [-1.0, half - 1.0, 0.0],
+        Packing::Biased => [-half / (half - 1.0), half - 1.0, half],
+        Packing::Unsigned | Packing::Half => [0.0, 2.0 * half - 1.0, 0.0],
+    }
+}
