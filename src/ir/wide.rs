@@ -67,6 +67,8 @@ wide_ops! {
     Div "div64" |a, b: f64| (a / b);
     Sqrt "sqrt64" |a, _: f64| a.sqrt();
     Floor "floor64" |a, _: f64| a.floor();
+    Ceil "ceil64" |a, _: f64| a.ceil();
+    RoundEven "round_even64" |a, _: f64| a.round_ties_even();
     Trunc "trunc64" |a, _: f64| a.trunc();
     Lt "lt64" |a, b: f64| (a < b);
     Le "le64" |a, b: f64| (a <= b);

@@ -41,6 +41,9 @@ capabilities! {
     /// Also `size`, texel offsets, and array, buffer and integer samplers.
     TextureFetch "fetch" "has no texel fetches, sizes, offsets or array textures";
     TextureGather "gather" "cannot gather texels";
+    RuntimeOffsets "offsets" "needs a texel offset to be a constant";
+    /// `pack_4byte` and its kin.
+    Packing "pack" "cannot pack several numbers into a float";
 }
 
 impl Capability {

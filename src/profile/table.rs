@@ -33,12 +33,14 @@ const PS2X: u32 = PS2 | set(&[Derivatives, TextureGradients]);
 const PS3: u32 = PS2X | set(&[Loops, Facing, TextureLod]);
 const MODEL4: u32 = set(&[IndexUniforms, IndexVaryings, IndexArrays, BitOperators, TextureFetch]);
 const PS4: u32 = PS3 | MODEL4;
-const PS5: u32 = PS4 | set(&[TextureGather]);
+const PS5: u32 = PS4 | set(&[TextureGather, RuntimeOffsets]);
 const VS1: u32 = set(&[Maths, IndexUniforms]);
 const VS2X: u32 = VS1 | set(&[Loops]);
 const VS3: u32 = VS2X | set(&[Textures, TextureBias, TextureLod]);
 const VS4: u32 = VS3 | MODEL4 | set(&[TextureGradients]);
-const VS5: u32 = VS4 | set(&[TextureGather]);
+const VS5: u32 = VS4 | set(&[TextureGather, RuntimeOffsets]);
+const PACK: u32 = set(&[Packing]);
+const GLSL: u32 = set(&[RuntimeOffsets]);
 
 const FULL: [Format; 3] = [Fp32; 3];
 const NINE_BITS: [Format; 3] = [S0_8; 3];
@@ -88,15 +90,15 @@ impl Row {
 
 #[rustfmt::skip]
 pub(super) const ROWS: &[Row] = &[
-    fragment("vm",      "ps",              "vm",      [Fp32, Fp16, S1_10], Sized, PS5).ties_to_even(),
-    fragment("generic", "ps",              "generic", FULL,       Bits32, PS5).forgiving(),
+    fragment("vm",      "ps",              "vm",      [Fp32, Fp16, S1_10], Sized, PS5 | PACK).ties_to_even(),
+    fragment("generic", "ps",              "generic", FULL,       Bits32, PS5 | PACK).forgiving(),
     fragment("fp20",    "ps",              "vp20",    NINE_BITS,  Floats, COMBINERS),
     fragment("arbfp1",  "fp30 ps",         "arbvp1",  FULL,       Floats, PS2).forgiving(),
-    fragment("fp30",    "ps",              "vp30",    GEFORCE_FX, Floats, PS2X),
-    fragment("fp40",    "ps",              "vp40",    GEFORCE_FX, Floats, PS3),
-    fragment("gp4fp",   "gp4 ps",          "gp4vp",   FULL,       Bits32, PS4).ties_to_even(),
-    fragment("gp5fp",   "gp5 gp4 ps",      "gp5vp",   FULL,       Bits32, PS5).ties_to_even(),
-    fragment("glslf",   "glsl ps",         "glslv",   FULL,       Bits32, PS4),
+    fragment("fp30",    "ps",              "vp30",    GEFORCE_FX, Floats, PS2X | PACK),
+    fragment("fp40",    "ps",              "vp40",    GEFORCE_FX, Floats, PS3 | PACK),
+    fragment("gp4fp",   "gp4 ps",          "gp4vp",   FULL,       Bits32, PS4 | PACK).ties_to_even(),
+    fragment("gp5fp",   "gp5 gp4 ps",      "gp5vp",   FULL,       Bits32, PS5 | PACK).ties_to_even(),
+    fragment("glslf",   "glsl ps",         "glslv",   FULL,       Bits32, PS4 | GLSL),
     fragment("ps_1_1",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS),
     fragment("ps_1_2",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS),
     fragment("ps_1_3",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS),
@@ -111,9 +113,9 @@ pub(super) const ROWS: &[Row] = &[
     vertex("arbvp1", "vs",             Floats, VS1).forgiving(),
     vertex("vp30",   "vs",             Floats, VS2X),
     vertex("vp40",   "vs",             Floats, VS3),
-    vertex("gp4vp",  "gp4 vs",         Bits32, VS4).ties_to_even(),
-    vertex("gp5vp",  "gp5 gp4 vs",     Bits32, VS5).ties_to_even(),
-    vertex("glslv",  "glsl vs",        Bits32, VS4),
+    vertex("gp4vp",  "gp4 vs",         Bits32, VS4 | PACK).ties_to_even(),
+    vertex("gp5vp",  "gp5 gp4 vs",     Bits32, VS5 | PACK).ties_to_even(),
+    vertex("glslv",  "glsl vs",        Bits32, VS4 | GLSL),
     vertex("vs_1_1", "vs_1 vs",        Floats, VS1),
     vertex("vs_2_0", "vs_2 vs",        Floats, VS1),
     vertex("vs_2_x", "vs_2 vs",        Floats, VS2X),

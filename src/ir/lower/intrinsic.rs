@@ -45,7 +45,9 @@ impl Emitter {
         let capability = match intrinsic {
             Saturate | Select => return words,
             Ddx | Ddy => Capability::Derivatives,
-            Pack(_) | Unpack(_) if scalar != Scalar::UInt && first.ty.scalar() != Some(Scalar::UInt) => {
+            Pack(_) | Unpack(_)
+                if scalar != Scalar::UInt && first.ty.scalar() != Some(Scalar::UInt) =>
+            {
                 Capability::Packing
             }
             _ => Capability::Maths,
@@ -62,7 +64,10 @@ impl Emitter {
     fn columns(&self, matrix: &Value) -> Vec<Words> {
         let (rows, columns) = extent(&matrix.ty);
         let column = |column| {
-            (0..rows).flat_map(|row| self.words_at(matrix, row * columns + column)).copied().collect()
+            (0..rows)
+                .flat_map(|row| self.words_at(matrix, row * columns + column))
+                .copied()
+                .collect()
         };
         (0..columns).map(column).collect()
     }
@@ -114,7 +119,13 @@ impl Emitter {
         yes.iter().zip(no).map(|(&yes, &no)| self.select(condition, yes, no)).collect()
     }
 
-    fn on_integers(&mut self, intrinsic: Intrinsic, holding: Holding, signed: bool, x: &[Temp]) -> Temp {
+    fn on_integers(
+        &mut self,
+        intrinsic: Intrinsic,
+        holding: Holding,
+        signed: bool,
+        x: &[Temp],
+    ) -> Temp {
         let op = match intrinsic {
             Intrinsic::Abs if signed => {
                 let zero = self.int(0);
@@ -224,7 +235,12 @@ impl Emitter {
     }
 
     /// For `double` and `long` in `vm`, which have few operations of their own.
-    fn in_64_bits(&mut self, intrinsic: Intrinsic, scalar: Scalar, [x, y, z]: [&[Temp]; 3]) -> Words {
+    fn in_64_bits(
+        &mut self,
+        intrinsic: Intrinsic,
+        scalar: Scalar,
+        [x, y, z]: [&[Temp]; 3],
+    ) -> Words {
         use BinaryOp::*;
         use Intrinsic::*;
         let number = |emit: &mut Self, value| emit.literal(scalar, Constant::Real(value));

@@ -7,6 +7,9 @@
 mod arithmetic;
 mod convert;
 mod emit;
+mod intrinsic;
+mod packing;
+mod texture;
 
 use super::code::Code;
 use super::interface::Interface;

@@ -64,7 +64,9 @@ impl Emitter {
     /// Integers become true ones.
     fn operand(&mut self, value: &Value) -> Words {
         match value.ty.scalar() {
-            Some(Scalar::Int) => self.convert_held(self.holding(Scalar::Int), Holding::INT, &value.words),
+            Some(Scalar::Int) => {
+                self.convert_held(self.holding(Scalar::Int), Holding::INT, &value.words)
+            }
             _ => value.words.clone(),
         }
     }
