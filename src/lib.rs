@@ -25,5 +25,5 @@ mod raster;
 mod preset;
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use sema::library::LibraryFunction;
-pub use source::{FileResolver, Include, IncludeResolver, Severity, decode_text};
+pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};

@@ -12,8 +12,7 @@ use encoding_rs::{Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// assert_eq!(cgvm::decode_text(b"// caf\xe9\r\nfloat x;\x1a"), "// café\nfloat x;");
 /// ```
 pub fn decode_text(bytes: &[u8]) -> String {
-    let (encoding, mark_length) =
-        Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
+    let (encoding, mark_length) = detect(bytes);
     let mut body = &bytes[mark_length..];
     if (encoding == UTF_16LE || encoding == UTF_16BE) && body.len() % 2 == 1 {
         body = body.strip_suffix(b"\x1a").or(body.strip_suffix(b"\0")).unwrap_or(body);
@@ -34,10 +33,15 @@ pub(super) fn normalise(text: &str) -> Cow<'_, str> {
     }
 }
 
+/// The encoding of text that starts with `bytes`, and the length of its byte-order mark.
+pub(super) fn detect(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0))
+}
+
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     if let Some(encoding) = unmarked_utf16(bytes) {
         encoding
-    } else if std::str::from_utf8(bytes).is_ok() {
+    } else if std::str::from_utf8(bytes).err().is_none_or(|error| error.error_len().is_none()) {
         UTF_8
     } else if looks_japanese(bytes) {
         SHIFT_JIS

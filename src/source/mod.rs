@@ -11,6 +11,7 @@ mod map;
 mod path;
 mod report;
 mod stack;
+mod stream;
 
 pub use diagnostic::Severity;
 pub(crate) use diagnostic::{Diagnostic, closest, has_errors};
@@ -20,3 +21,4 @@ pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub(crate) use map::{FileId, Location, Sources, Span};
 pub(crate) use path::find_path;
 pub(crate) use stack::on_deep_stack;
+pub use stream::TextReader;

@@ -136,7 +136,7 @@ fn effects_and_interfaces_parse() {
     let text = "interface I { float f(); }; struct S : I { float a; float f() { return a; } };
         uniform B { float4x4 m : state.matrix.program[0]; } b : BUFFER[0];
         sampler2D s : register(ps, s0) < string a = \"x\" \"y\"; > = sampler_state { Texture = <t>; };
-        TRIANGLE LINE_OUT void g(AttribArray<float4> p) {} arbfp1 float S::h(float[2]);
+        TRIANGLE LINE_OUT void g(AttribArray<float4> p) { emitVertex(p[0] : POSITION); } arbfp1 float S::h(float[2]);
         technique T { pass { Enable[0] = true; FragmentProgram = compile fp30 main(1, b); } }";
     let (unit, errors) = read(text, false, Reader::parse);
     assert_eq!(errors, [""; 0]);

@@ -10,7 +10,7 @@ use crate::syntax::token::{Kind, Token};
 
 /// What follows the colons after a name.
 #[derive(Default)]
-struct Bindings {
+pub(super) struct Bindings {
     semantic: Option<Ident>,
     register: Option<Ident>,
 }
@@ -46,11 +46,15 @@ impl Parser<'_> {
 
     /// A profile or a primitive, which are ordinary names that stand before a type.
     fn at_modifier(&self) -> bool {
-        let is_word = |ahead| self.is_name(ahead) && !self.is_type(ahead);
-        let names_variable = matches!(self.peek_ahead(2), ";" | "=" | ":" | "," | "(");
-        is_word(0)
-            && (self.is_type(1) && !names_variable || is_word(1) && is_primitive(self.peek()))
-            || is_word(0) && is_primitive(self.peek_ahead(1)) && !names_variable
+        const MOST_MODIFIERS: usize = 12;
+        let count = (0..MOST_MODIFIERS)
+            .take_while(|&ahead| self.is_name(ahead) && !self.is_type(ahead))
+            .count();
+        let names_variable = matches!(self.peek_ahead(count + 1), ";" | "=" | ":" | "," | "(");
+        // Two names in a row may be a declaration that lacks its semicolon, unless one of them is a known word.
+        let is_plausible =
+            count == 1 || (0..count).any(|ahead| is_primitive(self.peek_ahead(ahead)));
+        is_plausible && self.is_type(count) && !names_variable
     }
 
     /// One declaration at the top level, which may declare both variables and functions.
@@ -85,8 +89,10 @@ impl Parser<'_> {
         self.attributes()?;
         let start = self.token(0).span;
         let mut modifiers = Vec::new();
-        while self.at_modifier() {
-            modifiers.push(self.name()?);
+        if self.at_modifier() {
+            while !self.is_type(0) {
+                modifiers.push(self.name()?);
+            }
         }
         if !self.is_type(0) && !self.is_name(0) {
             return Err(self.unexpected("a declaration"));
@@ -138,6 +144,12 @@ impl Parser<'_> {
         let initialiser = match self.eat("=") {
             false => None,
             true if self.eat("sampler_state") => Some(Initialiser::SamplerState(self.states()?)),
+            // An array of an effect's programs or samplers, which only its states can use.
+            true if self.peek() == "{"
+                && matches!(self.peek_ahead(1), "compile" | "asm" | "sampler_state") =>
+            {
+                self.skip_enclosed("{", "}").map(|()| None)?
+            }
             true => Some(Initialiser::Value(self.initial_value()?)),
         };
         Ok(Declarator { name, dimensions, semantic, register, annotations, initialiser })
@@ -156,7 +168,7 @@ impl Parser<'_> {
         Ok(Expr { kind: ExprKind::List(values), span: self.since(start) })
     }
 
-    fn bindings(&mut self) -> Parsed<Bindings> {
+    pub(super) fn bindings(&mut self) -> Parsed<Bindings> {
         let mut bindings = Bindings::default();
         while self.eat(":") {
             if self.eat("register") {
@@ -329,7 +341,19 @@ impl Parser<'_> {
     }
 }
 
+/// The words that describe what a geometry or tessellation program takes and gives.
 fn is_primitive(word: &str) -> bool {
-    let stem = word.strip_suffix("_OUT").or(word.strip_suffix("_ADJ")).unwrap_or(word);
-    matches!(stem, "POINT" | "LINE" | "TRIANGLE" | "PATCH") || word.starts_with("PATCH_")
+    let stem = word.split('_').next().unwrap_or(word);
+    matches!(
+        stem,
+        "POINT"
+            | "LINE"
+            | "TRIANGLE"
+            | "PATCH"
+            | "QUADS"
+            | "TRIANGLES"
+            | "ISOLINES"
+            | "SPACE"
+            | "ORDER"
+    )
 }

@@ -169,7 +169,11 @@ impl Parser<'_> {
     }
 
     fn arguments(&mut self) -> Parsed<Vec<Expr>> {
-        self.separated(")", Self::assignment)
+        self.separated(")", |parser| {
+            let argument = parser.assignment()?;
+            // Geometry programs give semantics to the arguments of `emitVertex`.
+            parser.bindings().map(|_| argument)
+        })
     }
 
     fn primary(&mut self) -> Parsed<Expr> {
