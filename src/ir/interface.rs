@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use crate::profile::Semantic;
+use crate::profile::{Flow, Semantic};
 use crate::sema::{BinaryOp, Binding, FunctionId, GlobalId, LocalId, Name, Type};
 use crate::source::Span;
 
@@ -190,6 +190,14 @@ impl Interface {
 }
 
 impl Leaf {
+    /// Whether it is a varying that goes this way.
+    pub(crate) fn flows(&self, flow: Flow) -> bool {
+        match flow {
+            Flow::In => matches!(self.source, Some(Source::Input(_) | Source::Facing)),
+            Flow::Out => self.output.is_some() && !matches!(self.ty, Type::Sampler(_)),
+        }
+    }
+
     /// How many consecutive semantic indices it takes: one for each row of each element.
     pub(crate) fn registers(&self) -> u32 {
         let (mut ty, mut count) = (&self.ty, 1u32);

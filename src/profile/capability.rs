@@ -30,6 +30,7 @@ capabilities! {
     IndexUniforms "uniform-index" "cannot index an array at run time";
     IndexVaryings "varying-index" "cannot index this array at run time";
     IndexArrays "array-index" "cannot index this array at run time";
+    Dispatch "dispatch" "lets an interface variable hold only one kind of struct";
     BitOperators "bit-operators" "has no bit operators";
     Derivatives "derivatives" "has no derivatives";
     Discard "discard" "cannot discard";

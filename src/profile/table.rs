@@ -40,6 +40,7 @@ const VS3: u32 = VS2X | set(&[Textures, TextureBias, TextureLod]);
 const VS4: u32 = VS3 | MODEL4 | set(&[TextureGradients]);
 const VS5: u32 = VS4 | set(&[TextureGather, RuntimeOffsets]);
 const PACK: u32 = set(&[Packing]);
+const ALL: u32 = !0;
 const GLSL: u32 = set(&[RuntimeOffsets]);
 
 const FULL: [Format; 3] = [Fp32; 3];
@@ -90,8 +91,8 @@ impl Row {
 
 #[rustfmt::skip]
 pub(super) const ROWS: &[Row] = &[
-    fragment("vm",      "ps",              "vm",      [Fp32, Fp16, S1_10], Sized, PS5 | PACK).ties_to_even(),
-    fragment("generic", "ps",              "generic", FULL,       Bits32, PS5 | PACK).forgiving(),
+    fragment("vm",      "ps",              "vm",      [Fp32, Fp16, S1_10], Sized, ALL).ties_to_even(),
+    fragment("generic", "ps",              "generic", FULL,       Bits32, ALL).forgiving(),
     fragment("fp20",    "ps",              "vp20",    NINE_BITS,  Floats, COMBINERS),
     fragment("arbfp1",  "fp30 ps",         "arbvp1",  FULL,       Floats, PS2).forgiving(),
     fragment("fp30",    "ps",              "vp30",    GEFORCE_FX, Floats, PS2X | PACK),

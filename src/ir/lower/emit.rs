@@ -79,6 +79,11 @@ impl Emitter {
         self.list.push(statement);
     }
 
+    /// Appends statements that were emitted into a list of their own.
+    pub fn splice(&mut self, statements: Vec<Statement>) {
+        self.list.extend(statements);
+    }
+
     /// Starts a nested list, and gives the enclosing one for [`close`](Self::close).
     pub fn open(&mut self) -> Vec<Statement> {
         std::mem::take(&mut self.list)

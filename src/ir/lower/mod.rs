@@ -5,15 +5,30 @@
 //! Nothing is optimised here beyond what keeps the code short.
 
 mod arithmetic;
+mod call;
 mod convert;
+mod effect;
 mod emit;
+mod entry;
+mod expression;
 mod intrinsic;
+mod layout;
 mod packing;
+mod parameters;
+mod place;
+mod rules;
+mod state;
+mod statement;
 mod texture;
+mod usage;
+mod variable;
+
+pub(crate) use entry::lower_defaults;
+pub(crate) use parameters::lay_out;
 
 use super::code::Code;
 use super::interface::Interface;
-use super::survey::Survey;
+use super::{Survey, survey};
 use crate::profile::{Dialect, Profile, Stage};
 use crate::sema::{FunctionId, Module};
 use crate::source::Diagnostic;
@@ -67,30 +82,26 @@ pub(crate) fn lower(
     entry: FunctionId,
     options: &Options,
 ) -> Result<Lowered, Vec<Diagnostic>> {
-    let _ = (module, entry, options);
-    Err(Vec::new())
+    let plain = Options { faults: false, stops: false, ..options.clone() };
+    let lowered = lower_unchecked(module, entry, &plain).map_err(|error| vec![error])?;
+    let errors = rules::check(&lowered, module.function(entry), options);
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    // Reports and stops keep dead code alive, so the rules must not see them.
+    if options.faults || options.stops {
+        return lower_unchecked(module, entry, options).map_err(|error| vec![error]);
+    }
+    Ok(lowered)
 }
 
-/// The interface without any code, and so without sites. With no entry it has the globals alone.
-pub(crate) fn lay_out(
+fn lower_unchecked(
     module: &Module,
-    entry: Option<FunctionId>,
+    entry: FunctionId,
     options: &Options,
-) -> Result<Interface, Diagnostic> {
-    let _ = (module, entry, options);
-    Ok(Interface::default())
-}
-
-/// Code whose outputs are the initial words of `variables`, which are ascending indices into
-/// `interface.variables`. It reads no input, and reads other globals from the table. The sites of
-/// its effects are added to `interface`.
-pub(crate) fn lower_defaults(
-    module: &Module,
-    entry: Option<FunctionId>,
-    interface: &mut Interface,
-    variables: &[usize],
-    options: &Options,
-) -> Result<Code, Diagnostic> {
-    let _ = (module, entry, interface, variables, options);
-    Ok(Code::default())
+) -> Result<Lowered, Diagnostic> {
+    let mut interface = lay_out(module, Some(entry), options)?;
+    let mut code = entry::lower_entry(module, entry, &mut interface, options)?;
+    let survey = survey(&mut code).map_err(|it| Diagnostic::error(it.span, it.message))?;
+    Ok(Lowered { code, interface, survey })
 }

@@ -1,0 +1,166 @@
+//! What a program tells its host: printing, failed assertions, and a debugger's stops.
+
+use super::arithmetic::is_comparison;
+use super::emit::{Value, Words};
+use super::expression::scalar;
+use super::state::{Fallible, Lowering, Slot};
+use super::usage::Root;
+use crate::ir::code::Temp;
+use crate::ir::interface::{Assertion, Frame, Piece, Request, Stop, Watched};
+use crate::ir::op::Op;
+use crate::sema::{BinaryOp, Expr, ExprKind, Extension, GlobalId, Name, Storage, Type};
+use crate::source::Span;
+
+/// The most words of one variable that a debugger sees.
+const MAX_WATCHED_WORDS: u32 = 1024;
+
+impl Lowering<'_> {
+    pub fn extension(
+        &mut self,
+        call: &Expr,
+        extension: Extension,
+        arguments: &[Expr],
+    ) -> Fallible<()> {
+        match extension {
+            Extension::Print => self.print(call, Request::Print, arguments),
+            Extension::Printf => self.print(call, Request::Printf, arguments),
+            Extension::Assert => self.assert(call, arguments),
+            Extension::AssertNear => self.assert_near(call, arguments),
+        }
+    }
+
+    fn print(
+        &mut self,
+        call: &Expr,
+        request: fn(Vec<Piece>) -> Request,
+        arguments: &[Expr],
+    ) -> Fallible<()> {
+        let (mut pieces, mut words) = (Vec::new(), Vec::new());
+        for argument in arguments {
+            pieces.push(match self.resolve(argument)? {
+                Slot::Text(text) => Piece::Text(text),
+                slot => {
+                    let value = self.value_of(slot)?;
+                    if value.ty.is_open() || value.ty == Type::String {
+                        return Err(self.error(format!("this `{}` cannot be printed", value.ty)));
+                    }
+                    words.extend(value.words);
+                    Piece::Value(value.ty)
+                }
+            });
+        }
+        self.at(call.span);
+        self.emit.effect(request(pieces), words, 0);
+        Ok(())
+    }
+
+    fn assert(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
+        let (holds, operands, comparison) = match &arguments[0].kind {
+            ExprKind::Binary(op, left, right) if is_comparison(*op) => {
+                let (a, b) = (self.value(left)?, self.value(right)?);
+                (self.emit.binary(*op, scalar(&a.ty), &a.words, &b.words), vec![a, b], Some(*op))
+            }
+            _ => (self.value(&arguments[0])?.words, Vec::new(), None),
+        };
+        let message = self.message(arguments.get(1))?;
+        self.require(call, &holds, operands, comparison, message);
+        Ok(())
+    }
+
+    fn assert_near(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
+        let operands =
+            arguments[..3].iter().map(|it| self.value(it)).collect::<Fallible<Vec<_>>>()?;
+        let (a, b, scalar) = (&operands[0].words, &operands[1].words, scalar(&operands[0].ty));
+        let tolerance: Words = operands[2].words.iter().copied().cycle().take(a.len()).collect();
+        let [above, below] = [(a, b), (b, a)].map(|(a, b)| {
+            let difference = self.emit.binary(BinaryOp::Subtract, scalar, a, b);
+            self.emit.binary(BinaryOp::LessEqual, scalar, &difference, &tolerance)
+        });
+        let near = self.emit.binary(BinaryOp::And, crate::sema::Scalar::Bool, &above, &below);
+        // Equal infinities are near, though their difference is NaN.
+        let equal = self.emit.binary(BinaryOp::Equal, scalar, a, b);
+        let holds = self.emit.binary(BinaryOp::Or, crate::sema::Scalar::Bool, &near, &equal);
+        let message = self.message(arguments.get(3))?;
+        self.require(call, &holds, operands, None, message);
+        Ok(())
+    }
+
+    fn message(&mut self, argument: Option<&Expr>) -> Fallible<Option<Name>> {
+        Ok(match argument.map(|it| self.resolve(it)).transpose()? {
+            Some(Slot::Text(text)) => Some(text),
+            _ => None,
+        })
+    }
+
+    fn require(
+        &mut self,
+        call: &Expr,
+        holds: &[Temp],
+        operands: Vec<Value>,
+        comparison: Option<BinaryOp>,
+        message: Option<Name>,
+    ) {
+        self.at(call.span);
+        let holds = self.emit.reduce(Op::And, holds, !0);
+        let fails = self.emit.apply(Op::Not, &[holds]);
+        let words = operands.iter().flat_map(|it| &it.words).copied().collect();
+        let operands = operands.into_iter().map(|it| it.ty).collect();
+        let request = Request::Assert(Box::new(Assertion { operands, comparison, message }));
+        self.emit.when(fails, |emit| drop(emit.effect(request, words, 0)));
+    }
+
+    /// Shows a debugger everything in scope, if there is one.
+    pub fn stop(&mut self, span: Span) -> Fallible<()> {
+        if !self.options.stops || self.in_library() {
+            return Ok(());
+        }
+        let mut words = Vec::new();
+        let mut stop = Stop { globals: Vec::new(), frames: Vec::new() };
+        for id in (0..self.globals.len() as u32).map(GlobalId) {
+            let is_varying = matches!(self.module.global(id).storage, Storage::Varying(_));
+            if is_varying || self.is_written(Root::Global(id)) {
+                let slot = self.globals[id.0 as usize].clone();
+                stop.globals.extend(self.watch(id, slot, &mut words)?);
+            }
+        }
+        for depth in 0..self.frames.len() {
+            let frame = &self.frames[depth];
+            let mut shown =
+                Frame { function: frame.function, call: frame.call, variables: Vec::new() };
+            for id in frame.scope.clone() {
+                let slot = self.frames[depth].locals[id.0 as usize].clone();
+                shown.variables.extend(self.watch(id, slot, &mut words)?);
+            }
+            stop.frames.push(shown);
+        }
+        self.grow(self.globals.len() + self.frames.len())?;
+        self.at(span);
+        self.emit.effect(Request::Stop(Box::new(stop)), words, 0);
+        Ok(())
+    }
+
+    fn watch<Id>(
+        &mut self,
+        id: Id,
+        slot: Slot,
+        all: &mut Vec<Temp>,
+    ) -> Fallible<Option<Watched<Id>>> {
+        let Some(ty) = self.type_of(&slot).ok().filter(|ty| !ty.is_open() && ty.components() > 0)
+        else {
+            return Ok(None);
+        };
+        let shown = match &ty {
+            _ if self.layout.words(&ty) <= MAX_WATCHED_WORDS => ty.clone(),
+            Type::Array(element, _) => {
+                Type::Array(element.clone(), Some(MAX_WATCHED_WORDS / self.layout.words(element)))
+            }
+            _ => Type::Void,
+        };
+        let value = match self.part(slot, &shown, 0)? {
+            Slot::Stored(from) => self.load(&from)?,
+            slot => self.value_of(slot)?,
+        };
+        all.extend(&value.words);
+        Ok(Some(Watched { id, ty, words: value.words.len() as u32 }))
+    }
+}

@@ -1,0 +1,273 @@
+//! Gives every global, parameter and result its place among the inputs, outputs and uniforms.
+
+use std::collections::BTreeSet;
+
+use super::Options;
+use super::layout::Layout;
+use crate::ir::interface::{Interface, Leaf, Role, Source, Variable};
+use crate::profile::{Flow, Semantic, Stage};
+use crate::sema::{Binding, Direction, Expr, FunctionId, GlobalId, Module, Name, Storage, Type};
+use crate::source::{Diagnostic, Span};
+
+/// The most words in the table, and the most among the inputs or the outputs.
+const MAX_TABLE_WORDS: u32 = 1 << 24;
+/// The most leaves, which bounds the texture units too.
+const MAX_LEAVES: usize = u16::MAX as usize;
+
+/// A global, a parameter or a result, as the source gives it.
+struct Declared<'a> {
+    name: &'a Name,
+    ty: &'a Type,
+    role: Role,
+    storage: Storage,
+    is_const: bool,
+    default: Option<&'a Expr>,
+    binding: &'a Binding,
+    span: Span,
+}
+
+/// A variable, or a part of one on the way down to a leaf.
+struct Part<'a> {
+    path: String,
+    ty: &'a Type,
+    offset: u32,
+    uniform: bool,
+    binding: &'a Binding,
+    span: Span,
+}
+
+struct Planner<'a> {
+    layout: Layout<'a>,
+    stage: Stage,
+    interface: Interface,
+}
+
+/// The interface without any code, and so without sites. With no entry it has the globals alone.
+pub(crate) fn lay_out(
+    module: &Module,
+    entry: Option<FunctionId>,
+    options: &Options,
+) -> Result<Interface, Diagnostic> {
+    let layout = Layout::new(module, options.profile);
+    let mut planner = Planner { layout, stage: options.stage, interface: Interface::default() };
+    for (global, id) in module.globals.iter().zip(0..) {
+        planner.add(&Declared {
+            name: &global.name,
+            ty: &global.ty,
+            role: Role::Global(GlobalId(id)),
+            storage: global.storage,
+            is_const: global.is_const,
+            default: global.initialiser.as_ref(),
+            binding: &global.binding,
+            span: global.span,
+        })?;
+    }
+    let Some(function) = entry.map(|id| module.function(id)) else { return Ok(planner.interface) };
+    for (i, parameter) in function.parameters.iter().enumerate() {
+        let uniform = (parameter.uniform && parameter.direction == Direction::In)
+            || matches!(parameter.ty, Type::Sampler(_));
+        planner.add(&Declared {
+            name: &parameter.name,
+            ty: &parameter.ty,
+            role: Role::Parameter(i),
+            storage: if uniform { Storage::Uniform } else { Storage::Varying(parameter.direction) },
+            is_const: false,
+            default: parameter.default.as_ref(),
+            binding: &parameter.binding,
+            span: parameter.span,
+        })?;
+    }
+    if function.result != Type::Void {
+        planner.add(&Declared {
+            name: &"return".into(),
+            ty: &function.result,
+            role: Role::Result,
+            storage: Storage::Varying(Direction::Out),
+            is_const: false,
+            default: None,
+            binding: &function.binding,
+            span: function.span,
+        })?;
+    }
+    planner.assign_texcoords();
+    Ok(planner.interface)
+}
+
+/// Takes the next `words` of a run.
+fn take(next: &mut u32, words: u32, span: Span) -> Result<u32, Diagnostic> {
+    if *next + words > MAX_TABLE_WORDS {
+        let limit = format!("globals and parameters exceed the limit of {MAX_TABLE_WORDS} words");
+        return Err(Diagnostic::error(span, limit));
+    }
+    *next += words;
+    Ok(*next - words)
+}
+
+fn is_leaf(ty: &Type) -> bool {
+    match ty {
+        Type::Array(element, Some(_)) => !matches!(**element, Type::Sampler(_)) && is_leaf(element),
+        _ => matches!(ty, Type::Numeric(..) | Type::Sampler(_)),
+    }
+}
+
+impl Planner<'_> {
+    fn add(&mut self, declared: &Declared) -> Result<(), Diagnostic> {
+        let &Declared { storage, span, binding, .. } = declared;
+        let is_static = storage == Storage::Static;
+        let ty = match declared.default {
+            Some(default) if declared.ty.is_open() && !is_static => &default.ty,
+            Some(default) if matches!(declared.ty, Type::Array(_, None)) => &default.ty,
+            _ => declared.ty,
+        };
+        let words =
+            if ty.is_open() && !is_static { 0 } else { self.layout.variable_words(ty, span)? };
+        let interface = &mut self.interface;
+        let (mut source, mut output) = (None, None);
+        match storage {
+            Storage::Static if declared.is_const => {}
+            Storage::Static | Storage::Uniform => {
+                source = Some(Source::Table(take(&mut interface.table_words, words, span)?));
+            }
+            Storage::Varying(direction) => {
+                source =
+                    (direction != Direction::Out).then_some(Source::Input(interface.input_words));
+                if direction != Direction::In {
+                    output = Some(take(&mut interface.output_words, words, span)?);
+                }
+            }
+        }
+        let first = interface.leaves.len();
+        let mut variable = Variable {
+            name: declared.name.clone(),
+            ty: ty.clone(),
+            role: declared.role,
+            words,
+            source,
+            output,
+            has_default: declared.default.is_some() && words > 0,
+            leaves: first..first,
+            binding: binding.clone(),
+            span,
+        };
+        if !is_static && words > 0 {
+            let (path, uniform) = (declared.name.to_string(), storage == Storage::Uniform);
+            let whole = Part { path, ty, offset: 0, uniform, binding, span };
+            self.flatten(&variable, whole, &mut None)?;
+            variable.leaves.end = self.interface.leaves.len();
+            let is_input = |leaf: &Leaf| matches!(leaf.source, Some(Source::Input(_)));
+            if !uniform && !self.interface.leaves[first..].iter().all(is_input) {
+                variable.source = None;
+            }
+        }
+        self.interface.variables.push(variable);
+        Ok(())
+    }
+
+    /// `inherited` is the semantic that an enclosing struct or array has counted up to.
+    fn flatten(
+        &mut self,
+        variable: &Variable,
+        part: Part,
+        inherited: &mut Option<Semantic>,
+    ) -> Result<(), Diagnostic> {
+        let mut own = part.binding.semantic.as_ref().map(|it| Semantic::new(&it.name));
+        let semantic = if inherited.is_some() { inherited } else { &mut own };
+        match part.ty {
+            _ if self.layout.words(part.ty) == 0 => {}
+            ty if is_leaf(ty) => self.add_leaf(variable, part, semantic)?,
+            Type::Array(element, length) => {
+                let stride = self.layout.words(element);
+                for i in 0..length.unwrap_or(0) {
+                    let (path, offset) = (format!("{}[{i}]", part.path), part.offset + i * stride);
+                    self.flatten(variable, Part { path, ty: element, offset, ..part }, semantic)?;
+                }
+            }
+            Type::Struct(parts) => {
+                let mut offset = part.offset;
+                for field in &parts.fields {
+                    let field_part = Part {
+                        path: format!("{}.{}", part.path, field.name),
+                        ty: &field.ty,
+                        offset,
+                        uniform: part.uniform || field.uniform,
+                        binding: &field.binding,
+                        span: field.span,
+                    };
+                    self.flatten(variable, field_part, semantic)?;
+                    offset += self.layout.words(&field.ty);
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add_leaf(
+        &mut self,
+        variable: &Variable,
+        part: Part,
+        semantic: &mut Option<Semantic>,
+    ) -> Result<(), Diagnostic> {
+        let interface = &mut self.interface;
+        if interface.leaves.len() == MAX_LEAVES {
+            let limit = format!("uniforms and parameters exceed the limit of {MAX_LEAVES} members");
+            return Err(Diagnostic::error(variable.span, limit));
+        }
+        let (words, span) = (self.layout.words(part.ty), part.span);
+        let is_face = self.stage == Stage::Fragment
+            && part.ty.numeric().is_some()
+            && semantic.as_ref().is_some_and(|it| it.is("FACE", 0));
+        let source = match (variable.source, part.ty) {
+            (None, _) => None,
+            (_, Type::Sampler(_)) => Some(Source::Unit(take(&mut interface.units, 1, span)?)),
+            (Some(Source::Table(start)), _) => Some(Source::Table(start + part.offset)),
+            _ if part.uniform => {
+                Some(Source::Table(take(&mut interface.table_words, words, span)?))
+            }
+            _ if is_face => Some(Source::Facing),
+            _ => Some(Source::Input(take(&mut interface.input_words, words, span)?)),
+        };
+        let leaf = Leaf {
+            path: part.path,
+            ty: part.ty.clone(),
+            variable: interface.variables.len(),
+            offset: part.offset,
+            words,
+            source,
+            output: variable.output.map(|start| start + part.offset),
+            binding: part.binding.clone(),
+            semantic: semantic.clone(),
+            span,
+        };
+        if let Some(semantic) = semantic {
+            semantic.index = semantic.index.saturating_add(leaf.registers());
+        }
+        interface.leaves.push(leaf);
+        Ok(())
+    }
+
+    /// A varying between the stages that has no semantic takes the lowest free `TEXCOORD`s.
+    fn assign_texcoords(&mut self) {
+        let flow = if self.stage == Stage::Vertex { Flow::Out } else { Flow::In };
+        let mut between: Vec<_> =
+            self.interface.leaves.iter_mut().filter(|leaf| leaf.flows(flow)).collect();
+        let mut taken = BTreeSet::new();
+        for leaf in &between {
+            if let Some(semantic) = leaf.semantic.as_ref().filter(|it| it.name == "TEXCOORD") {
+                taken.insert((semantic.index, semantic.index.saturating_add(leaf.registers())));
+            }
+        }
+        let mut index = 0;
+        for leaf in between.iter_mut().filter(|leaf| leaf.semantic.is_none()) {
+            let count = leaf.registers();
+            while let Some(&(start, end)) = taken.first()
+                && start < index + count
+            {
+                index = index.max(end.min(MAX_TABLE_WORDS));
+                taken.pop_first();
+            }
+            leaf.semantic = Some(Semantic { name: "TEXCOORD".into(), index });
+            index += count;
+        }
+    }
+}

@@ -1,0 +1,170 @@
+//! Statements and control flow.
+
+use super::expression::scalar;
+use super::state::{Exit, Fallible, Frame, Lowering, Slot};
+use crate::ir::code::{self, Statement, Temp};
+use crate::ir::op::Op;
+use crate::profile::Capability;
+use crate::sema::{BinaryOp, Case, Constant, Expr, Loop, Stmt, StmtKind};
+
+type Exits = fn(&mut Frame) -> &mut Vec<Exit>;
+const BREAKS: Exits = |frame| &mut frame.breaks;
+const CONTINUES: Exits = |frame| &mut frame.continues;
+
+fn jumps(statement: &Stmt) -> bool {
+    matches!(statement.kind, StmtKind::Break | StmtKind::Continue | StmtKind::Return(_))
+}
+
+impl Lowering<'_> {
+    pub fn block(&mut self, block: &[Stmt]) -> Fallible<()> {
+        let outer = self.frame().scope.len();
+        for statement in block {
+            self.at(statement.span);
+            self.nested(|this| this.statement(statement))?;
+            if jumps(statement) {
+                break;
+            }
+        }
+        self.frame().scope.truncate(outer);
+        Ok(())
+    }
+
+    /// What `lower` emits, as a list of its own.
+    pub fn list(
+        &mut self,
+        lower: impl FnOnce(&mut Self) -> Fallible<()>,
+    ) -> Fallible<Vec<Statement>> {
+        let enclosing = self.emit.open();
+        lower(self)?;
+        Ok(self.emit.close(enclosing))
+    }
+
+    fn statement(&mut self, statement: &Stmt) -> Fallible<()> {
+        if !matches!(statement.kind, StmtKind::Block(_) | StmtKind::Loop(_)) {
+            self.stop(statement.span)?;
+        }
+        let span = self.emit.span;
+        match &statement.kind {
+            StmtKind::Declare(id, initialiser) => self.declare(*id, initialiser.as_ref())?,
+            StmtKind::Expr(expr) => drop(self.resolve(expr)?),
+            StmtKind::Block(block) => self.block(block)?,
+            StmtKind::If { condition, then, otherwise } => {
+                let condition = self.condition(condition)?;
+                if let Some(word) = self.emit.known(condition) {
+                    return self.block(if word == 0 { otherwise } else { then });
+                }
+                let span = self.emit.span;
+                let then = self.list(|this| this.block(then))?;
+                let otherwise = self.list(|this| this.block(otherwise))?;
+                self.emit.push(Statement::If { condition, then, otherwise, span });
+            }
+            StmtKind::Loop(repeat) => self.leavable(BREAKS, |this| this.repeat(repeat))?,
+            StmtKind::Switch { selector, cases } => {
+                self.leavable(BREAKS, |this| this.switch(selector, cases))?;
+            }
+            StmtKind::Break => self.leave(BREAKS),
+            StmtKind::Continue => self.leave(CONTINUES),
+            StmtKind::Return(value) => self.give_back(value.as_ref())?,
+            StmtKind::Discard => self.emit.push(Statement::Discard(span)),
+        }
+        Ok(())
+    }
+
+    fn leavable(
+        &mut self,
+        exits: Exits,
+        lower: impl FnOnce(&mut Self) -> Fallible<()>,
+    ) -> Fallible<()> {
+        let label = self.emit.label();
+        exits(self.frame()).push(Exit { label, used: false });
+        let body = self.list(lower)?;
+        if exits(self.frame()).pop().is_some_and(|exit| exit.used) {
+            self.emit.push(Statement::Block(label, body));
+        } else {
+            self.emit.splice(body);
+        }
+        Ok(())
+    }
+
+    fn leave(&mut self, exits: Exits) {
+        if let Some(exit) = exits(self.frame()).last_mut() {
+            exit.used = true;
+            let label = exit.label;
+            self.emit.push(Statement::Leave(label));
+        }
+    }
+
+    fn give_back(&mut self, value: Option<&Expr>) -> Fallible<()> {
+        let (module, exit) = (self.module, self.frame().exit);
+        let declared = &module.function(self.frame().function).result;
+        match value {
+            Some(value) if exit.is_none() => self.frame().result = self.unchanging(value)?,
+            Some(value) => {
+                let from = self.resolve(value)?;
+                let mut result = std::mem::replace(&mut self.frame().result, Slot::Missing);
+                self.assign_slot(&mut result, declared, from)?;
+                self.frame().result = result;
+            }
+            None => {}
+        }
+        exit.into_iter().for_each(|label| self.emit.push(Statement::Leave(label)));
+        Ok(())
+    }
+
+    pub fn loop_needs(&self) -> Option<Capability> {
+        Some(Capability::Loops).filter(|&it| !self.options.profile.has(it))
+    }
+
+    fn repeat(&mut self, repeat: &Loop) -> Fallible<()> {
+        let span = self.emit.span;
+        let round = |this: &mut Self| {
+            this.leavable(CONTINUES, |this| this.block(&repeat.body))?;
+            repeat.step.iter().try_for_each(|step| this.resolve(step).map(drop))
+        };
+        let mut condition = self.emit.constant(!0);
+        let test = self.list(|this| {
+            if !repeat.tests_first {
+                round(this)?;
+            }
+            this.stop(repeat.condition.as_ref().map_or(span, |it| it.span))?;
+            if let Some(expr) = &repeat.condition {
+                condition = this.condition(expr)?;
+            }
+            Ok(())
+        })?;
+        let body = if repeat.tests_first { self.list(round)? } else { Vec::new() };
+        let needs = self.loop_needs();
+        self.emit.push(Statement::Loop(Box::new(code::Loop {
+            test,
+            condition,
+            body,
+            needs,
+            span,
+        })));
+        Ok(())
+    }
+
+    /// Each case is an `If`, entered by a match or by falling out of the one before.
+    fn switch(&mut self, selector: &Expr, cases: &[Case]) -> Fallible<()> {
+        let (words, scalar) = (self.value(selector)?.words, scalar(&selector.ty));
+        let (span, never) = (self.emit.span, self.emit.constant(0));
+        let mut matches = |label: i64| {
+            let label = self.emit.literal(scalar, Constant::Int(label));
+            self.emit.binary(BinaryOp::Equal, scalar, &words, &label)[0]
+        };
+        let matched: Vec<Option<Temp>> =
+            cases.iter().map(|it| it.label.map(&mut matches)).collect();
+        let any =
+            self.emit.reduce(Op::Or, &matched.iter().flatten().copied().collect::<Vec<_>>(), 0);
+        let none = self.emit.apply(Op::Not, &[any]);
+        let mut falling = never;
+        for (case, matched) in cases.iter().zip(matched) {
+            self.emit.span = span;
+            let condition = self.emit.apply(Op::Or, &[falling, matched.unwrap_or(none)]);
+            let then = self.list(|this| this.block(&case.body))?;
+            self.emit.push(Statement::If { condition, then, otherwise: Vec::new(), span });
+            falling = if case.body.last().is_some_and(jumps) { never } else { condition };
+        }
+        Ok(())
+    }
+}
