@@ -45,6 +45,11 @@ pub(crate) fn to_int(x: f32) -> i32 {
 }
 
 #[inline(always)]
+pub(crate) fn small_to_int(x: f32) -> i32 {
+    (x.trunc() + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
+}
+
+#[inline(always)]
 pub(crate) fn pack_half(x: f32) -> u32 {
     if x.is_nan() { 0x7e00 } else { half::f16::from_f32(x).to_bits().into() }
 }

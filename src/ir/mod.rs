@@ -1,18 +1,27 @@
 //! From a typed program to optimised, scalarised SSA.
 
+mod builder;
 pub(crate) mod code;
+mod evaluate;
+mod facts;
+pub(crate) mod graph;
 mod holding;
 pub(crate) mod interface;
 pub(crate) mod lookup;
 pub(crate) mod lower;
 pub(crate) mod maths;
 pub(crate) mod op;
+mod rounding;
+mod simplify;
 mod survey;
 pub(crate) mod wide;
 
 pub(crate) use holding::Holding;
 pub(crate) use interface::Interface;
 pub(crate) use lower::{Lowered, lay_out, lower, lower_defaults};
+pub(crate) use builder::Builder;
+pub(crate) use evaluate::{Environment, Options, Outcome, evaluate};
+pub(crate) use graph::{Graph, Value};
 pub(crate) use survey::{Survey, survey};
 
 use crate::source::Span;

@@ -32,10 +32,11 @@ words! {
     bool: word => (word as i32) < 0, value => u32::from(value).wrapping_neg();
 }
 
-/// Hands the table of lane operations to another macro.
+/// Hands the table of lane operations to another macro, after any extra tokens.
 macro_rules! lane_ops {
-    ($consumer:ident) => {
+    ($consumer:path $(, $extra:tt)*) => {
         $consumer! {
+            $($extra)*
             Add add(a: f32, b: f32) -> f32 = a + b;
             Sub sub(a: f32, b: f32) -> f32 = a - b;
             Mul mul(a: f32, b: f32) -> f32 = a * b;
@@ -115,6 +116,8 @@ macro_rules! lane_ops {
             UintToFloat uint_to_float(a: u32) -> f32 = a as f32;
             /// Towards zero and saturating, with 0 for NaN.
             FloatToInt float_to_int(a: f32) -> i32 = maths::to_int(a);
+            /// The same for a number below 2^22, which is quicker.
+            SmallToInt small_to_int(a: f32) -> i32 = maths::small_to_int(a);
             FloatToUint float_to_uint(a: f32) -> u32 = a as u32;
             /// The encoding, with one pattern for all NaNs because processors differ in theirs.
             FloatBits float_bits(a: f32) -> u32 = if a.is_nan() { 0x7fc0_0000 } else { a.to_bits() };
@@ -151,6 +154,7 @@ macro_rules! define_ops {
         /// The definitions, as functions of words.
         pub(crate) mod lane {
             use super::{Word, maths};
+            pub(crate) use crate::ir::rounding::{flush, fp16, fp24, s0_8, s1_10};
             $(
                 #[inline(always)]
                 pub(crate) fn $function($($operand: u32),*) -> u32 {
@@ -158,6 +162,18 @@ macro_rules! define_ops {
                     <$result>::to_word($body)
                 }
             )*
+        }
+
+        /// Each operation under the name of its function in `lane`.
+        #[allow(non_upper_case_globals, dead_code)]
+        pub(crate) mod named {
+            use super::{Format, Op};
+            $(pub(crate) const $function: Op = Op::$name;)*
+            pub(crate) const flush: Op = Op::Round(Format::Fp32Flushed);
+            pub(crate) const fp24: Op = Op::Round(Format::Fp24);
+            pub(crate) const fp16: Op = Op::Round(Format::Fp16);
+            pub(crate) const s1_10: Op = Op::Round(Format::S1_10);
+            pub(crate) const s0_8: Op = Op::Round(Format::S0_8);
         }
 
         impl Op {

@@ -1,6 +1,12 @@
 //! What a program still needs of its profile once it has been optimised.
 
-use super::code::Code;
+use super::Refusal;
+use super::builder::Builder;
+use super::code::{self, Code, Expr, Statement};
+use super::evaluate::{Environment, Observations, Options, evaluate_observed};
+use super::graph::{Graph, Kind, Space, Value};
+use super::lookup::Lookup;
+use super::op::{Op, Word};
 use crate::profile::Capability;
 use crate::source::Span;
 
@@ -21,7 +27,120 @@ pub(crate) struct Survey {
     pub reads_facing: bool,
 }
 
+/// The input that stands for the polygon's area.
+const AREA: u32 = u32::MAX;
+
+/// Knows nothing. A look-up depends on its unit and on all its operands.
+struct Unknown;
+
+impl Environment for Unknown {
+    fn facing(&mut self, builder: &mut Builder) -> Value {
+        builder.input(AREA)
+    }
+
+    fn lookup(
+        &mut self,
+        builder: &mut Builder,
+        unit: u32,
+        lookup: &Lookup<Value>,
+    ) -> Result<[Value; 4], String> {
+        let unit = u16::try_from(unit).map_err(|_| "the program has too many samplers")?;
+        let mut operands = lookup.operands();
+        operands.push(lookup.sampler);
+        Ok([(); 4].map(|()| builder.push(Kind::Apply(Op::Fetch(unit)), &operands)))
+    }
+}
+
 /// Optimises `code` knowing nothing of its uniforms, and settles each `IsConstant` in it.
-pub(crate) fn survey(_code: &mut Code) -> Result<Survey, super::Refusal> {
-    Ok(Survey::default())
+pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
+    let (mut builder, mut seen) = (Builder::new(), Observations::default());
+    let options = Options { persist: true };
+    let outcome = evaluate_observed(code, &mut builder, &mut Unknown, options, Some(&mut seen))?;
+    settle_constants(code, &seen);
+
+    let stored = |storage, word| seen.stores.contains(&(storage, word));
+    let written = code.outputs.iter().map(|place| {
+        stored(place.storage.0, Some(place.offset)) || stored(place.storage.0, None)
+    });
+    let mut survey = Survey {
+        written: written.collect(),
+        discards: builder.known(outcome.discarded) != Some(0),
+        ..Survey::default()
+    };
+    let graph = &builder.graph;
+    let mut roots = outcome.outputs;
+    roots.push(outcome.discarded);
+    let matters = mattering(graph, roots);
+    for value in graph.values().filter(|value| matters[value.index()]) {
+        let span = graph[value].span;
+        match graph[value].kind {
+            Kind::Needs(capability) => survey.needs.push((capability, span)),
+            Kind::Loop => {
+                let needs = seen.loops.iter().filter(|(_, begin)| *begin == value);
+                survey.needs.extend(needs.map(|&(capability, _)| (capability, span)));
+            }
+            Kind::Input(AREA, _) => survey.reads_facing = true,
+            Kind::Input(word, _) => survey.inputs.push(word),
+            Kind::Uniform(word) => survey.uniforms.push(word..word + 1),
+            Kind::Fill(array, Some(base)) => survey.uniforms.push(base..base + array.words),
+            Kind::Gather(array) | Kind::Read(array) if array.space == Space::Table => {
+                survey.uniforms.push(array.base..array.base + array.words);
+            }
+            Kind::Apply(Op::Fetch(unit)) => survey.units.push(unit.into()),
+            _ => {}
+        }
+    }
+    let mut reported = rustc_hash::FxHashSet::default();
+    survey.needs.retain(|&need| reported.insert(need));
+    survey.inputs.sort_unstable();
+    survey.uniforms.sort_unstable_by_key(|words| (words.start, words.end));
+    survey.uniforms.dedup();
+    survey.units.sort_unstable();
+    survey.units.dedup();
+    Ok(survey)
+}
+
+fn settle_constants(code: &mut Code, seen: &Observations) {
+    code::rewrite(&mut code.body, &mut |statements| {
+        for statement in statements {
+            if let Statement::Let(temp, expr @ Expr::IsConstant(_), _) = statement {
+                *expr = Expr::Constant((seen.constant.get(temp) == Some(&true)).to_word());
+            }
+        }
+    });
+}
+
+/// Unlike [`Graph::live`], drops the loops and the stores that nothing depends on.
+fn mattering(graph: &Graph, mut roots: Vec<Value>) -> Vec<bool> {
+    let mut matters = vec![false; graph.nodes.len()];
+    while !roots.is_empty() {
+        graph.mark(std::mem::take(&mut roots), &mut matters);
+        let read: rustc_hash::FxHashSet<_> = (graph.values())
+            .filter_map(|value| match graph[value].kind {
+                Kind::Read(array) if matters[value.index()] => Some(array),
+                _ => None,
+            })
+            .collect();
+        let mut open = Vec::new();
+        for value in graph.values() {
+            let kind = graph[value].kind;
+            let wanted = match kind {
+                Kind::Write(array) | Kind::Fill(array, _) => {
+                    array.space == Space::Table || read.contains(&array)
+                }
+                _ => kind.has_effect(),
+            };
+            match kind {
+                Kind::Loop => open.push(value),
+                Kind::EndLoop => _ = open.pop(),
+                _ if wanted => roots.push(value),
+                _ => {}
+            }
+            if let Some(&begin) = open.last().filter(|_| kind.is_ordered() && matters[value.index()]) {
+                roots.extend([begin, Value(begin.0 + 1)]);
+            }
+        }
+        roots.retain(|root| !matters[root.index()]);
+    }
+    matters
 }

@@ -1,1 +1,30 @@
-//! The vm stage.
+//! The interpreter. One dispatch runs one instruction over all lanes.
+//!
+//! A [`Machine`] runs validated bytecode over a batch of invocations, or over one. A [`Grid`] runs
+//! a graph over a rectangle of pixels on all cores. The results are the same to the bit for every
+//! SIMD level, lane count and thread count, because all run the same lane functions.
+
+mod file;
+mod grid;
+mod host;
+mod interpret;
+mod level;
+mod link;
+mod machine;
+mod memory;
+#[cfg(test)]
+mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub(crate) use grid::{Canvas, Grid, GridContext, GridHost, Pixels};
+pub(crate) use host::{Call, Context, DEFAULT_STEPS, Host, Limits, NoHost, Stop, Table};
+pub(crate) use level::Level;
+pub(crate) use machine::{Machine, preferred_lanes};
+
+/// The lanes that a kernel holds in machine registers at once.
+const CHUNK: usize = 16;
+/// A machine is one lane wide, or a multiple of this.
+pub(crate) const BLOCK: usize = 4 * CHUNK;
+
+type Chunk = [u32; CHUNK];

@@ -1,0 +1,143 @@
+//! The opcode table: every lane operation of the IR, and the trees of them that run as one.
+//!
+//! A row's tree is both the pattern that `select` looks for and the definition that runs, so
+//! fusing cannot change a result.
+
+use crate::ir::op::{Op, named};
+
+/// Hands `Name function(operands) [tree];` for every kernel to another macro. A tree comes before
+/// those that are part of it.
+macro_rules! kernels {
+    ($consumer:path) => {
+        $crate::ir::op::lane_ops! { $crate::bytecode::kernel::with_single_ops, $consumer, {
+            HalfDot3 half_dot3(a, b, c, d, e, f) (fp16 (add (add (mul a b) (mul c d)) (mul e f)));
+            FixedDot3 fixed_dot3(a, b, c, d, e, f) (s1_10 (add (add (mul a b) (mul c d)) (mul e f)));
+            FlushDot3 flush_dot3(a, b, c, d, e, f) (flush (add (add (mul a b) (mul c d)) (mul e f)));
+            HalfMad half_mad(a, b, c) (fp16 (add (fp16 (mul a b)) c));
+            FixedMad fixed_mad(a, b, c) (s1_10 (add (s1_10 (mul a b)) c));
+            FlushMad flush_mad(a, b, c) (flush (add (flush (mul a b)) c));
+            HalfAdd half_add(a, b) (fp16 (add a b));
+            HalfSub half_sub(a, b) (fp16 (sub a b));
+            HalfMul half_mul(a, b) (fp16 (mul a b));
+            FixedAdd fixed_add(a, b) (s1_10 (add a b));
+            FixedSub fixed_sub(a, b) (s1_10 (sub a b));
+            FixedMul fixed_mul(a, b) (s1_10 (mul a b));
+            FlushAdd flush_add(a, b) (flush (add a b));
+            FlushSub flush_sub(a, b) (flush (sub a b));
+            FlushMul flush_mul(a, b) (flush (mul a b));
+            RoundFlush round_flush(a) (flush a);
+            RoundFp24 round_fp24(a) (fp24 a);
+            RoundFp16 round_fp16(a) (fp16 a);
+            RoundS110 round_s1_10(a) (s1_10 a);
+            RoundS08 round_s0_8(a) (s0_8 a);
+
+            UnpackMad unpack_mad(a, shift, b, c) (add (mul (unpack_unorm8 a shift) b) c);
+            UnpackMul unpack_mul(a, shift, b) (mul (unpack_unorm8 a shift) b);
+            Dot4 dot4(a, b, c, d, e, f, g, h) (add (add (add (mul a b) (mul c d)) (mul e f)) (mul g h));
+            Dot3 dot3(a, b, c, d, e, f) (add (add (mul a b) (mul c d)) (mul e f));
+            Lerp lerp(a, b, t) (add a (mul t (sub b a)));
+            Mad2 mad2(a, b, c, d, e) (add (add (mul a b) e) (mul c d));
+            Dot2 dot2(a, b, c, d) (add (mul a b) (mul c d));
+            Mad mad(a, b, c) (add (mul a b) c);
+            MulSub mul_sub(a, b, c) (sub (mul a b) c);
+            SubProduct sub_product(a, b, c) (sub a (mul b c));
+            Add3 add3(a, b, c) (add (add a b) c);
+            Mul3 mul3(a, b, c) (mul (mul a b) c);
+            AddMul add_mul(a, b, c) (mul (add a b) c);
+            SubMul sub_mul(a, b, c) (mul (sub a b) c);
+            Distance distance(a, b) (abs (sub a b));
+            SaturateMul saturate_mul(a, b) (saturate (mul a b));
+            Clamp clamp(a, low, high) (min (max a low) high);
+            Min3 min3(a, b, c) (min (min a b) c);
+            Max3 max3(a, b, c) (max (max a b) c);
+            SelectLt select_lt(a, b, c, d) (select (lt a b) c d);
+            SelectLe select_le(a, b, c, d) (select (le a b) c d);
+            AndLt and_lt(a, b, c) (and (lt a b) c);
+            AndNot and_not(a, b) (and a (not b));
+            And3 and3(a, b, c) (and (and a b) c);
+            Or3 or3(a, b, c) (or (or a b) c);
+            AndOr and_or(a, b, c) (or (and a b) c);
+            IMad imad(a, b, c) (iadd (imul a b) c);
+        }}
+    };
+}
+pub(crate) use kernels;
+
+/// Adds a row for each operation of the IR.
+macro_rules! with_single_ops {
+    (
+        $consumer:path { $($fused:tt)* }
+        $($(#[$doc:meta])* $name:ident $function:ident($($operand:ident: $type:ty),*) -> $result:ty = $body:expr;)*
+    ) => {
+        $consumer! { $($fused)* $($name $function($($operand),*) ($function $($operand)*);)* }
+    };
+}
+pub(crate) use with_single_ops;
+
+/// A tree of operations over a kernel's operands.
+#[derive(Debug)]
+pub(super) enum Pattern {
+    Operand(usize),
+    Apply(Op, &'static [Pattern]),
+}
+
+macro_rules! pattern {
+    (($function:ident $($part:tt)*)) => { Pattern::Apply(named::$function, &[$(pattern!($part)),*]) };
+    ($operand:ident) => { Pattern::Operand(Operand::$operand as usize) };
+}
+
+macro_rules! definition {
+    (($function:ident $($part:tt)*)) => { crate::ir::op::lane::$function($(definition!($part)),*) };
+    ($operand:ident) => { $operand };
+}
+
+macro_rules! define_kernels {
+    ($($name:ident $function:ident($($operand:ident),*) $tree:tt;)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Kernel { $($name),* }
+
+        /// What each kernel does to one lane.
+        pub(crate) mod lane {
+            $(
+                #[inline(always)]
+                pub(crate) fn $function([$($operand),*]: [u32; super::Kernel::$name.arity()]) -> u32 {
+                    definition!($tree)
+                }
+            )*
+        }
+
+        impl Kernel {
+            pub(super) const ALL: &[Self] = &[$(Self::$name),*];
+
+            pub(super) fn name(self) -> &'static str {
+                match self { $(Self::$name => stringify!($function)),* }
+            }
+
+            pub(crate) const fn arity(self) -> usize {
+                match self { $(Self::$name => [$(stringify!($operand)),*].len()),* }
+            }
+
+            pub(super) fn pattern(self) -> &'static Pattern {
+                match self {
+                    $(Self::$name => {
+                        #[allow(non_camel_case_types)]
+                        enum Operand { $($operand),* }
+                        const { &pattern!($tree) }
+                    })*
+                }
+            }
+        }
+    };
+}
+kernels!(define_kernels);
+
+impl Pattern {
+    /// The Rust type as which the kernel reads an operand.
+    pub(super) fn operand_type(&self, operand: usize) -> Option<&'static str> {
+        let Self::Apply(op, parts) = self else { return None };
+        parts.iter().zip(op.operand_types()).find_map(|(part, &name)| match part {
+            Self::Operand(number) => (*number == operand).then_some(name),
+            Self::Apply(..) => part.operand_type(operand),
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! Loops: unrolled where the count is known and small, and otherwise run until no lane is left.
+
+use rustc_hash::FxHashSet;
+
+use super::{Evaluated, Evaluator};
+use crate::ir::code::{self, Label, Loop, Statement};
+use crate::ir::graph::{Kind, Value};
+use crate::ir::op::Op;
+
+/// When unrolling gives up.
+struct Budget {
+    rounds: usize,
+    nodes: usize,
+    /// Applies after `FEW_ROUNDS`: a long loop of a small body gains little.
+    nodes_of_many_rounds: usize,
+    visits: usize,
+    /// Lanes that leave early still pay for the selects of the rounds that they miss.
+    exits: usize,
+}
+
+const FEW_ROUNDS: usize = 64;
+
+const FOR_SPEED: Budget =
+    Budget { rounds: 1024, nodes: 20_000, nodes_of_many_rounds: 512, visits: 200_000, exits: 16 };
+
+/// For a profile in which the loop is an error unless it unrolls.
+const FOR_A_VERDICT: Budget = Budget {
+    rounds: 4096,
+    nodes: 150_000,
+    nodes_of_many_rounds: 150_000,
+    visits: 8_000_000,
+    exits: usize::MAX,
+};
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn repeat(&mut self, repeat: &'a Loop) -> Evaluated {
+        let key = std::ptr::from_ref(repeat);
+        if !self.builder.graph.unoptimised && !self.decisions.rolled.contains(&key) {
+            if self.unroll(repeat)? {
+                return Ok(());
+            }
+            self.decisions.changed |= self.decisions.rolled.insert(key);
+        }
+        self.roll(repeat)
+    }
+
+    fn unroll(&mut self, repeat: &'a Loop) -> Evaluated<bool> {
+        let required = self.observations.is_some() && repeat.needs.is_some();
+        let budget = if required { &FOR_A_VERDICT } else { &FOR_SPEED };
+        let (nodes, visits) = (self.builder.graph.nodes.len(), self.decisions.visits);
+        let exits = self.exits.len();
+        for round in 0..=budget.rounds {
+            self.list(&repeat.test)?;
+            match self.builder.known(self.temp(repeat.condition)) {
+                _ if self.alive == self.no => return Ok(true),
+                Some(0) => return Ok(true),
+                Some(_) => {}
+                None => break,
+            }
+            let most = if round > FEW_ROUNDS { budget.nodes_of_many_rounds } else { budget.nodes };
+            if self.builder.graph.nodes.len() - nodes > most
+                || self.decisions.visits - visits > budget.visits
+                || self.exits.len() - exits > budget.exits
+            {
+                break;
+            }
+            self.list(&repeat.body)?;
+        }
+        Ok(false)
+    }
+
+    fn roll(&mut self, repeat: &'a Loop) -> Evaluated {
+        let (words, labels) = self.carried(repeat);
+        let (mask, discarded) = (self.mask, self.variables.discarded());
+        let entering = if self.keeps_helpers { mask } else { self.visible() };
+
+        // The phis: who still runs, who has left for each outer block, and the variables.
+        self.builder.span = repeat.span;
+        let begin = self.builder.push(Kind::Loop, &[]);
+        let running = self.builder.push(Kind::Phi, &[entering]);
+        let left: Vec<Value> =
+            labels.iter().map(|_| self.builder.push(Kind::Phi, &[self.no])).collect();
+        let phi = |&word: &u32| self.builder.push(Kind::Phi, &[self.variables.get(word)]);
+        let phis: Vec<Value> = words.iter().map(phi).collect();
+        words.iter().zip(&phis).for_each(|(&word, &phi)| self.variables.set(word, phi));
+
+        self.mask = running;
+        let ending = self.target(None, |this| {
+            this.list(&repeat.test)?;
+            if this.alive != this.no {
+                let ends = this.builder.not(this.temp(repeat.condition));
+                this.leave(None, ends);
+            }
+            this.list(&repeat.body)
+        })?;
+        self.mask = mask;
+
+        self.builder.span = repeat.span;
+        for (&label, &phi) in labels.iter().zip(&left) {
+            let exits = ending.exits.iter().filter(|exit| exit.label == Some(label));
+            let leaving = exits.fold(self.no, |all, exit| self.builder.or(all, exit.condition));
+            let leaving = self.builder.and(running, leaving);
+            let next = self.builder.or(phi, leaving);
+            self.close_phi(phi, next);
+        }
+        let exits = ending.exits.into_iter().map(|exit| (exit.condition, exit.changes));
+        let mut arrivals: Vec<_> = exits.collect();
+        if ending.alive != self.no {
+            arrivals.push((ending.alive, ending.changes));
+        }
+        self.merge(&arrivals);
+        let mut staying = self.builder.and(running, ending.alive);
+        if self.variables.discarded() != discarded {
+            let kept = self.builder.not(self.variables.discarded());
+            let helps = self.builder.or(kept, discarded);
+            staying = self.builder.and(staying, helps);
+        }
+        self.close_phi(running, staying);
+        for (&word, &phi) in words.iter().zip(&phis) {
+            let next = self.builder.select(running, self.variables.get(word), phi);
+            self.close_phi(phi, next);
+        }
+        self.builder.push(Kind::EndLoop, &[]);
+        if let (Some(observations), Some(capability)) = (&mut self.observations, repeat.needs) {
+            observations.loops.push((capability, begin));
+        }
+
+        for (&word, &phi) in words.iter().zip(&phis) {
+            let last = self.builder.push(Kind::Exit, &[phi]);
+            self.variables.set(word, last);
+        }
+        let left: Vec<Value> = left.iter().map(|&phi| self.builder.push(Kind::Exit, &[phi])).collect();
+        labels.iter().zip(left).for_each(|(&label, left)| self.leave(Some(label), left));
+        Ok(())
+    }
+
+    fn close_phi(&mut self, phi: Value, mut next: Value) {
+        // Phis are updated one after another, so none may read another then.
+        if next != phi && self.builder.graph[next].kind == Kind::Phi {
+            next = self.builder.push(Kind::Apply(Op::Copy), &[next]);
+        }
+        self.builder.graph.nodes[phi.index()].operands.push(next);
+    }
+
+    /// The words from outside that a loop may change, and the outer blocks that it may leave.
+    fn carried(&mut self, repeat: &'a Loop) -> (Vec<u32>, Vec<Label>) {
+        let (mut places, mut labels, mut words) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut declared, mut inner) = (FxHashSet::default(), FxHashSet::default());
+        let mut visit = |statement: &'a Statement| match statement {
+            Statement::Declare(storage) => _ = declared.insert(*storage),
+            Statement::Store(place, _) if !declared.contains(&place.storage) => places.push(place),
+            Statement::Block(label, _) => _ = inner.insert(*label),
+            Statement::Leave(label) if inner.insert(*label) => labels.push(*label),
+            Statement::Discard(_) => words.push(super::variables::DISCARDED),
+            _ => {}
+        };
+        code::walk(&repeat.test, &mut visit);
+        code::walk(&repeat.body, &mut visit);
+        let mut seen = FxHashSet::default();
+        for place in places {
+            if seen.insert((place.storage, place.index.is_none().then_some(place.offset))) {
+                words.extend(self.variables.words_at(place));
+            }
+        }
+        words.sort_unstable();
+        words.dedup();
+        (words, labels)
+    }
+}

@@ -1,0 +1,304 @@
+//! Partial evaluation: runs [`Code`] on values that are not known yet, and so makes a graph.
+//!
+//! A branch on a constant takes one side. Any other takes both, and selects merge the variables.
+//! Loops unroll while that is cheap. A pass that finds it chose wrongly for a loop or an array
+//! notes that and goes on, and then the evaluation starts again.
+
+mod flow;
+mod loops;
+mod storage;
+mod variables;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::flow::{Exit, Target};
+use self::variables::Variables;
+use super::Refusal;
+use super::builder::Builder;
+use super::code::{self, Code, Effect, Expr, Loop, Statement, Temp};
+use super::graph::{Kind, Operands, Value};
+use super::lookup::Lookup;
+use super::op::Op;
+use crate::profile::Capability;
+
+/// The most operations in a program after inlining and unrolling.
+pub(crate) const MAX_OPERATIONS: usize = 250_000;
+/// The most statements that all passes together may visit.
+const MAX_VISITS: usize = 30_000_000;
+/// How many selects may lie between a look-up and its samplers.
+const MAX_SAMPLER_CHOICES: u32 = 64;
+
+/// Where a program's inputs come from.
+pub(crate) trait Environment {
+    fn input(&mut self, builder: &mut Builder, word: u32) -> Value {
+        builder.input(word)
+    }
+
+    /// The polygon's oriented area as a float: positive for a front face.
+    fn facing(&mut self, builder: &mut Builder) -> Value;
+
+    /// The word of the table, if the program is to be specialised on it.
+    fn uniform(&mut self, _word: u32) -> Option<u32> {
+        None
+    }
+
+    fn lookup(
+        &mut self,
+        builder: &mut Builder,
+        unit: u32,
+        lookup: &Lookup<Value>,
+    ) -> Result<[Value; 4], String>;
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Options {
+    /// Write persistent storage back to the table. This is for one lane only.
+    pub persist: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outcome {
+    /// One for each of [`Code::outputs`], and 0 where the invocation was discarded.
+    pub outputs: Vec<Value>,
+    pub discarded: Value,
+}
+
+/// What only a survey wants to know.
+#[derive(Debug, Default)]
+pub(super) struct Observations {
+    /// For each `IsConstant`, whether it always held.
+    pub constant: FxHashMap<Temp, bool>,
+    /// The loops that should have been unrolled, and their nodes.
+    pub loops: Vec<(Capability, Value)>,
+    /// Storage and offset of each store, without the offset where it is not known.
+    pub stores: FxHashSet<(u32, Option<u32>)>,
+}
+
+/// What earlier passes found out.
+#[derive(Default)]
+struct Decisions {
+    rolled: FxHashSet<*const Loop>,
+    in_memory: FxHashSet<u32>,
+    /// Whether this pass has added to them.
+    changed: bool,
+    visits: usize,
+}
+
+pub(crate) fn evaluate(
+    code: &Code,
+    builder: &mut Builder,
+    environment: &mut dyn Environment,
+    options: Options,
+) -> Result<Outcome, Refusal> {
+    evaluate_observed(code, builder, environment, options, None)
+}
+
+pub(super) fn evaluate_observed(
+    code: &Code,
+    builder: &mut Builder,
+    environment: &mut dyn Environment,
+    options: Options,
+    mut observations: Option<&mut Observations>,
+) -> Result<Outcome, Refusal> {
+    let mut decisions = Decisions::default();
+    let mut keeps_helpers = false;
+    code::walk(&code.body, &mut |statement| {
+        keeps_helpers |= matches!(statement, Statement::Let(_, Expr::Apply(Op::Ddx | Op::Ddy, _), _));
+    });
+    loop {
+        let (yes, no) = (builder.boolean(true), builder.boolean(false));
+        let mut pass = Evaluator {
+            code,
+            options,
+            keeps_helpers,
+            first_node: builder.graph.nodes.len(),
+            mask: builder.pure(Kind::Live, &[]),
+            alive: yes,
+            yes,
+            no,
+            temps: vec![no; code.temps as usize],
+            variables: Variables::new(code, no),
+            targets: Vec::new(),
+            exits: Vec::new(),
+            builder: &mut *builder,
+            environment: &mut *environment,
+            decisions: &mut decisions,
+            observations: observations.as_deref_mut(),
+        };
+        let outcome = pass.program();
+        if !std::mem::take(&mut decisions.changed) || decisions.visits > MAX_VISITS {
+            return outcome;
+        }
+        builder.forget_ordered();
+        if let Some(observations) = &mut observations {
+            **observations = Observations::default();
+        }
+    }
+}
+
+struct Evaluator<'a> {
+    code: &'a Code,
+    options: Options,
+    builder: &'a mut Builder,
+    environment: &'a mut dyn Environment,
+    decisions: &'a mut Decisions,
+    observations: Option<&'a mut Observations>,
+    /// Discarded lanes still enter loops, because their neighbours take derivatives.
+    keeps_helpers: bool,
+    first_node: usize,
+    yes: Value,
+    no: Value,
+    temps: Vec<Value>,
+    variables: Variables,
+    /// The lanes that run the current statement.
+    mask: Value,
+    /// Those of the lanes that entered the current frame which have not left it.
+    alive: Value,
+    targets: Vec<Target>,
+    /// Lanes that have left for a block whose end is still to come.
+    exits: Vec<Exit>,
+}
+
+type Evaluated<T = ()> = Result<T, Refusal>;
+
+impl<'a> Evaluator<'a> {
+    fn program(&mut self) -> Evaluated<Outcome> {
+        self.prepare_storage()?;
+        self.list(&self.code.body)?;
+        self.save_persistent();
+        let discarded = self.variables.discarded();
+        let places = &self.code.outputs;
+        let output = |place| {
+            let value = self.load(place);
+            self.builder.select(discarded, self.no, value)
+        };
+        Ok(Outcome { outputs: places.iter().map(output).collect(), discarded })
+    }
+
+    fn refuse<T>(&self, message: String) -> Evaluated<T> {
+        Err(Refusal { message, span: self.builder.span })
+    }
+
+    fn temp(&self, temp: Temp) -> Value {
+        self.temps[temp.0 as usize]
+    }
+
+    fn list(&mut self, statements: &'a [Statement]) -> Evaluated {
+        self.decisions.visits += statements.len() + 1;
+        for statement in statements {
+            if self.alive == self.no {
+                break;
+            }
+            if self.builder.graph.nodes.len() - self.first_node > MAX_OPERATIONS
+                || self.decisions.visits > MAX_VISITS
+            {
+                return self.refuse(format!(
+                    "the program has more than {MAX_OPERATIONS} operations after inlining and unrolling"
+                ));
+            }
+            match statement {
+                Statement::If { condition, then, otherwise, span } => {
+                    self.branch(self.temp(*condition), then, otherwise, *span)?;
+                }
+                Statement::Block(label, body) => self.block(*label, body)?,
+                Statement::Loop(repeat) => self.repeat(repeat)?,
+                simple => self.simple(simple)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Apart from `list`, so that nesting costs little stack.
+    fn simple(&mut self, statement: &Statement) -> Evaluated {
+        match statement {
+            Statement::Let(temp, expr, span) => {
+                self.builder.span = *span;
+                self.temps[temp.0 as usize] = self.expression(*temp, expr);
+            }
+            Statement::Declare(storage) => self.declare(*storage),
+            Statement::Store(place, temp) => self.store(place, self.temp(*temp)),
+            Statement::Leave(label) => self.leave(Some(*label), self.yes),
+            Statement::Discard(_) => self.variables.discard(self.yes),
+            Statement::Lookup(lookup, results, span) => {
+                self.builder.span = *span;
+                let lookup = lookup.map(|temp| self.temp(temp));
+                let values = self.lookup(lookup.sampler, &lookup, &mut 0)?;
+                for (temp, value) in results.iter().zip(values) {
+                    self.temps[temp.0 as usize] = value;
+                }
+            }
+            Statement::Effect(effect) => self.effect(effect),
+            Statement::If { .. } | Statement::Block(..) | Statement::Loop(_) => {}
+        }
+        Ok(())
+    }
+
+    fn expression(&mut self, result: Temp, expr: &Expr) -> Value {
+        match expr {
+            Expr::Constant(word) => self.builder.constant(*word),
+            Expr::Input(word) => self.environment.input(self.builder, *word),
+            Expr::Facing => {
+                let area = self.environment.facing(self.builder);
+                self.builder.apply(Op::Facing, &[area])
+            }
+            Expr::Load(place) => self.load(place),
+            Expr::Apply(op, temps) => {
+                let operands: Operands = temps.iter().map(|&temp| self.temp(temp)).collect();
+                self.builder.apply(*op, &operands)
+            }
+            Expr::Needs(capability, temp) => {
+                let value = self.temp(*temp);
+                if self.observations.is_none() || self.builder.known(value).is_some() {
+                    return value;
+                }
+                self.builder.pure(Kind::Needs(*capability), &[value])
+            }
+            Expr::IsConstant(temp) => {
+                let constant = self.builder.known(self.temp(*temp)).is_some();
+                if let Some(observations) = &mut self.observations {
+                    *observations.constant.entry(result).or_insert(true) &= constant;
+                }
+                self.builder.boolean(constant)
+            }
+        }
+    }
+
+    /// Where the sampler is chosen at run time, looks up in each and chooses among the results.
+    fn lookup(
+        &mut self,
+        sampler: Value,
+        lookup: &Lookup<Value>,
+        choices: &mut u32,
+    ) -> Evaluated<[Value; 4]> {
+        if let Some(unit) = self.builder.known(sampler) {
+            let values = self.environment.lookup(self.builder, unit, lookup);
+            return values.or_else(|message| self.refuse(message));
+        }
+        *choices += 1;
+        match self.builder.parts(sampler, Op::Select) {
+            Some([condition, first, second]) if *choices <= MAX_SAMPLER_CHOICES => {
+                let first = self.lookup(first, lookup, choices)?;
+                let second = self.lookup(second, lookup, choices)?;
+                Ok(std::array::from_fn(|i| self.builder.select(condition, first[i], second[i])))
+            }
+            _ => self.refuse("cannot tell which sampler this look-up reads".into()),
+        }
+    }
+
+    /// The lanes whose doings the host may see.
+    fn visible(&mut self) -> Value {
+        let kept = self.builder.not(self.variables.discarded());
+        self.builder.and(self.mask, kept)
+    }
+
+    fn effect(&mut self, effect: &Effect) {
+        self.builder.span = effect.span;
+        let mut operands = vec![self.visible()];
+        operands.extend(effect.arguments.iter().map(|&temp| self.temp(temp)));
+        let kind = Kind::Effect { site: effect.site, results: effect.results.len() as u32 };
+        self.builder.push(kind, &operands);
+        for temp in &effect.results {
+            self.temps[temp.0 as usize] = self.builder.push(Kind::Result, &[]);
+        }
+    }
+}

@@ -1,0 +1,210 @@
+//! SSA without branches: every lane computes every node, and a `Select` merges what an `if` made.
+//!
+//! Operands come before their users, except for the second operand of a `Phi`. A pure node may run
+//! wherever its operands are ready. The others run in the order of their indices.
+
+use std::ops::Index;
+
+use smallvec::SmallVec;
+
+use super::op::Op;
+use crate::profile::Capability;
+use crate::source::Span;
+
+/// A node, and the word that it gives in each lane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Value(pub u32);
+
+impl Value {
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// How often a value changes. Each stage is run again less often than the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Stage {
+    /// When the table does. All lanes agree.
+    Uniform,
+    /// Once in several rows of a picture.
+    Band,
+    Invocation,
+}
+
+/// Words that are indexed at run time. An index is clamped to the array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Array {
+    pub space: Space,
+    pub base: u32,
+    pub words: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Space {
+    /// Each lane has its own.
+    Lane,
+    /// The instance's table.
+    Table,
+    /// [`Graph::pool`].
+    Pool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Kind {
+    Constant(u32),
+    /// A word of the table.
+    Uniform(u32),
+    /// A word for each lane, from the caller.
+    Input(u32, Stage),
+    /// One word for all lanes, from the caller.
+    Broadcast(u32, Stage),
+    /// The pixel's x in a grid, as a float.
+    Column,
+    /// The pixel's y.
+    Row,
+    /// Whether the lane holds an invocation.
+    Live,
+    Apply(Op),
+    /// Reads `(index)` of an array that nothing writes.
+    Gather(Array),
+    /// Its operand, marked for a survey.
+    Needs(Capability),
+
+    /// Reads `(index)`.
+    Read(Array),
+    /// Writes `(mask, index, value)`.
+    Write(Array),
+    /// Sets an array to the table from this word on, or to zeros, unless `(mask)` is empty.
+    Fill(Array, Option<u32>),
+    /// Calls the host with `(mask, arguments...)`. Its results are the nodes that follow it.
+    Effect { site: u32, results: u32 },
+    Result,
+    /// Repeats the nodes up to its `EndLoop` while its first `Phi` holds in any lane.
+    Loop,
+    /// `(before the loop, after each round)`. All of a loop's follow it directly.
+    Phi,
+    EndLoop,
+    /// The last value of `(phi)`. Nothing else leaves a loop.
+    Exit,
+}
+
+impl Kind {
+    /// Whether the node keeps its place among the others of which this is true.
+    pub(crate) fn is_ordered(self) -> bool {
+        use Kind::*;
+        self.has_effect() || matches!(self, Read(_) | Result | Loop | Phi | EndLoop | Exit)
+    }
+
+    pub(crate) fn has_effect(self) -> bool {
+        matches!(self, Self::Write(_) | Self::Fill(..) | Self::Effect { .. })
+    }
+}
+
+pub(crate) type Operands = SmallVec<[Value; 4]>;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub kind: Kind,
+    pub operands: Operands,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Graph {
+    pub nodes: Vec<Node>,
+    pub outputs: Vec<Value>,
+    pub pool: Vec<u32>,
+    /// Asks for the plainest translation, which tests hold the optimised one against.
+    pub unoptimised: bool,
+}
+
+impl Index<Value> for Graph {
+    type Output = Node;
+
+    fn index(&self, value: Value) -> &Node {
+        &self.nodes[value.index()]
+    }
+}
+
+impl Graph {
+    pub(crate) fn values(&self) -> impl DoubleEndedIterator<Item = Value> + use<> {
+        (0..self.nodes.len() as u32).map(Value)
+    }
+
+    pub(crate) fn push(&mut self, kind: Kind, operands: &[Value], span: Span) -> Value {
+        self.nodes.push(Node { kind, operands: Operands::from_slice(operands), span });
+        Value(self.nodes.len() as u32 - 1)
+    }
+
+    /// Turns a node into one without operands, such as an input.
+    pub(crate) fn make_leaf(&mut self, value: Value, kind: Kind) {
+        let node = &mut self.nodes[value.index()];
+        node.kind = kind;
+        node.operands.clear();
+    }
+
+    /// The nodes of one kind that directly follow `value`: a loop's phis or an effect's results.
+    pub(crate) fn following(&self, value: Value, kind: Kind) -> impl Iterator<Item = Value> {
+        (value.0 + 1..self.nodes.len() as u32).map(Value).take_while(move |&v| self[v].kind == kind)
+    }
+
+    /// Which nodes matter. Every loop does, because it may never end.
+    pub(crate) fn live(&self) -> Vec<bool> {
+        let mut roots = self.outputs.clone();
+        for value in self.values() {
+            match self[value].kind {
+                Kind::Loop => roots.extend([value, Value(value.0 + 1)]),
+                kind if kind.has_effect() || kind == Kind::EndLoop => roots.push(value),
+                _ => {}
+            }
+        }
+        let mut live = vec![false; self.nodes.len()];
+        self.mark(roots, &mut live);
+        live
+    }
+
+    /// Marks `roots` and all that they depend on.
+    pub(crate) fn mark(&self, mut roots: Vec<Value>, marked: &mut [bool]) {
+        while let Some(value) = roots.pop() {
+            if !std::mem::replace(&mut marked[value.index()], true) {
+                roots.extend_from_slice(&self[value].operands);
+            }
+        }
+    }
+
+    /// The same program without the nodes that do not matter.
+    pub(crate) fn pruned(&self) -> Self {
+        let mut live = self.live();
+        for value in self.values().filter(|&value| self[value].kind == Kind::Result) {
+            live[value.index()] = true;
+        }
+        self.keeping(&live, &self.outputs)
+    }
+
+    /// The pure nodes that give `outputs`, as a program of their own.
+    pub(crate) fn slice(&self, outputs: &[Value]) -> Self {
+        let mut needed = vec![false; self.nodes.len()];
+        self.mark(outputs.to_vec(), &mut needed);
+        self.keeping(&needed, outputs)
+    }
+
+    fn keeping(&self, kept: &[bool], outputs: &[Value]) -> Self {
+        let mut count = 0;
+        let number = |&keep: &bool| {
+            count += u32::from(keep);
+            Value(count.wrapping_sub(1))
+        };
+        let numbers: Vec<Value> = kept.iter().map(number).collect();
+        let renumbered = |node: &Node| Node {
+            operands: node.operands.iter().map(|operand| numbers[operand.index()]).collect(),
+            ..*node
+        };
+        let nodes = self.nodes.iter().zip(kept).filter(|(_, keep)| **keep);
+        Self {
+            nodes: nodes.map(|(node, _)| renumbered(node)).collect(),
+            outputs: outputs.iter().map(|output| numbers[output.index()]).collect(),
+            pool: self.pool.clone(),
+            unoptimised: self.unoptimised,
+        }
+    }
+}

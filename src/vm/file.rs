@@ -1,0 +1,215 @@
+//! The register file, and the loops that run a kernel over it.
+//!
+//! In a wide file a vector register is `lanes` words and a scalar register is one chunk of equal
+//! words, which an operand with a stride of 0 reads again and again. In a narrow file both are one
+//! word.
+
+#![allow(unsafe_code)]
+
+use super::{BLOCK, CHUNK, Chunk};
+use crate::bytecode::{Register, Registers};
+
+/// A register's first word in the high 24 bits, and the words between its chunks in the low 8.
+/// Its fields are private and only a [`File`] makes one, so it lies within that file.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Operand(u32);
+
+impl Operand {
+    #[inline(always)]
+    fn start(self) -> usize {
+        (self.0 >> 8) as usize
+    }
+
+    #[inline(always)]
+    fn stride(self) -> usize {
+        (self.0 & 0xff) as usize
+    }
+
+    /// A number among the operands, such as where to jump. It must never be read as a register.
+    pub(super) fn immediate(number: usize) -> Self {
+        Self(number as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn number(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct File {
+    lines: Vec<Line>,
+    lanes: usize,
+    scalars: usize,
+}
+
+/// Keeps a chunk within one cache line.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Line(Chunk);
+
+impl File {
+    /// Fewer lanes than asked for if the registers would not fit otherwise.
+    pub(super) fn new(registers: &Registers, lanes: usize) -> Self {
+        let (scalars, vectors) = (registers.scalars as usize, registers.vectors as usize);
+        let words = |lanes: usize| scalars * lanes.min(CHUNK) + vectors * lanes;
+        let wanted = if lanes > 1 { lanes.next_multiple_of(BLOCK) } else { 1 };
+        let lanes = [wanted, BLOCK].into_iter().find(|&lanes| words(lanes) < 1 << 24).unwrap_or(1);
+        assert!(words(lanes) < 1 << 24, "a program has fewer registers than an operand can name");
+        Self { lines: vec![Line([0; CHUNK]); words(lanes).div_ceil(CHUNK)], lanes, scalars }
+    }
+
+    #[inline]
+    pub(super) fn lanes(&self) -> usize {
+        self.lanes
+    }
+
+    pub(super) fn operand(&self, register: Register) -> Operand {
+        let width = self.lanes.min(CHUNK);
+        let (start, words, stride) = match register {
+            Register::Scalar(number) => (number as usize * width, width, 0),
+            Register::Vector(number) => {
+                (self.scalars * width + number as usize * self.lanes, self.lanes, CHUNK)
+            }
+        };
+        assert!(start + words <= self.words().len(), "the validator has checked every register");
+        Operand((start << 8 | stride) as u32)
+    }
+
+    #[inline]
+    fn words(&self) -> &[u32] {
+        // SAFETY: a line is exactly `CHUNK` words, without padding.
+        unsafe { std::slice::from_raw_parts(self.lines.as_ptr().cast(), self.lines.len() * CHUNK) }
+    }
+
+    #[inline]
+    fn words_mut(&mut self) -> &mut [u32] {
+        let words = self.lines.len() * CHUNK;
+        // SAFETY: as in `words`, and the borrow is exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.lines.as_mut_ptr().cast(), words) }
+    }
+
+    #[inline]
+    pub(super) fn vector(&self, operand: Operand) -> &[u32] {
+        &self.words()[operand.start()..][..self.lanes]
+    }
+
+    #[inline]
+    pub(super) fn vector_mut(&mut self, operand: Operand) -> &mut [u32] {
+        let lanes = self.lanes;
+        &mut self.words_mut()[operand.start()..][..lanes]
+    }
+
+    #[inline]
+    pub(super) fn get(&self, operand: Operand, lane: usize) -> u32 {
+        self.words()[operand.start() + if operand.stride() == 0 { 0 } else { lane }]
+    }
+
+    #[inline]
+    pub(super) fn holds(&self, mask: Operand, lane: usize) -> bool {
+        (self.get(mask, lane) as i32) < 0
+    }
+
+    #[inline]
+    pub(super) fn set(&mut self, operand: Operand, lane: usize, word: u32) {
+        self.words_mut()[operand.start() + lane] = word;
+    }
+
+    #[inline]
+    pub(super) fn set_scalar(&mut self, operand: Operand, word: u32) {
+        if self.lanes == 1 {
+            self.set(operand, 0, word);
+        } else {
+            self.lines[operand.start() / CHUNK].0 = [word; CHUNK];
+        }
+    }
+
+    /// Copies the first word of each scalar register to the rest of it.
+    pub(super) fn spread_scalars(&mut self) {
+        if self.lanes > 1 {
+            self.lines[..self.scalars].iter_mut().for_each(|line| line.0 = [line.0[0]; CHUNK]);
+        }
+    }
+
+    /// Valid until the file is next touched in any other way.
+    #[inline(always)]
+    pub(super) fn raw(&mut self) -> Raw {
+        Raw { words: self.lines.as_mut_ptr().cast(), blocks: self.lanes / BLOCK }
+    }
+}
+
+/// Unchecked access to a file.
+///
+/// # Safety
+///
+/// Every method needs operands that are registers of the file that this came from, and the file
+/// must not have been used since. Those on chunks also need a wide file and a vector as the target.
+#[derive(Clone, Copy)]
+pub(super) struct Raw {
+    words: *mut u32,
+    blocks: usize,
+}
+
+impl Raw {
+    #[inline(always)]
+    pub(super) unsafe fn first(self, operand: Operand) -> u32 {
+        // SAFETY: a register has at least one word.
+        unsafe { *self.words.add(operand.start()) }
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn set_first(self, operand: Operand, word: u32) {
+        // SAFETY: a register has at least one word.
+        unsafe { *self.words.add(operand.start()) = word }
+    }
+
+    /// Sets each chunk of the target to `kernel` of that chunk of the sources.
+    #[inline(always)]
+    pub(super) unsafe fn map_chunks<const N: usize>(
+        self,
+        target: Operand,
+        sources: &[Operand; N],
+        kernel: impl Fn(&[Chunk; N]) -> Chunk,
+    ) {
+        // SAFETY: a vector has `blocks` blocks of aligned chunks, and a scalar's stride is 0. The
+        // sources are copied before the target is written, so they may be the same register.
+        unsafe {
+            let mut target = self.words.add(target.start()).cast::<Chunk>();
+            let mut from = [self.words; N];
+            for (from, source) in from.iter_mut().zip(sources) {
+                *from = from.add(source.start());
+            }
+            let mut blocks = self.blocks;
+            loop {
+                for _ in 0..BLOCK / CHUNK {
+                    let mut chunks = [[0; CHUNK]; N];
+                    for number in 0..N {
+                        chunks[number] = from[number].cast::<Chunk>().read();
+                        from[number] = from[number].add(sources[number].stride());
+                    }
+                    target.write(kernel(&chunks));
+                    target = target.add(1);
+                }
+                blocks -= 1;
+                if blocks == 0 {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// Whether a mask, after an exclusive or with `flip`, holds in any lane.
+    #[inline(always)]
+    pub(super) unsafe fn any(self, mask: Operand, flip: u32) -> bool {
+        let mut all = [0; CHUNK];
+        for number in 0..self.blocks * (BLOCK / CHUNK) {
+            let start = mask.start() + number * mask.stride();
+            // SAFETY: as in `map_chunks`.
+            let chunk = unsafe { self.words.add(start).cast::<Chunk>().read() };
+            for lane in 0..CHUNK {
+                all[lane] |= chunk[lane] ^ flip;
+            }
+        }
+        (all.iter().fold(0, |all, word| all | word) as i32) < 0
+    }
+}

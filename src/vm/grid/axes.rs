@@ -1,0 +1,99 @@
+//! Splits off the parts of a graph that depend on only one of x and y.
+
+use std::sync::Arc;
+
+use super::GridContext;
+use crate::bytecode::Bytecode;
+use crate::ir::graph::{Graph, Kind, Stage, Value};
+use crate::ir::op::Op;
+use crate::vm::machine::{Machine, preferred_lanes};
+use crate::vm::{NoHost, Stop};
+
+/// What a value varies with, as bits.
+type Variation = u8;
+const X: Variation = 1;
+const Y: Variation = 2;
+
+/// A strip may reach this far past the picture's edge.
+const PADDING: usize = 256;
+
+/// For each value of an axis, its word at each position.
+pub(super) type Samples = Vec<Vec<u32>>;
+
+pub(super) struct Axis {
+    /// The values that the rest of the graph reads.
+    pub values: Vec<Value>,
+    bytecode: Arc<Bytecode>,
+}
+
+pub(super) struct Axes {
+    pub graph: Graph,
+    pub columns: Axis,
+    pub rows: Axis,
+    /// Whether a derivative needs lanes from two rows.
+    pub needs_quads: bool,
+}
+
+impl Axes {
+    pub(super) fn new(graph: &Graph) -> Self {
+        let mut graph = graph.pruned();
+        let mut variations: Vec<Variation> = Vec::new();
+        let mut needs_quads = false;
+        for node in &mut graph.nodes {
+            let variation = match node.kind {
+                Kind::Column => X,
+                Kind::Row => Y,
+                Kind::Input(..) | Kind::Broadcast(..) | Kind::Live => X | Y,
+                kind if kind.is_ordered() => X | Y,
+                _ => node.operands.iter().fold(0, |all, operand| all | variations[operand.index()]),
+            };
+            match (node.kind, variation) {
+                (Kind::Apply(Op::Ddx), 0 | Y) | (Kind::Apply(Op::Ddy), 0 | X) => {
+                    node.kind = Kind::Apply(Op::Sub);
+                    node.operands.push(node.operands[0]);
+                }
+                // Along an axis, neighbours are side by side.
+                (Kind::Apply(Op::Ddy), Y) => node.kind = Kind::Apply(Op::Ddx),
+                (Kind::Apply(Op::Ddy), _) => needs_quads = true,
+                (Kind::Input(..) | Kind::Broadcast(..), _) => node.kind = Kind::Constant(0),
+                _ => {}
+            }
+            variations.push(variation);
+        }
+        let mut read = vec![false; graph.nodes.len()];
+        let users = graph.nodes.iter().zip(&variations).filter(|user| *user.1 == X | Y);
+        for value in users.flat_map(|user| &user.0.operands).chain(&graph.outputs) {
+            read[value.index()] = true;
+        }
+        let [columns, rows] = [X, Y].map(|axis| {
+            let wanted = |value: &Value| read[value.index()] && variations[value.index()] == axis;
+            Axis::new(&graph, graph.values().filter(wanted).collect())
+        });
+        Self { graph, columns, rows, needs_quads }
+    }
+}
+
+impl Axis {
+    fn new(graph: &Graph, values: Vec<Value>) -> Self {
+        let mut graph = graph.slice(&values);
+        for node in graph.nodes.iter_mut().filter(|node| matches!(node.kind, Kind::Column | Kind::Row)) {
+            node.kind = Kind::Input(0, Stage::Invocation);
+        }
+        Self { values, bytecode: Arc::new(Bytecode::new(&graph)) }
+    }
+
+    pub(super) fn sample(&self, count: usize, context: &GridContext) -> Result<Samples, Stop> {
+        let mut machine = Machine::new(self.bytecode.clone(), preferred_lanes(&self.bytecode));
+        let mut samples = vec![Vec::new(); self.values.len()];
+        for start in (0..count + PADDING).step_by(machine.lanes()) {
+            for (word, position) in machine.input_mut(0).iter_mut().zip(start..) {
+                *word = (position as f32).to_bits();
+            }
+            machine.run(machine.lanes(), &mut context.with(&mut NoHost))?;
+            for (number, words) in samples.iter_mut().enumerate() {
+                words.extend_from_slice(machine.output(number));
+            }
+        }
+        Ok(samples)
+    }
+}

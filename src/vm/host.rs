@@ -1,0 +1,110 @@
+//! What a running program gets from outside, and how it can be stopped.
+
+use std::sync::atomic::AtomicBool;
+
+use super::file::{File, Operand};
+use crate::source::Span;
+
+/// Ends an endless loop within seconds at any lane count.
+pub(crate) const DEFAULT_STEPS: u64 = 200_000_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits<'a> {
+    /// The most instructions that the loops of one run may take.
+    pub steps: u64,
+    /// Ends the run once it is set.
+    pub cancel: Option<&'a AtomicBool>,
+}
+
+impl Default for Limits<'_> {
+    fn default() -> Self {
+        Self { steps: DEFAULT_STEPS, cancel: None }
+    }
+}
+
+/// Why a run ended early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// In this loop.
+    StepLimit(Span),
+    Cancelled,
+    /// The host said so, and knows why.
+    Host,
+}
+
+/// The uniforms and globals.
+pub(crate) enum Table<'a> {
+    Shared(&'a [u32]),
+    /// Persistent variables are written back to it.
+    Own(&'a mut [u32]),
+}
+
+impl Table<'_> {
+    #[inline]
+    pub(super) fn words(&self) -> &[u32] {
+        match self {
+            Self::Shared(words) => words,
+            Self::Own(words) => words,
+        }
+    }
+}
+
+pub(crate) struct Context<'a> {
+    pub table: Table<'a>,
+    /// The texels of each unit.
+    pub textures: &'a [&'a [u32]],
+    pub host: &'a mut dyn Host,
+    pub limits: Limits<'a>,
+}
+
+/// Carries out effects.
+pub(crate) trait Host {
+    /// At least one lane is active.
+    fn call(&mut self, call: &mut Call) -> Result<(), Stop>;
+}
+
+/// Ignores effects. Their results are 0.
+pub(crate) struct NoHost;
+
+impl Host for NoHost {
+    fn call(&mut self, _call: &mut Call) -> Result<(), Stop> {
+        Ok(())
+    }
+}
+
+/// One effect in all the lanes that reached it.
+pub(crate) struct Call<'a> {
+    pub site: u32,
+    pub span: Span,
+    pub(super) file: &'a mut File,
+    pub(super) mask: Operand,
+    pub(super) arguments: &'a [Operand],
+    pub(super) results: &'a [Operand],
+}
+
+impl Call<'_> {
+    pub(crate) fn lanes(&self) -> usize {
+        self.file.lanes()
+    }
+
+    pub(crate) fn is_active(&self, lane: usize) -> bool {
+        self.file.holds(self.mask, lane)
+    }
+
+    pub(crate) fn active_lanes(&self) -> impl Iterator<Item = usize> {
+        (0..self.lanes()).filter(|&lane| self.is_active(lane))
+    }
+
+    pub(crate) fn argument_count(&self) -> usize {
+        self.arguments.len()
+    }
+
+    pub(crate) fn argument(&self, number: usize, lane: usize) -> u32 {
+        self.file.get(self.arguments[number], lane)
+    }
+
+    /// One word for each lane. They start as zeros.
+    pub(crate) fn result_mut(&mut self, number: usize) -> &mut [u32] {
+        self.file.vector_mut(self.results[number])
+    }
+}

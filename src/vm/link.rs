@@ -1,0 +1,97 @@
+//! Bytecode in the form that the interpreter reads: a stream of opcodes, and one of operands whose
+//! registers have become places in one file.
+
+use super::file::{File, Operand};
+use crate::bytecode::kernel::{Kernel, kernels};
+use crate::bytecode::{Bytecode, Instruction, Operation};
+
+macro_rules! define_opcodes {
+    ($($name:ident $function:ident($($operand:ident),*) $tree:tt;)*) => {
+        /// Flat, so that one jump dispatches. A kernel is followed by its target and its sources.
+        #[derive(Clone, Copy, Debug)]
+        pub(super) enum Opcode {
+            $($name,)*
+            /// Target, source.
+            Ddx,
+            Ddy,
+            /// Target, two sources, unit.
+            Fetch,
+            /// Mask, and where to go on in each stream.
+            SkipIfNone,
+            SkipIfAll,
+            Repeat,
+            /// Left to `memory`: the numbers of targets and of sources, and then those.
+            Other,
+            End,
+        }
+
+        fn opcode(operation: Operation) -> Opcode {
+            match operation {
+                $(Operation::Kernel(Kernel::$name) => Opcode::$name,)*
+                Operation::Ddx => Opcode::Ddx,
+                Operation::Ddy => Opcode::Ddy,
+                Operation::Fetch(_) => Opcode::Fetch,
+                Operation::SkipIfNone(_) => Opcode::SkipIfNone,
+                Operation::SkipIfAll(_) => Opcode::SkipIfAll,
+                Operation::Repeat(_) => Opcode::Repeat,
+                Operation::End => Opcode::End,
+                _ => Opcode::Other,
+            }
+        }
+    };
+}
+kernels!(define_opcodes);
+
+/// A position in both streams.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Position {
+    pub opcode: usize,
+    pub operand: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Linked {
+    /// One for each instruction.
+    pub opcodes: Vec<Opcode>,
+    pub operands: Vec<Operand>,
+    /// Where each stage starts, unless it is empty.
+    pub stages: [Option<Position>; 3],
+}
+
+impl Linked {
+    pub(super) fn new(bytecode: &Bytecode, file: &File) -> Self {
+        let instructions = bytecode.instructions();
+        let (mut operands, mut starts) = (Vec::new(), vec![0; instructions.len()]);
+        // A forward jump needs the starts, which the first pass finds.
+        for _ in 0..2 {
+            operands.clear();
+            for (number, instruction) in instructions.iter().enumerate() {
+                starts[number] = operands.len();
+                encode(instruction, file, &starts, &mut operands);
+            }
+        }
+        let (mut stages, mut first) = ([None; 3], 0);
+        let ends = (0..instructions.len()).filter(|&at| instructions[at].operation == Operation::End);
+        for (stage, end) in stages.iter_mut().zip(ends) {
+            *stage = (end > first).then_some(Position { opcode: first, operand: starts[first] });
+            first = end + 1;
+        }
+        let opcodes = instructions.iter().map(|instruction| opcode(instruction.operation)).collect();
+        Self { opcodes, operands, stages }
+    }
+}
+
+fn encode(instruction: &Instruction, file: &File, starts: &[usize], operands: &mut Vec<Operand>) {
+    let Instruction { operation, targets, sources, .. } = instruction;
+    if let Opcode::Other = opcode(*operation) {
+        operands.extend([targets.len(), sources.len()].map(Operand::immediate));
+    }
+    operands.extend(targets.iter().chain(sources).map(|&register| file.operand(register)));
+    match *operation {
+        Operation::Fetch(unit) => operands.push(Operand::immediate(unit.into())),
+        Operation::SkipIfNone(to) | Operation::SkipIfAll(to) | Operation::Repeat(to) => {
+            operands.extend([to as usize, starts[to as usize]].map(Operand::immediate));
+        }
+        _ => {}
+    }
+}

@@ -1,0 +1,146 @@
+//! Bytecode with registers of its own: set the inputs, run, read the outputs.
+
+use std::sync::Arc;
+
+use super::file::{File, Operand};
+use super::host::{Context, Stop};
+use super::link::Linked;
+use super::memory::State;
+use super::{BLOCK, Level, interpret};
+use crate::bytecode::{Bytecode, Register};
+use crate::ir::graph::Stage;
+
+/// The share of a first-level cache that the registers may take.
+const CACHE_BYTES: usize = 32 * 1024;
+const MAX_BLOCKS: usize = 4;
+
+/// More lanes spread the cost of a dispatch, until the registers no longer fit in the cache.
+pub(crate) fn preferred_lanes(bytecode: &Bytecode) -> usize {
+    let words = bytecode.registers().vectors as usize + bytecode.memory_words();
+    let blocks = (CACHE_BYTES / (4 * BLOCK * words.max(1))).clamp(1, MAX_BLOCKS);
+    BLOCK << blocks.ilog2()
+}
+
+#[derive(Clone)]
+pub(crate) struct Machine {
+    code: Linked,
+    state: State,
+    level: Level,
+    /// Registers and their places in the table.
+    uniforms: Vec<(Operand, usize)>,
+    /// Whether the uniform stage has run.
+    prepared: bool,
+    broadcasts: Vec<Option<Operand>>,
+    inputs: Vec<Option<Operand>>,
+    outputs: Vec<Operand>,
+    live: Option<Operand>,
+    live_lanes: usize,
+    /// Takes the inputs that the program does not read.
+    unread: Vec<u32>,
+}
+
+impl Machine {
+    /// More than one lane is rounded up to whole blocks: see [`Self::lanes`].
+    pub(crate) fn new(bytecode: Arc<Bytecode>, lanes: usize) -> Self {
+        Self::with_level(bytecode, lanes, Level::chosen().unwrap_or(Level::Baseline))
+    }
+
+    pub(crate) fn with_level(bytecode: Arc<Bytecode>, lanes: usize, level: Level) -> Self {
+        let registers = bytecode.registers();
+        let mut file = File::new(registers, lanes);
+        for &(number, word) in &registers.constants {
+            file.set_scalar(file.operand(Register::Scalar(number)), word);
+        }
+        let scalar = |number| file.operand(Register::Scalar(number));
+        let vector = |number| file.operand(Register::Vector(number));
+        Self {
+            code: Linked::new(&bytecode, &file),
+            level,
+            uniforms: registers.uniforms.iter().map(|&(n, word)| (scalar(n), word as usize)).collect(),
+            prepared: false,
+            broadcasts: registers.broadcasts.iter().map(|number| number.map(scalar)).collect(),
+            inputs: registers.inputs.iter().map(|number| number.map(vector)).collect(),
+            outputs: registers.outputs.iter().map(|&number| vector(number)).collect(),
+            live: registers.live.map(vector),
+            live_lanes: 0,
+            unread: vec![0; file.lanes()],
+            state: State { memory: vec![0; bytecode.memory_words() * file.lanes()], bytecode, file, steps: 0 },
+        }
+    }
+
+    #[inline]
+    pub(crate) fn lanes(&self) -> usize {
+        self.state.file.lanes()
+    }
+
+    pub(crate) fn reads_input(&self, slot: usize) -> bool {
+        matches!(self.inputs.get(slot), Some(Some(_)))
+    }
+
+    /// A word for each lane. It starts as 0, and a run leaves it as it is.
+    #[inline]
+    pub(crate) fn input_mut(&mut self, slot: usize) -> &mut [u32] {
+        match self.inputs.get(slot) {
+            Some(&Some(register)) => self.state.file.vector_mut(register),
+            _ => &mut self.unread,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn output(&self, number: usize) -> &[u32] {
+        self.state.file.vector(self.outputs[number])
+    }
+
+    /// Runs the first `live_lanes` lanes. What the others give is unspecified.
+    #[inline]
+    pub(crate) fn run(&mut self, live_lanes: usize, context: &mut Context) -> Result<(), Stop> {
+        self.prepare(live_lanes, context)?;
+        self.run_stage(Stage::Band, context)?;
+        self.run_stage(Stage::Invocation, context)
+    }
+
+    #[inline]
+    pub(super) fn set_broadcast(&mut self, slot: usize, word: u32) {
+        if let Some(&Some(register)) = self.broadcasts.get(slot) {
+            self.state.file.set_scalar(register, word);
+        }
+    }
+
+    /// Sets the live lanes, and runs the uniform stage if the table has changed.
+    #[inline]
+    pub(super) fn prepare(&mut self, live_lanes: usize, context: &mut Context) -> Result<(), Stop> {
+        let file = &mut self.state.file;
+        if let Some(live) = self.live.filter(|_| live_lanes != self.live_lanes) {
+            let mask = file.vector_mut(live).iter_mut().enumerate();
+            mask.for_each(|(lane, word)| *word = if lane < live_lanes { u32::MAX } else { 0 });
+            self.live_lanes = live_lanes;
+        }
+        let table = context.table.words();
+        for &(register, place) in &self.uniforms {
+            let word = table.get(place).copied().unwrap_or(0);
+            if file.get(register, 0) != word {
+                file.set_scalar(register, word);
+                self.prepared = false;
+            }
+        }
+        if let Some(start) = self.code.stages[Stage::Uniform as usize].filter(|_| !self.prepared) {
+            interpret::narrow(&self.code, start, &mut self.state, context)?;
+            self.state.file.spread_scalars();
+            self.prepared = true;
+        }
+        Ok(())
+    }
+
+    /// Runs a stage after the uniform one.
+    #[inline]
+    pub(super) fn run_stage(&mut self, stage: Stage, context: &mut Context) -> Result<(), Stop> {
+        let start = self.code.stages[stage as usize].filter(|_| stage != Stage::Uniform);
+        let Some(start) = start else { return Ok(()) };
+        self.state.steps = 0;
+        if self.lanes() == 1 {
+            interpret::narrow(&self.code, start, &mut self.state, context)
+        } else {
+            interpret::wide(self.level, &self.code, start, &mut self.state, context)
+        }
+    }
+}
