@@ -191,7 +191,13 @@ impl<'a> Allocator<'a> {
         *self.assigned[value.index()].insert(register)
     }
 
-    fn emit(&mut self, operation: Operation, targets: &[Register], sources: &[Register], span: Span) {
+    fn emit(
+        &mut self,
+        operation: Operation,
+        targets: &[Register],
+        sources: &[Register],
+        span: Span,
+    ) {
         let (targets, sources) = (SmallVec::from_slice(targets), SmallVec::from_slice(sources));
         self.instructions.push(Instruction { operation, targets, sources, span });
     }
@@ -246,7 +252,8 @@ impl<'a> Allocator<'a> {
 
     fn step(&mut self, time: usize, value: Value) {
         let Some(step) = &self.steps[value.index()] else { return };
-        let sources: SmallVec<[Register; 8]> = step.sources.iter().map(|&v| self.register(v)).collect();
+        let sources: SmallVec<[Register; 8]> =
+            step.sources.iter().map(|&v| self.register(v)).collect();
         let targets: SmallVec<[Register; 1]> = match step.operation {
             Operation::Write(_) | Operation::Fill(..) => SmallVec::new(),
             // The host may write a result before it has read all the arguments.

@@ -25,7 +25,8 @@ impl Bytecode {
             }
             let line = if ends && stage == 2 {
                 let outputs = self.registers.outputs.iter();
-                let outputs: Vec<_> = outputs.map(|&n| names.of(Register::Vector(n), "u32")).collect();
+                let outputs: Vec<_> =
+                    outputs.map(|&n| names.of(Register::Vector(n), "u32")).collect();
                 format!("return {}", outputs.join(", "))
             } else {
                 names.line(instruction)
@@ -59,11 +60,14 @@ impl Names {
     fn new(bytecode: &Bytecode) -> Self {
         let registers = &bytecode.registers;
         let slots = |slots: &[Option<u32>], prefix: &str| -> FxHashMap<_, _> {
-            let name = |(slot, number): (_, &Option<u32>)| Some(((*number)?, format!("{prefix}{slot}")));
+            let name =
+                |(slot, number): (_, &Option<u32>)| Some(((*number)?, format!("{prefix}{slot}")));
             slots.iter().enumerate().filter_map(name).collect()
         };
-        let (mut scalars, mut vectors) = (slots(&registers.broadcasts, "all"), slots(&registers.inputs, "in"));
-        scalars.extend(registers.uniforms.iter().map(|&(number, word)| (number, format!("u{word}"))));
+        let (mut scalars, mut vectors) =
+            (slots(&registers.broadcasts, "all"), slots(&registers.inputs, "in"));
+        scalars
+            .extend(registers.uniforms.iter().map(|&(number, word)| (number, format!("u{word}"))));
         vectors.extend(registers.live.map(|number| (number, "live".into())));
         Self { constants: registers.constants.iter().copied().collect(), scalars, vectors }
     }
@@ -99,14 +103,20 @@ impl Names {
             Operation::Read(array) => format!("read {}, {sources}", words(array)),
             Operation::Write(array) => format!("write {}, {sources}", words(array)),
             Operation::Fill(array, None) => format!("clear {}, {sources}", words(array)),
-            Operation::Fill(array, Some(word)) => format!("fill {}, u{word}, {sources}", words(array)),
+            Operation::Fill(array, Some(word)) => {
+                format!("fill {}, u{word}, {sources}", words(array))
+            }
             Operation::Call(site) => format!("call site{site}, {sources}"),
             Operation::SkipIfNone(to) => format!("skip_if_none {sources} -> {to}"),
             Operation::SkipIfAll(to) => format!("skip_if_all {sources} -> {to}"),
             Operation::Repeat(to) => format!("repeat_if_any {sources} -> {to}"),
             Operation::End => "end".into(),
         };
-        if instruction.targets.is_empty() { text } else { format!("{} = {text}", list(&instruction.targets)) }
+        if instruction.targets.is_empty() {
+            text
+        } else {
+            format!("{} = {text}", list(&instruction.targets))
+        }
     }
 }
 

@@ -133,9 +133,17 @@ impl Bytecode {
         self.instructions.iter().map(end).max().unwrap_or(0)
     }
 
+    /// The memory that the registers and arrays of a machine take.
+    pub(crate) fn bytes(&self, lanes: usize) -> usize {
+        let vectors = self.registers.vectors as usize + self.memory_words();
+        4 * (vectors * lanes + self.registers.scalars as usize * lanes.min(16))
+    }
+
     /// Whether the host is called.
     pub(crate) fn has_effects(&self) -> bool {
-        self.instructions.iter().any(|instruction| matches!(instruction.operation, Operation::Call(_)))
+        self.instructions
+            .iter()
+            .any(|instruction| matches!(instruction.operation, Operation::Call(_)))
     }
 }
 

@@ -146,7 +146,9 @@ impl Regions {
                     {
                         let holds = place == 1 || node.kind.has_effect();
                         let guard = Guard { condition: node.operands[0], holds };
-                        *children.entry((home, guard)).or_insert_with(|| self.add(home, Some(guard)))
+                        *children
+                            .entry((home, guard))
+                            .or_insert_with(|| self.add(home, Some(guard)))
                     }
                     _ => home,
                 };

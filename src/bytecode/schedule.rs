@@ -45,7 +45,12 @@ struct Scheduler<'a> {
     tasks: Vec<Task>,
 }
 
-pub(super) fn items(graph: &Graph, regions: &Regions, steps: &[Option<Step>], order: Order) -> Vec<Item> {
+pub(super) fn items(
+    graph: &Graph,
+    regions: &Regions,
+    steps: &[Option<Step>],
+    order: Order,
+) -> Vec<Item> {
     let mut scheduler = Scheduler {
         graph,
         regions,

@@ -40,7 +40,8 @@ pub(super) fn steps(graph: &Graph, regions: &Regions) -> Vec<Option<Step>> {
                 if let Some((kernel, cover)) = matcher.best(op) {
                     cover.inner.iter().for_each(|inner| fused[inner.index()] = true);
                     let sources = cover.operands.into_iter().flatten().collect();
-                    steps[value.index()] = Some(Step { operation: Operation::Kernel(kernel), sources });
+                    steps[value.index()] =
+                        Some(Step { operation: Operation::Kernel(kernel), sources });
                     continue;
                 }
                 // Only a rounding to fp32 has no kernel.

@@ -9,7 +9,8 @@ impl Bytecode {
         let registers = &self.registers;
         let scalars = (registers.constants.iter().chain(&registers.uniforms).map(|pair| &pair.0))
             .chain(registers.broadcasts.iter().flatten());
-        let vectors = (registers.inputs.iter().flatten()).chain(&registers.live).chain(&registers.outputs);
+        let vectors =
+            (registers.inputs.iter().flatten()).chain(&registers.live).chain(&registers.outputs);
         let mut named = (scalars.map(|&number| Register::Scalar(number)))
             .chain(vectors.map(|&number| Register::Vector(number)));
         if !named.all(|register| self.has(register)) {
@@ -91,10 +92,19 @@ mod tests {
         };
         assert!(fault(|code| code.registers.vectors = 2).contains("in no register"));
         assert!(fault(|code| _ = code.instructions.pop()).contains("three stages"));
-        assert!(fault(|code| _ = code.instructions[2].sources.pop()).contains("number of operands"));
-        assert!(fault(|code| code.instructions[2].sources[0] = Register::Scalar(0)).contains("exist"));
-        assert!(fault(|code| code.instructions[2].operation = Operation::Repeat(0)).contains("back"));
-        assert!(fault(|code| code.instructions[2].operation = Operation::SkipIfAll(4)).contains("forward"));
+        assert!(
+            fault(|code| _ = code.instructions[2].sources.pop()).contains("number of operands")
+        );
+        assert!(
+            fault(|code| code.instructions[2].sources[0] = Register::Scalar(0)).contains("exist")
+        );
+        assert!(
+            fault(|code| code.instructions[2].operation = Operation::Repeat(0)).contains("back")
+        );
+        assert!(
+            fault(|code| code.instructions[2].operation = Operation::SkipIfAll(4))
+                .contains("forward")
+        );
         assert!(fault(|code| code.instructions.swap(0, 2)).contains("another stage"));
     }
 }

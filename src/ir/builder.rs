@@ -150,7 +150,11 @@ impl Builder {
     /// Adds a node that is shared with no other.
     pub(super) fn push(&mut self, kind: Kind, operands: &[Value]) -> Value {
         let operand = |place: usize| self.facts[operands[place].index()];
-        self.facts.push(Facts::of(kind, operand, operands.len() == 2 && operands[0] == operands[1]));
+        self.facts.push(Facts::of(
+            kind,
+            operand,
+            operands.len() == 2 && operands[0] == operands[1],
+        ));
         self.graph.push(kind, operands, self.span)
     }
 

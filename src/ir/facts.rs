@@ -214,7 +214,11 @@ impl Facts {
     fn corners(self, other: Self, op: fn(f32, f32) -> f32) -> Self {
         let unsigned = self.is_unsigned() && other.is_unsigned();
         if !self.is_finite() || !other.is_finite() {
-            return if unsigned { Self { may_be_nan: true, ..between(0.0, f32::INFINITY) } } else { UNKNOWN };
+            return if unsigned {
+                Self { may_be_nan: true, ..between(0.0, f32::INFINITY) }
+            } else {
+                UNKNOWN
+            };
         }
         let ends = [self.low, self.high].map(|a| [op(a, other.low), op(a, other.high)]);
         let ends = ends.as_flattened().iter().copied();

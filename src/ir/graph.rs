@@ -77,7 +77,10 @@ pub(crate) enum Kind {
     /// Sets an array to the table from this word on, or to zeros, unless `(mask)` is empty.
     Fill(Array, Option<u32>),
     /// Calls the host with `(mask, arguments...)`. Its results are the nodes that follow it.
-    Effect { site: u32, results: u32 },
+    Effect {
+        site: u32,
+        results: u32,
+    },
     Result,
     /// Repeats the nodes up to its `EndLoop` while its first `Phi` holds in any lane.
     Loop,

@@ -100,7 +100,8 @@ impl Builder {
             (Op::Mul, Some(a), Some(b)) => (Op::Mul, [a, b][..].into()),
             (Op::Mul, ..) => return self.simplify_product(a, b),
             (Op::Div, ..) => {
-                let exact = |n: &f32| n.to_bits() << 9 == 0 && n.is_normal() && n.recip().is_normal();
+                let exact =
+                    |n: &f32| n.to_bits() << 9 == 0 && n.is_normal() && n.recip().is_normal();
                 let reciprocal = self.number(b).filter(exact)?.recip();
                 (Op::Mul, [a, self.float(reciprocal)][..].into())
             }

@@ -59,9 +59,10 @@ pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
     settle_constants(code, &seen);
 
     let stored = |storage, word| seen.stores.contains(&(storage, word));
-    let written = code.outputs.iter().map(|place| {
-        stored(place.storage.0, Some(place.offset)) || stored(place.storage.0, None)
-    });
+    let written = code
+        .outputs
+        .iter()
+        .map(|place| stored(place.storage.0, Some(place.offset)) || stored(place.storage.0, None));
     let mut survey = Survey {
         written: written.collect(),
         discards: builder.known(outcome.discarded) != Some(0),
@@ -136,7 +137,9 @@ fn mattering(graph: &Graph, mut roots: Vec<Value>) -> Vec<bool> {
                 _ if wanted => roots.push(value),
                 _ => {}
             }
-            if let Some(&begin) = open.last().filter(|_| kind.is_ordered() && matters[value.index()]) {
+            if let Some(&begin) =
+                open.last().filter(|_| kind.is_ordered() && matters[value.index()])
+            {
                 roots.extend([begin, Value(begin.0 + 1)]);
             }
         }

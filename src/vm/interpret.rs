@@ -66,9 +66,15 @@ pub(super) fn wide(
     match level {
         Level::Baseline => apart(|| run!(Portable)),
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2(token) => token.vectorize(#[inline(always)] || run!(token)),
+        Level::Avx2(token) => token.vectorize(
+            #[inline(always)]
+            || run!(token),
+        ),
         #[cfg(target_arch = "x86_64")]
-        Level::Avx512(token) => token.vectorize(#[inline(always)] || run!(token)),
+        Level::Avx512(token) => token.vectorize(
+            #[inline(always)]
+            || run!(token),
+        ),
     }
 }
 
@@ -91,7 +97,12 @@ impl Cursor {
     #[inline(always)]
     unsafe fn at(code: &Linked, opcode: usize, operand: usize) -> Self {
         // SAFETY: an instruction starts within both streams, or at the end of the operands.
-        unsafe { Self { opcode: code.opcodes.as_ptr().add(opcode), operand: code.operands.as_ptr().add(operand) } }
+        unsafe {
+            Self {
+                opcode: code.opcodes.as_ptr().add(opcode),
+                operand: code.operands.as_ptr().add(operand),
+            }
+        }
     }
 
     /// # Safety
@@ -135,21 +146,26 @@ unsafe fn map<const N: usize, const WIDE: bool>(
             }
             return file.set_first(target, function(words));
         }
-        file.map_chunks(target, &sources, #[inline(always)] |chunks| {
-            let (mut words, mut results) = (words, [0; CHUNK]);
-            let mut lane = 0;
-            // These plain loops cost least in a build without optimisation.
-            while lane < CHUNK {
-                let mut number = 0;
-                while number < N {
-                    words[number] = chunks[number][lane];
-                    number += 1;
+        file.map_chunks(
+            target,
+            &sources,
+            #[inline(always)]
+            |chunks| {
+                let (mut words, mut results) = (words, [0; CHUNK]);
+                let mut lane = 0;
+                // These plain loops cost least in a build without optimisation.
+                while lane < CHUNK {
+                    let mut number = 0;
+                    while number < N {
+                        words[number] = chunks[number][lane];
+                        number += 1;
+                    }
+                    results[lane] = function(words);
+                    lane += 1;
                 }
-                results[lane] = function(words);
-                lane += 1;
-            }
-            results
-        });
+                results
+            },
+        );
     }
 }
 
@@ -166,9 +182,12 @@ unsafe fn derivative<const APART: usize, const WIDE: bool>(file: Raw, cursor: &m
             return map::<1, false>(file, cursor, |[a]| sub(a, a));
         }
         let ([target], sources) = (cursor.take(), cursor.take::<1>());
-        file.map_chunks(target, &sources, #[inline(always)] |[chunk]| {
-            std::array::from_fn(|lane| sub(chunk[lane | APART], chunk[lane & !APART]))
-        });
+        file.map_chunks(
+            target,
+            &sources,
+            #[inline(always)]
+            |[chunk]| std::array::from_fn(|lane| sub(chunk[lane | APART], chunk[lane & !APART])),
+        );
     }
 }
 

@@ -19,7 +19,9 @@ impl Level {
         #[cfg(target_arch = "x86_64")]
         let levels = {
             let detected = fearless_simd::Level::new();
-            levels.chain(detected.as_avx2().map(Self::Avx2)).chain(detected.as_avx512().map(Self::Avx512))
+            levels
+                .chain(detected.as_avx2().map(Self::Avx2))
+                .chain(detected.as_avx512().map(Self::Avx512))
         };
         levels.collect()
     }

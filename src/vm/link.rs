@@ -71,12 +71,14 @@ impl Linked {
             }
         }
         let (mut stages, mut first) = ([None; 3], 0);
-        let ends = (0..instructions.len()).filter(|&at| instructions[at].operation == Operation::End);
+        let ends =
+            (0..instructions.len()).filter(|&at| instructions[at].operation == Operation::End);
         for (stage, end) in stages.iter_mut().zip(ends) {
             *stage = (end > first).then_some(Position { opcode: first, operand: starts[first] });
             first = end + 1;
         }
-        let opcodes = instructions.iter().map(|instruction| opcode(instruction.operation)).collect();
+        let opcodes =
+            instructions.iter().map(|instruction| opcode(instruction.operation)).collect();
         Self { opcodes, operands, stages }
     }
 }

@@ -56,7 +56,11 @@ impl Machine {
         Self {
             code: Linked::new(&bytecode, &file),
             level,
-            uniforms: registers.uniforms.iter().map(|&(n, word)| (scalar(n), word as usize)).collect(),
+            uniforms: registers
+                .uniforms
+                .iter()
+                .map(|&(n, word)| (scalar(n), word as usize))
+                .collect(),
             prepared: false,
             broadcasts: registers.broadcasts.iter().map(|number| number.map(scalar)).collect(),
             inputs: registers.inputs.iter().map(|number| number.map(vector)).collect(),
@@ -64,7 +68,12 @@ impl Machine {
             live: registers.live.map(vector),
             live_lanes: 0,
             unread: vec![0; file.lanes()],
-            state: State { memory: vec![0; bytecode.memory_words() * file.lanes()], bytecode, file, steps: 0 },
+            state: State {
+                memory: vec![0; bytecode.memory_words() * file.lanes()],
+                bytecode,
+                file,
+                steps: 0,
+            },
         }
     }
 
@@ -97,6 +106,26 @@ impl Machine {
         self.prepare(live_lanes, context)?;
         self.run_stage(Stage::Band, context)?;
         self.run_stage(Stage::Invocation, context)
+    }
+
+    /// Runs one invocation, with input `k` in `inputs[k]`.
+    #[inline]
+    pub(crate) fn call(
+        &mut self,
+        inputs: &[u32],
+        outputs: &mut [u32],
+        context: &mut Context,
+    ) -> Result<(), Stop> {
+        for (register, &word) in self.inputs.iter().zip(inputs) {
+            if let Some(register) = *register {
+                self.state.file.set(register, 0, word);
+            }
+        }
+        self.run(1, context)?;
+        for (word, &register) in outputs.iter_mut().zip(&self.outputs) {
+            *word = self.state.file.get(register, 0);
+        }
+        Ok(())
     }
 
     #[inline]

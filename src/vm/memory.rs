@@ -69,11 +69,16 @@ impl State {
                     }
                 }
             }
-            (Operation::Fill(array, source), [], &[mask]) if (0..lanes).any(|lane| file.holds(mask, lane)) => {
-                let words = &mut memory[array.base as usize * width..][..array.words as usize * width];
+            (Operation::Fill(array, source), [], &[mask])
+                if (0..lanes).any(|lane| file.holds(mask, lane)) =>
+            {
+                let words =
+                    &mut memory[array.base as usize * width..][..array.words as usize * width];
                 *steps += words.len() as u64 / 16;
                 match source.and_then(|base| context.table.words().get(base as usize..)) {
-                    Some(table) => words.chunks_mut(width).zip(table).for_each(|(to, &from)| to.fill(from)),
+                    Some(table) => {
+                        words.chunks_mut(width).zip(table).for_each(|(to, &from)| to.fill(from))
+                    }
                     None => words.fill(0),
                 }
             }

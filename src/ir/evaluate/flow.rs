@@ -152,7 +152,8 @@ impl<'a> Evaluator<'a> {
     /// Gives each lane the variables of the way that it came by. The last condition is implied.
     pub(super) fn merge(&mut self, arrivals: &[(Value, Changes)]) {
         let Some(((_, last), others)) = arrivals.split_last() else { return };
-        let changed = arrivals.iter().flat_map(|(_, changes)| changes.iter().map(|change| change.0));
+        let changed =
+            arrivals.iter().flat_map(|(_, changes)| changes.iter().map(|change| change.0));
         let mut words: Vec<u32> = changed.collect();
         words.sort_unstable();
         words.dedup();

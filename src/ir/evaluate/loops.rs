@@ -129,7 +129,8 @@ impl<'a> Evaluator<'a> {
             let last = self.builder.push(Kind::Exit, &[phi]);
             self.variables.set(word, last);
         }
-        let left: Vec<Value> = left.iter().map(|&phi| self.builder.push(Kind::Exit, &[phi])).collect();
+        let left: Vec<Value> =
+            left.iter().map(|&phi| self.builder.push(Kind::Exit, &[phi])).collect();
         labels.iter().zip(left).for_each(|(&label, left)| self.leave(Some(label), left));
         Ok(())
     }

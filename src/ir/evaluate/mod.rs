@@ -103,7 +103,8 @@ pub(super) fn evaluate_observed(
     let mut decisions = Decisions::default();
     let mut keeps_helpers = false;
     code::walk(&code.body, &mut |statement| {
-        keeps_helpers |= matches!(statement, Statement::Let(_, Expr::Apply(Op::Ddx | Op::Ddy, _), _));
+        keeps_helpers |=
+            matches!(statement, Statement::Let(_, Expr::Apply(Op::Ddx | Op::Ddy, _), _));
     });
     loop {
         let (yes, no) = (builder.boolean(true), builder.boolean(false));

@@ -72,7 +72,8 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn save_persistent(&mut self) {
-        for (storage, residence) in self.code.storage.iter().zip(self.variables.residences.clone()) {
+        for (storage, residence) in self.code.storage.iter().zip(self.variables.residences.clone())
+        {
             if let (Home::Persistent(base), Residence::Values(first), true) =
                 (storage.home, residence, self.options.persist)
             {
@@ -186,8 +187,12 @@ impl Evaluator<'_> {
         let persists = self.persists(self.code.storage[place.storage.0 as usize].home);
         let kept = if persists { self.builder.not(self.variables.discarded()) } else { self.yes };
         match (residence, position) {
-            (Residence::Values(first), Position::Known(word)) => self.assign(first + word, kept, value),
-            (Residence::Values(first), Position::Varying(index)) if words <= MAX_WORDS_BY_SELECTS => {
+            (Residence::Values(first), Position::Known(word)) => {
+                self.assign(first + word, kept, value)
+            }
+            (Residence::Values(first), Position::Varying(index))
+                if words <= MAX_WORDS_BY_SELECTS =>
+            {
                 let last = self.builder.constant(words - 1);
                 let index = self.builder.apply(Op::IMin, &[index, last]);
                 let index = self.builder.apply(Op::IMax, &[index, self.no]);

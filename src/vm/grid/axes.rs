@@ -76,7 +76,9 @@ impl Axes {
 impl Axis {
     fn new(graph: &Graph, values: Vec<Value>) -> Self {
         let mut graph = graph.slice(&values);
-        for node in graph.nodes.iter_mut().filter(|node| matches!(node.kind, Kind::Column | Kind::Row)) {
+        for node in
+            graph.nodes.iter_mut().filter(|node| matches!(node.kind, Kind::Column | Kind::Row))
+        {
             node.kind = Kind::Input(0, Stage::Invocation);
         }
         Self { values, bytecode: Arc::new(Bytecode::new(&graph)) }

@@ -82,7 +82,12 @@ impl Host for Located<'_> {
 
 impl GridContext<'_> {
     fn with<'a>(&'a self, host: &'a mut dyn Host) -> Context<'a> {
-        Context { table: Table::Shared(self.table), textures: self.textures, host, limits: self.limits }
+        Context {
+            table: Table::Shared(self.table),
+            textures: self.textures,
+            host,
+            limits: self.limits,
+        }
     }
 }
 
@@ -179,7 +184,8 @@ impl Job<'_> {
         };
         if threads > 1 {
             rayon::in_place_scope(|scope| {
-                (1..threads.min(rayon::current_num_threads())).for_each(|_| scope.spawn(|_| work()));
+                (1..threads.min(rayon::current_num_threads()))
+                    .for_each(|_| scope.spawn(|_| work()));
                 work();
             });
         } else {
@@ -218,7 +224,13 @@ impl Job<'_> {
     }
 
     /// The lanes are pixels of one row.
-    fn strip(&self, machine: &mut Machine, tile: &mut Tile, left: usize, count: usize) -> Result<(), Stop> {
+    fn strip(
+        &self,
+        machine: &mut Machine,
+        tile: &mut Tile,
+        left: usize,
+        count: usize,
+    ) -> Result<(), Stop> {
         let rows = self.tile_rows(tile);
         machine.prepare(count.next_multiple_of(2), &mut self.context.with(&mut super::NoHost))?;
         for (slot, words) in self.columns.iter().enumerate() {
@@ -247,11 +259,20 @@ impl Job<'_> {
     }
 
     /// The lanes are 2x2 quads of two rows, so the row values are inputs after the column values.
-    fn strip_of_quads(&self, machine: &mut Machine, tile: &mut Tile, left: usize, count: usize) -> Result<(), Stop> {
+    fn strip_of_quads(
+        &self,
+        machine: &mut Machine,
+        tile: &mut Tile,
+        left: usize,
+        count: usize,
+    ) -> Result<(), Stop> {
         let rows = self.tile_rows(tile);
         let live = (count.next_multiple_of(2) * 2).min(machine.lanes());
         let fill = |input: &mut [u32], words: &[u32], axis: usize| {
-            input.iter_mut().enumerate().for_each(|(lane, word)| *word = words[quad_position(lane)[axis]]);
+            input
+                .iter_mut()
+                .enumerate()
+                .for_each(|(lane, word)| *word = words[quad_position(lane)[axis]]);
         };
         for (slot, words) in self.columns.iter().enumerate() {
             fill(machine.input_mut(slot), &words[left..], 0);

@@ -22,8 +22,11 @@ pub(super) fn steady(axes: &Axes, rows: &Samples, height: usize) -> Vec<bool> {
     if axes.needs_quads {
         return steady;
     }
-    let mut slots: Vec<_> =
-        rows.iter().enumerate().map(|(slot, words)| (changes(words, height).count(), slot)).collect();
+    let mut slots: Vec<_> = rows
+        .iter()
+        .enumerate()
+        .map(|(slot, words)| (changes(words, height).count(), slot))
+        .collect();
     slots.sort_unstable();
     let (mut changed, mut count) = (vec![false; height], 0);
     for (_, slot) in slots {
