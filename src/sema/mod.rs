@@ -7,13 +7,32 @@
 //! the tree, and no type is untyped or [`Type::Error`]. A module does not depend on the entry
 //! point; what does, such as recursion, is left to [`Module::verify_entry`].
 
+mod call;
+mod checker;
+mod construct;
+mod convert;
+mod effect;
+mod entry;
+mod expression;
+mod extension;
+mod fold;
+mod function;
 mod intrinsic;
 pub(crate) mod library;
 mod module;
+mod operator;
+mod overload;
+mod scope;
+mod statement;
+mod structure;
+mod swizzle;
 mod tree;
 mod types;
+mod variable;
+mod written_type;
 
+pub(crate) use checker::Options;
 pub(crate) use intrinsic::*;
-pub(crate) use module::Module;
+pub(crate) use module::{Module, Snippet};
 pub(crate) use tree::*;
 pub(crate) use types::*;

@@ -4,8 +4,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::tree::{Function, FunctionId, Global, GlobalId, Origin, Technique};
-use super::types::{Struct, StructId};
+use super::checker::{Body, Checker, Options};
+use super::library;
+use super::scope::Scope;
+use super::tree::{
+    Direction, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt, StmtKind,
+    Technique,
+};
+use super::types::{Struct, StructId, Type};
+use crate::source::{Diagnostic, Span, has_errors};
+use crate::syntax::ast;
 
 /// Everything that a source declares. Cloning copies no tree, and checking more source only adds
 /// to a module, so its ids stay valid.
@@ -15,10 +23,70 @@ pub(crate) struct Module {
     /// In the order of declaration, which is that of initialisation.
     pub globals: Vec<Arc<Global>>,
     pub techniques: Vec<Arc<Technique>>,
-    pub(super) implementations: FxHashMap<(StructId, FunctionId), FunctionId>,
+    pub(super) scope: Scope,
+    /// By [`StructId`], once defined.
+    pub(super) structs: Vec<Option<Type>>,
+    pub(super) methods: FxHashMap<(StructId, Name), Arc<Vec<FunctionId>>>,
+    /// The methods of each interface.
+    pub(super) interfaces: FxHashMap<StructId, Arc<[FunctionId]>>,
+    /// For a method of an interface, that of each struct.
+    pub(super) implementations: FxHashMap<FunctionId, FxHashMap<StructId, FunctionId>>,
+    /// The calls in the initialisers of globals.
+    pub(super) roots: Vec<(FunctionId, Span)>,
+    /// By name, and by whether the library itself asks, because it sees more.
+    pub(super) library_overloads: FxHashMap<(Name, bool), Arc<[library::Overload]>>,
+    /// By that key and the place in its list.
+    pub(super) library_functions: FxHashMap<(Name, bool, usize), FunctionId>,
+}
+
+/// Statements and an expression that stand in no function, as for `eval` or a line of the REPL.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Snippet<'a> {
+    pub statements: &'a [ast::Stmt],
+    /// The result. With `as_type` it may be a list in braces.
+    pub value: Option<&'a ast::Expr>,
+    pub as_type: Option<&'a Type>,
+    /// Variables that it sees besides the globals.
+    pub locals: &'a [(Name, Type)],
 }
 
 impl Module {
+    /// Checks more source, which sees all that came before. After an error, drop the module.
+    pub(crate) fn extend(
+        &mut self,
+        items: &[ast::Item],
+        options: Options,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let mut checker = Checker::new(self, options, diagnostics);
+        for item in items {
+            match item {
+                ast::Item::Declaration(declaration) => {
+                    checker.declaration(declaration, &mut Vec::new())
+                }
+                ast::Item::Function(function) => checker.function(function),
+                ast::Item::UniformBlock(block) => checker.uniform_block(block),
+                ast::Item::Technique(technique) => checker.technique(technique),
+            }
+        }
+        checker.module.roots.append(&mut checker.body.calls);
+        diagnostics.dedup();
+    }
+
+    /// Makes a function of a snippet, with its `locals` for parameters, and verifies what it calls.
+    pub(crate) fn add_snippet(
+        &mut self,
+        snippet: Snippet,
+        options: Options,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<FunctionId> {
+        let known = diagnostics.len();
+        let mut checker = Checker::new(self, options, diagnostics);
+        let id = checker.snippet(snippet).filter(|_| !checker.has_failed())?;
+        self.verify_calls(id, options, diagnostics);
+        (!has_errors(&diagnostics[known..])).then_some(id)
+    }
+
     pub(crate) fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.0 as usize]
     }
@@ -35,6 +103,45 @@ impl Module {
 
     /// The method of `object` that answers a call of an interface's `method`.
     pub(crate) fn implementation(&self, object: &Struct, method: FunctionId) -> Option<FunctionId> {
-        self.implementations.get(&(object.id, method)).copied()
+        self.implementations.get(&method)?.get(&object.id).copied()
+    }
+}
+
+impl Checker<'_> {
+    fn snippet(&mut self, snippet: Snippet) -> Option<FunctionId> {
+        let first = snippet.statements.first().map(|it| it.span);
+        let span = snippet.value.map(|it| it.span).or(first).unwrap_or_default();
+        let mut function = Function::new("(input)".into(), Type::Void, Origin::Snippet, span);
+        let (block, body) = self.within(Body::default(), |this| {
+            for (name, ty) in snippet.locals {
+                // A scope each, so that the later of two with one name hides the earlier.
+                this.body.scopes.push(Scope::default());
+                this.add_local(&ast::Ident { name: name.clone(), span }, ty.clone(), false);
+                function.parameters.push(Parameter::new(
+                    name.clone(),
+                    ty.clone(),
+                    Direction::In,
+                    span,
+                ));
+            }
+            this.body.scopes.push(Scope::default());
+            let mut block = this.statements(snippet.statements);
+            let value = match (snippet.value, snippet.as_type) {
+                (None, _) => return Some(block),
+                (Some(value), None) => this.settled(value)?,
+                (Some(value), Some(ty)) => this.initialiser(value, ty)?,
+            };
+            function.result = value.ty.clone();
+            let kind = if value.ty == Type::Void {
+                StmtKind::Expr(value)
+            } else {
+                StmtKind::Return(Some(value))
+            };
+            block.push(Stmt { kind, span });
+            Some(block)
+        });
+        (function.body, function.locals, function.checked.calls) =
+            (Some(block?), body.locals, body.calls);
+        Some(self.add_function(function))
     }
 }

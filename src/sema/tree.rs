@@ -6,15 +6,12 @@
 //!
 //! A value is a flat run of components: matrices by rows, arrays and structs in order.
 
-use std::sync::Arc;
-
 use smallvec::SmallVec;
 
 use super::intrinsic::Intrinsic;
 use super::types::Type;
-use crate::source::Span;
-
-pub(crate) type Name = Arc<str>;
+use crate::source::{Diagnostic, Span};
+pub(crate) use crate::syntax::ast::{BinaryOp, Name};
 
 /// An index into `Module::functions`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -97,12 +94,30 @@ pub(crate) struct Function {
     pub modifiers: Vec<Name>,
     /// Of the name.
     pub span: Span,
+    pub(super) checked: Checked,
+}
+
+/// What only the checker needs to know about a function.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Checked {
+    /// The profile or wildcard that it is declared for.
+    pub profile: Option<Name>,
+    /// How closely that names the module's profile. None if it does not.
+    pub rank: Option<u32>,
+    /// Its calls of the program's functions.
+    pub calls: Vec<(FunctionId, Span)>,
+    /// Errors that count only if an entry point reaches it. With any, its body is left empty.
+    pub faults: Vec<Diagnostic>,
+    /// The size of its default arguments.
+    pub default_nodes: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Origin {
     Program,
     Method,
+    /// Made by `Module::add_snippet`.
+    Snippet,
     /// From `stdlib/`. Its spans are not the user's, so report at the call.
     Library,
 }
@@ -225,6 +240,8 @@ pub(crate) enum ExprKind {
     /// The operand has the result's type.
     Unary(UnaryOp, Box<Expr>),
     /// Both operands have one type. So has the result, but a comparison gives `bool`s.
+    /// `%`, shifts and bit operators take integers. `&&` and `||` take `bool`s and evaluate both;
+    /// besides them only `==` and `!=` see `bool`s.
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     /// `?:`, with both choices of the result's type. A scalar condition evaluates only the chosen
     /// one. Any other has the result's shape, and everything is evaluated.
@@ -257,31 +274,6 @@ pub(crate) enum UnaryOp {
     Not,
     /// Of integers.
     Complement,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum BinaryOp {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    /// This and the five that follow take integers.
-    Remainder,
-    ShiftLeft,
-    ShiftRight,
-    BitAnd,
-    BitOr,
-    BitXor,
-    /// `&&` and `||` take `bool`s, and always evaluate both.
-    And,
-    Or,
-    /// Of the comparisons, only `Equal` and `NotEqual` see `bool` operands.
-    Equal,
-    NotEqual,
-    Less,
-    LessEqual,
-    Greater,
-    GreaterEqual,
 }
 
 #[derive(Clone, Debug)]
@@ -344,6 +336,8 @@ pub(crate) enum StateValue {
         entry: FunctionId,
         arguments: Vec<Expr>,
     },
+    /// A `compile` that cannot be carried out, and why.
+    Faulty(Diagnostic),
     /// Something that only a graphics API gives a meaning, such as `int2(SrcAlpha, One)`.
     Opaque,
 }

@@ -3,142 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::tree::{Binding, Name};
 use crate::source::Span;
-
-/// The type of one component. The order is that of promotion: a binary operator takes the later.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Scalar {
-    Bool,
-    /// An integer constant without a suffix. It never appears in a finished tree.
-    CInt,
-    Char,
-    UChar,
-    Short,
-    UShort,
-    Int,
-    UInt,
-    Long,
-    ULong,
-    /// A real constant without a suffix. It never appears in a finished tree.
-    CFloat,
-    Fixed,
-    Half,
-    Float,
-    Double,
-}
-
-const SCALAR_NAMES: [(Scalar, &str); 15] = [
-    (Scalar::Bool, "bool"),
-    (Scalar::CInt, "cint"),
-    (Scalar::Char, "char"),
-    (Scalar::UChar, "uchar"),
-    (Scalar::Short, "short"),
-    (Scalar::UShort, "ushort"),
-    (Scalar::Int, "int"),
-    (Scalar::UInt, "uint"),
-    (Scalar::Long, "long"),
-    (Scalar::ULong, "ulong"),
-    (Scalar::CFloat, "cfloat"),
-    (Scalar::Fixed, "fixed"),
-    (Scalar::Half, "half"),
-    (Scalar::Float, "float"),
-    (Scalar::Double, "double"),
-];
-
-impl Scalar {
-    pub(crate) fn name(self) -> &'static str {
-        SCALAR_NAMES[self as usize].1
-    }
-
-    pub(crate) fn is_integer(self) -> bool {
-        (Self::CInt..=Self::ULong).contains(&self)
-    }
-
-    pub(crate) fn is_real(self) -> bool {
-        self >= Self::CFloat
-    }
-
-    pub(crate) fn is_unsigned(self) -> bool {
-        matches!(self, Self::UChar | Self::UShort | Self::UInt | Self::ULong)
-    }
-
-    pub(crate) fn is_untyped(self) -> bool {
-        matches!(self, Self::CInt | Self::CFloat)
-    }
-
-    /// The type that an untyped constant has when nothing else gives it one.
-    pub(crate) fn typed(self) -> Self {
-        match self {
-            Self::CInt => Self::Int,
-            Self::CFloat => Self::Float,
-            other => other,
-        }
-    }
-}
-
-/// `float`, `float1` and `float1x1` are three different types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
-    Scalar,
-    Vector(u8),
-    /// Rows, then columns. Components are numbered along the rows.
-    Matrix(u8, u8),
-}
-
-impl Shape {
-    pub(crate) fn components(self) -> usize {
-        match self {
-            Self::Scalar => 1,
-            Self::Vector(size) => size.into(),
-            Self::Matrix(rows, columns) => usize::from(rows * columns),
-        }
-    }
-}
-
-/// What a sampler reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum SamplerKind {
-    /// Plain `sampler`, which converts to and from every other kind.
-    Any,
-    D1,
-    D2,
-    D3,
-    Rect,
-    Cube,
-    D1Array,
-    D2Array,
-    CubeArray,
-    Buffer,
-    RenderBuffer,
-    Multisample,
-    MultisampleArray,
-}
-
-const SAMPLER_SUFFIXES: [(SamplerKind, &str); 13] = [
-    (SamplerKind::Any, ""),
-    (SamplerKind::D1, "1D"),
-    (SamplerKind::D2, "2D"),
-    (SamplerKind::D3, "3D"),
-    (SamplerKind::Rect, "RECT"),
-    (SamplerKind::Cube, "CUBE"),
-    (SamplerKind::D1Array, "1DARRAY"),
-    (SamplerKind::D2Array, "2DARRAY"),
-    (SamplerKind::CubeArray, "CUBEARRAY"),
-    (SamplerKind::Buffer, "BUF"),
-    (SamplerKind::RenderBuffer, "RBUF"),
-    (SamplerKind::Multisample, "2DMS"),
-    (SamplerKind::MultisampleArray, "2DMSARRAY"),
-];
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Sampler {
-    pub kind: SamplerKind,
-    /// `Float` for `sampler`, `Int` for `isampler` and `UInt` for `usampler`.
-    pub texel: Scalar,
-    /// `sampler2DSHADOW` and its kin.
-    pub shadow: bool,
-}
+use crate::syntax::ast;
+pub(crate) use crate::syntax::ast::{Sampler, SamplerKind, Scalar, Shape};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {
@@ -166,12 +36,16 @@ pub(crate) struct Struct {
     pub fields: Vec<Field>,
     pub implements: Option<StructId>,
     pub span: Span,
+    pub(super) indices: FxHashMap<Name, usize>,
+    /// False after `struct S;`.
+    pub(super) is_defined: bool,
     pub(super) components: usize,
+    pub(super) leaves: usize,
     pub(super) depth: usize,
     pub(super) open: bool,
 }
 
-/// An index into the module's table of methods.
+/// An index into the module's table of structs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct StructId(pub u32);
 
@@ -206,17 +80,18 @@ impl Type {
 
     /// The built-in type of this name, such as `half3x4` or `usampler2D`.
     pub(crate) fn named(name: &str) -> Option<Self> {
-        let float = |shape| Some(Self::Numeric(Scalar::Float, shape));
-        match name {
-            "void" => Some(Self::Void),
-            "string" => Some(Self::String),
-            "vector" => float(Shape::Vector(4)),
-            "matrix" => float(Shape::Matrix(4, 4)),
-            "texture" | "texture1D" | "texture2D" | "texture3D" | "textureCUBE" | "textureRECT" => {
-                Some(Self::Texture)
-            }
-            _ => numeric_named(name).or_else(|| sampler_named(name).map(Self::Sampler)),
-        }
+        Self::built_in(&ast::builtin_type(name, true)?)
+    }
+
+    pub(super) fn built_in(written: &ast::TypeKind) -> Option<Self> {
+        Some(match *written {
+            ast::TypeKind::Void => Self::Void,
+            ast::TypeKind::Numeric(scalar, shape) => Self::Numeric(scalar.typed(), shape),
+            ast::TypeKind::Sampler(sampler) => Self::Sampler(sampler),
+            ast::TypeKind::String => Self::String,
+            ast::TypeKind::Texture => Self::Texture,
+            _ => return None,
+        })
     }
 
     pub(crate) fn numeric(&self) -> Option<(Scalar, Shape)> {
@@ -258,6 +133,15 @@ impl Type {
         }
     }
 
+    /// The components, and one for each part that has none: the work of visiting a whole value.
+    pub(super) fn leaves(&self) -> usize {
+        match self {
+            Self::Array(element, length) => element.leaves() * length.unwrap_or(1) as usize,
+            Self::Struct(layout) => layout.leaves.max(1),
+            _ => self.components().max(1),
+        }
+    }
+
     /// How many arrays and structs are nested here.
     pub(super) fn depth(&self) -> usize {
         match self {
@@ -282,38 +166,6 @@ impl Type {
     }
 }
 
-fn numeric_named(name: &str) -> Option<Type> {
-    let (stem, size) = name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
-    let shape = match *size.as_bytes() {
-        [] => Shape::Scalar,
-        [size @ b'1'..=b'4'] => Shape::Vector(size - b'0'),
-        [rows @ b'1'..=b'4', b'x', columns @ b'1'..=b'4'] => {
-            Shape::Matrix(rows - b'0', columns - b'0')
-        }
-        _ => return None,
-    };
-    let (scalar, shape) = match (stem, shape) {
-        ("vec", Shape::Vector(2..)) => (Scalar::Float, shape),
-        ("ivec", Shape::Vector(2..)) => (Scalar::Int, shape),
-        ("bvec", Shape::Vector(2..)) => (Scalar::Bool, shape),
-        ("mat", Shape::Vector(size @ 2..)) => (Scalar::Float, Shape::Matrix(size, size)),
-        _ => (SCALAR_NAMES.iter().find(|row| row.1 == stem && !row.0.is_untyped())?.0, shape),
-    };
-    Some(Type::Numeric(scalar, shape))
-}
-
-fn sampler_named(name: &str) -> Option<Sampler> {
-    let (texel, suffix) = match name.split_once("sampler")? {
-        ("", suffix) => (Scalar::Float, suffix),
-        ("i", suffix) => (Scalar::Int, suffix),
-        ("u", suffix) => (Scalar::UInt, suffix),
-        _ => return None,
-    };
-    let plain = suffix.strip_suffix("SHADOW").filter(|plain| !plain.is_empty());
-    let kind = SAMPLER_SUFFIXES.iter().find(|row| row.1 == plain.unwrap_or(suffix))?.0;
-    Some(Sampler { kind, texel, shadow: plain.is_some() })
-}
-
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -335,15 +187,7 @@ impl fmt::Display for Type {
                 write!(f, "{inner}{lengths}")
             }
             Self::Struct(layout) | Self::Interface(layout) => f.write_str(&layout.name),
-            Self::Sampler(Sampler { kind, texel, shadow }) => {
-                let prefix = match texel {
-                    Scalar::Int => "i",
-                    Scalar::UInt => "u",
-                    _ => "",
-                };
-                let shadow = if *shadow { "SHADOW" } else { "" };
-                write!(f, "{prefix}sampler{}{shadow}", SAMPLER_SUFFIXES[*kind as usize].1)
-            }
+            Self::Sampler(sampler) => sampler.fmt(f),
             Self::Texture => f.write_str("texture"),
             Self::String => f.write_str("string"),
             Self::Error => f.write_str("?"),

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-pub(crate) use super::builtin::{Sampler, SamplerShape, Scalar, Shape};
+pub(crate) use super::builtin::{Sampler, SamplerKind, Scalar, Shape, builtin_type};
 use crate::source::Span;
 
 pub(crate) type Name = Arc<str>;

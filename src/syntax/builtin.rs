@@ -1,10 +1,15 @@
-//! The names of the built-in types. They are not keywords: a program may declare them anew.
+//! The built-in types. Their names are not keywords: a program may declare them anew.
+
+use std::fmt;
 
 use super::ast::TypeKind;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// The type of one component. The order is that of promotion: a binary operator takes the later.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Scalar {
     Bool,
+    /// An integer constant without a suffix. It never appears in a typed tree.
+    CInt,
     Char,
     UChar,
     Short,
@@ -13,51 +18,31 @@ pub(crate) enum Scalar {
     UInt,
     Long,
     ULong,
+    /// A real constant without a suffix. It never appears in a typed tree.
+    CFloat,
     Fixed,
     Half,
     Float,
     Double,
-    /// `cint`, the type of an integer constant with no suffix.
-    CInt,
-    /// `cfloat`, the type of a floating-point constant with no suffix.
-    CFloat,
 }
 
-/// Sizes are 1 to 4.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Shape {
-    Scalar,
-    Vector(u8),
-    /// Rows, then columns.
-    Matrix(u8, u8),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Sampler {
-    pub shape: SamplerShape,
-    /// `Float`; or `Int` for `isampler2D` and `UInt` for `usampler2D`.
-    pub texel: Scalar,
-    /// GLSL's `sampler2DShadow` and kin.
-    pub is_shadow: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum SamplerShape {
-    /// A bare `sampler`.
-    Any,
-    D1,
-    D2,
-    D3,
-    Rect,
-    Cube,
-    D1Array,
-    D2Array,
-    CubeArray,
-    Buffer,
-    RenderBuffer,
-    D2Multisample,
-    D2MultisampleArray,
-}
+const SCALAR_NAMES: [(Scalar, &str); 15] = [
+    (Scalar::Bool, "bool"),
+    (Scalar::CInt, "cint"),
+    (Scalar::Char, "char"),
+    (Scalar::UChar, "uchar"),
+    (Scalar::Short, "short"),
+    (Scalar::UShort, "ushort"),
+    (Scalar::Int, "int"),
+    (Scalar::UInt, "uint"),
+    (Scalar::Long, "long"),
+    (Scalar::ULong, "ulong"),
+    (Scalar::CFloat, "cfloat"),
+    (Scalar::Fixed, "fixed"),
+    (Scalar::Half, "half"),
+    (Scalar::Float, "float"),
+    (Scalar::Double, "double"),
+];
 
 impl Scalar {
     /// The type that `unsigned` makes of this one, if it is an integer.
@@ -70,10 +55,114 @@ impl Scalar {
             _ => None,
         }
     }
+
+    pub(crate) fn name(self) -> &'static str {
+        SCALAR_NAMES[self as usize].1
+    }
+
+    pub(crate) fn is_integer(self) -> bool {
+        (Self::CInt..=Self::ULong).contains(&self)
+    }
+
+    pub(crate) fn is_real(self) -> bool {
+        self >= Self::CFloat
+    }
+
+    pub(crate) fn is_unsigned(self) -> bool {
+        matches!(self, Self::UChar | Self::UShort | Self::UInt | Self::ULong)
+    }
+
+    pub(crate) fn is_untyped(self) -> bool {
+        matches!(self, Self::CInt | Self::CFloat)
+    }
+
+    /// The type that an untyped constant has when nothing else gives it one.
+    pub(crate) fn typed(self) -> Self {
+        match self {
+            Self::CInt => Self::Int,
+            Self::CFloat => Self::Float,
+            other => other,
+        }
+    }
+}
+
+/// `float`, `float1` and `float1x1` are three different types.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Scalar,
+    Vector(u8),
+    /// Rows, then columns. Components are numbered along the rows.
+    Matrix(u8, u8),
+}
+
+impl Shape {
+    pub(crate) fn components(self) -> usize {
+        match self {
+            Self::Scalar => 1,
+            Self::Vector(size) => size.into(),
+            Self::Matrix(rows, columns) => usize::from(rows * columns),
+        }
+    }
+}
+
+/// What a sampler reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum SamplerKind {
+    /// Plain `sampler`, which converts to and from every other kind.
+    Any,
+    D1,
+    D2,
+    D3,
+    Rect,
+    Cube,
+    D1Array,
+    D2Array,
+    CubeArray,
+    Buffer,
+    RenderBuffer,
+    Multisample,
+    MultisampleArray,
+}
+
+const SAMPLER_SUFFIXES: [(SamplerKind, &str); 13] = [
+    (SamplerKind::Any, ""),
+    (SamplerKind::D1, "1D"),
+    (SamplerKind::D2, "2D"),
+    (SamplerKind::D3, "3D"),
+    (SamplerKind::Rect, "RECT"),
+    (SamplerKind::Cube, "CUBE"),
+    (SamplerKind::D1Array, "1DARRAY"),
+    (SamplerKind::D2Array, "2DARRAY"),
+    (SamplerKind::CubeArray, "CUBEARRAY"),
+    (SamplerKind::Buffer, "BUF"),
+    (SamplerKind::RenderBuffer, "RBUF"),
+    (SamplerKind::Multisample, "2DMS"),
+    (SamplerKind::MultisampleArray, "2DMSARRAY"),
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sampler {
+    pub kind: SamplerKind,
+    /// `Float` for `sampler`, `Int` for `isampler` and `UInt` for `usampler`.
+    pub texel: Scalar,
+    /// GLSL's `sampler2DShadow` and its kin.
+    pub shadow: bool,
+}
+
+impl fmt::Display for Sampler {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let prefix = match self.texel {
+            Scalar::Int => "i",
+            Scalar::UInt => "u",
+            _ => "",
+        };
+        let shadow = if self.shadow { "Shadow" } else { "" };
+        write!(f, "{prefix}sampler{}{shadow}", SAMPLER_SUFFIXES[self.kind as usize].1)
+    }
 }
 
 /// The type that `name` stands for unless the program declares it.
-pub(super) fn builtin_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
+pub(crate) fn builtin_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
     let (stem, size) =
         name.split_at(name.bytes().take_while(|byte| !byte.is_ascii_digit()).count());
     numeric(stem, size, accepts_hlsl)
@@ -121,28 +210,27 @@ fn sampler(name: &str) -> Option<Sampler> {
         [("sampler", Scalar::Float), ("isampler", Scalar::Int), ("usampler", Scalar::UInt)]
             .into_iter()
             .find_map(|(prefix, texel)| Some((texel, name.strip_prefix(prefix)?)))?;
-    let (form, is_shadow) = form.strip_suffix("Shadow").map_or((form, false), |form| (form, true));
-    let shape =
-        sampler_shape(form).filter(|&shape| shape != SamplerShape::Any || name == "sampler")?;
-    Some(Sampler { shape, texel, is_shadow })
+    let (form, shadow) = form.strip_suffix("Shadow").map_or((form, false), |form| (form, true));
+    let kind = sampler_kind(form).filter(|&kind| kind != SamplerKind::Any || name == "sampler")?;
+    Some(Sampler { kind, texel, shadow })
 }
 
 /// Cg's spelling, then GLSL's.
-fn sampler_shape(form: &str) -> Option<SamplerShape> {
+fn sampler_kind(form: &str) -> Option<SamplerKind> {
     Some(match form {
-        "" => SamplerShape::Any,
-        "1D" => SamplerShape::D1,
-        "2D" => SamplerShape::D2,
-        "3D" => SamplerShape::D3,
-        "RECT" | "2DRect" => SamplerShape::Rect,
-        "CUBE" | "Cube" => SamplerShape::Cube,
-        "1DARRAY" | "1DArray" => SamplerShape::D1Array,
-        "2DARRAY" | "2DArray" => SamplerShape::D2Array,
-        "CUBEARRAY" | "CubeArray" => SamplerShape::CubeArray,
-        "BUF" | "Buffer" => SamplerShape::Buffer,
-        "RBUF" => SamplerShape::RenderBuffer,
-        "2DMS" => SamplerShape::D2Multisample,
-        "2DMSARRAY" | "2DMSArray" => SamplerShape::D2MultisampleArray,
+        "" => SamplerKind::Any,
+        "1D" => SamplerKind::D1,
+        "2D" => SamplerKind::D2,
+        "3D" => SamplerKind::D3,
+        "RECT" | "2DRect" => SamplerKind::Rect,
+        "CUBE" | "Cube" => SamplerKind::Cube,
+        "1DARRAY" | "1DArray" => SamplerKind::D1Array,
+        "2DARRAY" | "2DArray" => SamplerKind::D2Array,
+        "CUBEARRAY" | "CubeArray" => SamplerKind::CubeArray,
+        "BUF" | "Buffer" => SamplerKind::Buffer,
+        "RBUF" => SamplerKind::RenderBuffer,
+        "2DMS" => SamplerKind::Multisample,
+        "2DMSARRAY" | "2DMSArray" => SamplerKind::MultisampleArray,
         _ => return None,
     })
 }
@@ -159,7 +247,7 @@ fn effect_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
         () if is("vector") => TypeKind::Numeric(Scalar::Float, Shape::Vector(4)),
         () if is("matrix") => TypeKind::Numeric(Scalar::Float, Shape::Matrix(4, 4)),
         () if is("string") => TypeKind::String,
-        () if is("pixelshader") || is("vertexshader") || form.and_then(sampler_shape).is_some() => {
+        () if is("pixelshader") || is("vertexshader") || form.and_then(sampler_kind).is_some() => {
             TypeKind::Texture
         }
         () => return None,

@@ -1,0 +1,370 @@
+//! Calls of the program's functions and methods, and of the library.
+
+use std::sync::Arc;
+
+use super::checker::Checker;
+use super::convert::fits_exactly;
+use super::library;
+use super::overload::{self, Candidate};
+use super::scope::Symbol;
+use super::tree::{
+    Callee, Constant, Direction, Expr, ExprKind, Extension, Function, FunctionId, Name, Origin,
+};
+use super::types::Type;
+use crate::source::{Diagnostic, Span};
+use crate::syntax::ast;
+
+/// How many overloads an error lists.
+const LISTED: usize = 4;
+/// What geometry programs call. They are never run, so an unknown name there waits for the entry.
+const GEOMETRY_FUNCTIONS: [&str; 3] = ["emitVertex", "restartStrip", "flatAttrib"];
+
+/// The parameters of one overload, as far as choosing needs them.
+struct Signature<'a> {
+    types: smallvec::SmallVec<[&'a Type; 4]>,
+    required: usize,
+    rank: u32,
+    /// See [`library::Overload::is_fallback`].
+    is_fallback: bool,
+}
+
+fn listed<'t>(name: &str, types: impl IntoIterator<Item = &'t Type>) -> String {
+    let types: Vec<_> = types.into_iter().map(Type::to_string).collect();
+    format!("`{name}({})`", types.join(", "))
+}
+
+impl Function {
+    /// The parameters that a call writes out: all but a method's object.
+    pub(super) fn written_parameters(&self) -> &[super::Parameter] {
+        &self.parameters[usize::from(self.origin == Origin::Method)..]
+    }
+
+    fn signature(&self) -> Signature<'_> {
+        let parameters = self.written_parameters();
+        Signature {
+            types: parameters.iter().map(|it| &it.ty).collect(),
+            required: parameters.iter().rposition(|it| it.default.is_none()).map_or(0, |i| i + 1),
+            rank: self.checked.rank.unwrap_or(0),
+            is_fallback: false,
+        }
+    }
+}
+
+impl library::Overload {
+    fn signature(&self) -> Signature<'_> {
+        let Self { ref parameters, rank, is_fallback, .. } = *self;
+        Signature {
+            types: parameters.iter().map(|it| &it.0).collect(),
+            required: parameters.len(),
+            rank,
+            is_fallback,
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn call(
+        &mut self,
+        name: &ast::Ident,
+        written: &[ast::Expr],
+        span: Span,
+    ) -> Option<Expr> {
+        // In `vm` a variable does not hide a function, so `float length = length(v);` works.
+        let is_friendly = self.is_friendly();
+        let hides = |it: &Symbol| !(is_friendly && matches!(it, Symbol::Variable(_)));
+        let meaning = self.meanings(&name.name).find(hides);
+        if let (None, Some(extension)) = (&meaning, Extension::named(&name.name)) {
+            return self.extension(extension, written, span);
+        }
+        let arguments = self.expressions(written);
+        match meaning {
+            Some(Symbol::Functions(ids)) => {
+                self.program_call(&ids, None, arguments?, written, span)
+            }
+            Some(Symbol::Methods(ids)) => {
+                self.program_call(&ids, self.this(span), arguments?, written, span)
+            }
+            Some(Symbol::Variable(variable)) => {
+                let message = format!("`{}` is a variable here, and cannot be called", name.name);
+                let error = Diagnostic::error(name.span, message);
+                self.refuse(error.with_note_at(variable.value.span, "declared here"))
+            }
+            None if self.library_overloads(&name.name).is_some() => {
+                self.library_call(&name.name, arguments?, written, span)
+            }
+            None if GEOMETRY_FUNCTIONS.contains(&&*name.name) && self.body.result.is_some() => {
+                let message =
+                    format!("`{}` is for geometry programs, which are not supported", name.name);
+                self.postpone(Diagnostic::error(name.span, message));
+                None
+            }
+            None => {
+                let error = self.unknown_name(&name.name, name.span, true);
+                self.unresolved(error)
+            }
+        }
+    }
+
+    pub(super) fn method_call(
+        &mut self,
+        written_object: &ast::Expr,
+        name: &ast::Ident,
+        written: &[ast::Expr],
+        span: Span,
+    ) -> Option<Expr> {
+        let (object, arguments) = (self.expression(written_object), self.expressions(written));
+        let mut object = object?;
+        let owner = match &object.ty {
+            Type::Struct(layout) | Type::Interface(layout) => Some(layout.id),
+            _ => None,
+        };
+        let Some(ids) =
+            owner.and_then(|id| self.module.methods.get(&(id, name.name.clone()))).cloned()
+        else {
+            let mut error = Diagnostic::error(
+                name.span,
+                format!("`{}` has no method `{}`", object.ty, name.name),
+            );
+            if &*name.name == "length" {
+                error = error.with_help(
+                    "`.length` has no parentheses, and the length of a vector is `length(v)`",
+                );
+            } else if self.may_suggest() {
+                let known = self.module.methods.keys().filter(|key| Some(key.0) == owner);
+                error = error.suggesting(&name.name, known.map(|key| &*key.1));
+            }
+            return self.refuse(error);
+        };
+        if self.const_root(written_object).is_some() && !object.ty.is_open() {
+            // A copy is no place, so the method cannot change the original.
+            let (ty, span) = (object.ty.clone(), object.span);
+            object = Expr { kind: ExprKind::Construct(vec![object]), ty, span };
+        }
+        self.program_call(&ids, Some(object), arguments?, written, span)
+    }
+
+    fn program_call(
+        &mut self,
+        ids: &[FunctionId],
+        object: Option<Expr>,
+        arguments: Vec<Expr>,
+        written: &[ast::Expr],
+        span: Span,
+    ) -> Option<Expr> {
+        let all = ids.iter().map(|&id| (id, self.module.functions[id.0 as usize].clone()));
+        let (mut usable, foreign): (Vec<_>, Vec<_>) =
+            all.partition(|it| it.1.checked.rank.is_some());
+        if usable.is_empty() {
+            let function = &foreign.first()?.1;
+            let (name, profile) = (&function.name, self.options.profile.name());
+            let error = Diagnostic::error(span, format!("`{name}` is not defined for {profile}"));
+            return self
+                .unresolved(error.with_note_at(function.span, "this is for other profiles"));
+        }
+        if usable.iter().any(|it| it.1.parameters.iter().any(|it| it.ty == Type::Error)) {
+            return None;
+        }
+        let index = match &usable[..] {
+            [(_, only)] => self.require_count(only, arguments.len(), span).map(|()| 0)?,
+            _ => {
+                let signatures: Vec<_> = usable.iter().map(|it| it.1.signature()).collect();
+                self.choose(&usable[0].1.name, &signatures, &arguments, false, span)?
+            }
+        };
+        let (id, function) = usable.swap_remove(index);
+        let parameters = function.written_parameters();
+        let omitted = &parameters[arguments.len()..];
+        let wanted = parameters.iter().map(|it| (&it.ty, it.direction));
+        let mut arguments = self.pass(&function.name, wanted, arguments, written)?;
+        if !omitted.is_empty() {
+            self.spend(function.checked.default_nodes, span)?;
+            arguments.extend(omitted.iter().filter_map(|it| it.default.clone()));
+        }
+        let is_dynamic = object.as_ref().is_some_and(|it| matches!(it.ty, Type::Interface(_)));
+        let callee = if is_dynamic { Callee::Interface(id) } else { Callee::Function(id) };
+        arguments.splice(..0, object);
+        self.body.calls.push((id, span));
+        self.body.varies = Some(span);
+        let ty = function.result.clone();
+        (ty != Type::Error).then_some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
+    }
+
+    fn require_count(&mut self, function: &Function, given: usize, span: Span) -> Option<()> {
+        let Signature { types, required, .. } = function.signature();
+        let count = match types.len() {
+            most if (required..=most).contains(&given) => return Some(()),
+            most if most > required => format!("{required} to {most} arguments"),
+            1 => "1 argument".to_owned(),
+            most => format!("{most} arguments"),
+        };
+        let error =
+            Diagnostic::error(span, format!("`{}` takes {count}, not {given}", function.name));
+        self.refuse(error.with_note_at(function.span, "declared here"))
+    }
+
+    /// Converts the arguments, or checks that they can be written to.
+    fn pass<'t>(
+        &mut self,
+        name: &str,
+        parameters: impl Iterator<Item = (&'t Type, Direction)>,
+        arguments: Vec<Expr>,
+        written: &[ast::Expr],
+    ) -> Option<Vec<Expr>> {
+        let purpose = format!("in this call of `{name}`");
+        let each = arguments.into_iter().zip(parameters).enumerate();
+        let each = each.map(|(i, (argument, (ty, direction)))| {
+            if direction == Direction::In {
+                return self.convert(argument, ty, &purpose);
+            }
+            self.require_place(&argument, written.get(i)?)?;
+            if fits_exactly(&argument.ty, ty) {
+                return Some(argument);
+            }
+            let message = format!("`{name}` writes a `{ty}` here, but this is a `{}`", argument.ty);
+            let error = Diagnostic::error(argument.span, message);
+            self.refuse(error.with_note("an `out` or `inout` argument must have the exact type"))
+        });
+        each.collect::<Vec<_>>().into_iter().collect()
+    }
+
+    fn choose(
+        &mut self,
+        name: &str,
+        signatures: &[Signature],
+        arguments: &[Expr],
+        is_library: bool,
+        span: Span,
+    ) -> Option<usize> {
+        let types: Vec<&Type> = arguments.iter().map(|argument| &argument.ty).collect();
+        let takes_as_many = |it: &Signature| (it.required..=it.types.len()).contains(&types.len());
+        let accepts = |it: &Signature| {
+            takes_as_many(it)
+                && types.iter().zip(&it.types).all(|(from, to)| self.converts(from, to))
+        };
+        let viable = signatures.iter().enumerate().filter(|(_, it)| accepts(it));
+        let candidates: Vec<_> = viable
+            .map(|(index, it)| Candidate { index, types: it.types.clone(), rank: it.rank })
+            .collect();
+        let mut best = overload::as_nvidia(
+            &types,
+            candidates.iter().filter(|it| !signatures[it.index].is_fallback).collect(),
+        );
+        let is_settled =
+            matches!(best[..], [only] if !(is_library && overload::loses(&types, only)));
+        let expected =
+            if is_settled { Vec::new() } else { overload::as_expected(&types, &candidates) };
+        let forgives = is_library && self.options.profile.is_unlimited() && best.len() != 1;
+        if (self.is_friendly() || forgives) && expected.len() == 1 {
+            best.clone_from(&expected);
+        }
+        let call = || listed(name, types.iter().copied());
+        let (mut error, shown): (_, Vec<&Signature>) = match best[..] {
+            [only] => return Some(only.index),
+            [] => {
+                let mut near: Vec<_> = signatures.iter().collect();
+                let misfits =
+                    |it: &Signature| types.iter().zip(&it.types).filter(|(a, b)| a != b).count();
+                near.sort_by_key(|it| (!takes_as_many(it), misfits(it)));
+                (Diagnostic::error(span, format!("no overload fits the call {}", call())), near)
+            }
+            _ => {
+                let help = match expected[..] {
+                    [meant] => format!(
+                        "cast the arguments to choose {}",
+                        listed(name, meant.types.iter().copied())
+                    ),
+                    _ => "give the arguments the exact types of one overload".to_owned(),
+                };
+                let error = Diagnostic::error(span, format!("the call {} is ambiguous", call()));
+                (error.with_help(help), best.iter().map(|it| &signatures[it.index]).collect())
+            }
+        };
+        let names = shown.iter().take(LISTED).map(|it| listed(name, it.types.iter().copied()));
+        let more = match shown.len().saturating_sub(LISTED) {
+            0 => String::new(),
+            more => format!(" and {more} more"),
+        };
+        error =
+            error.with_note(format!("candidates: {}{more}", names.collect::<Vec<_>>().join(", ")));
+        self.unresolved(error)
+    }
+
+    fn library_overloads(&mut self, name: &Name) -> Option<Arc<[library::Overload]>> {
+        let key = (name.clone(), self.body.in_library);
+        if let Some(known) = self.module.library_overloads.get(&key) {
+            return Some(known.clone());
+        }
+        let (profile, dialect) = (self.options.profile, self.options.dialect);
+        let overloads: Arc<[_]> = library::overloads(name, profile, dialect, key.1)?.into();
+        self.module.library_overloads.insert(key, overloads.clone());
+        Some(overloads)
+    }
+
+    /// `written` is needed only for `out` arguments.
+    pub(super) fn library_call(
+        &mut self,
+        name: &Name,
+        arguments: Vec<Expr>,
+        written: &[ast::Expr],
+        span: Span,
+    ) -> Option<Expr> {
+        let overloads = self.library_overloads(name).unwrap_or_default();
+        if overloads.is_empty() {
+            let message = format!("{} has no function `{name}`", self.options.profile.name());
+            let others = library::profiles_with(name).join(", ");
+            return self.unresolved(
+                Diagnostic::error(span, message).with_help(format!("it is in {others}")),
+            );
+        }
+        let signatures: Vec<_> = overloads.iter().map(library::Overload::signature).collect();
+        let index = self.choose(name, &signatures, &arguments, true, span)?;
+        let chosen = &overloads[index];
+        self.warn_of_integer_overload(name, &arguments, chosen);
+        let wanted = chosen.parameters.iter().map(|(ty, direction)| (ty, *direction));
+        let arguments = self.pass(name, wanted, arguments, written)?;
+        let ty = chosen.result.clone();
+        if let Some(value) = integer_extreme(name, &arguments) {
+            return Some(Expr::filled(value, ty.scalar()?, ty.shape()?, span));
+        }
+        let callee = self.library_callee(name, index, chosen, span)?;
+        Some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
+    }
+
+    fn warn_of_integer_overload(
+        &mut self,
+        name: &str,
+        arguments: &[Expr],
+        chosen: &library::Overload,
+    ) {
+        let mut pairs = arguments.iter().zip(&chosen.parameters);
+        let Some((first, (first_type, _))) = pairs.next() else { return };
+        if !first.ty.scalar().is_some_and(|it| it.is_integer()) || *first_type != chosen.result {
+            return;
+        }
+        if let Some((real, _)) = pairs.find(|(it, (ty, _))| overload::drops_fraction(&it.ty, ty)) {
+            let message = format!("`{name}` works on integers here, so this loses its fraction");
+            let warning = Diagnostic::warning(real.span, message)
+                .with_note_at(first.span, "the first argument chooses the overload")
+                .with_help("make the first argument real, as `0.0` in place of `0`");
+            self.report(warning);
+        }
+    }
+}
+
+/// The only library calls that NVIDIA's compiler accepts in the size of an array.
+fn integer_extreme(name: &str, arguments: &[Expr]) -> Option<Constant> {
+    let small = |it: &Expr| match it.single()? {
+        Constant::Int(value)
+            if i32::try_from(value.checked_abs()?).is_ok() && it.ty == Type::INT =>
+        {
+            Some(value)
+        }
+        _ => None,
+    };
+    Some(Constant::Int(match (name, arguments) {
+        ("abs", [only]) => small(only)?.abs(),
+        ("min", [a, b]) => small(a)?.min(small(b)?),
+        ("max", [a, b]) => small(a)?.max(small(b)?),
+        _ => return None,
+    }))
+}

@@ -1,0 +1,133 @@
+//! What a file says to its host and not to the GPU: semantics, annotations, states, techniques.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::checker::{Body, Checker, Postpones};
+use super::scope::redeclared;
+use super::tree::{Annotation, Binding, Expr, Pass, Semantic, State, StateValue, Technique};
+use crate::source::Diagnostic;
+use crate::syntax::ast;
+
+impl From<&ast::Ident> for Semantic {
+    fn from(written: &ast::Ident) -> Self {
+        Self { name: written.name.clone(), span: written.span }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn binding(&mut self, written: &ast::Declarator) -> Binding {
+        Binding {
+            semantic: written.semantic.as_ref().map(Into::into),
+            register: written.register.as_ref().map(|it| it.name.clone()),
+            annotations: self.annotations(&written.annotations),
+        }
+    }
+
+    /// One whose value uses an unknown name is left out, because it may be meant for a tool.
+    pub(super) fn annotations(&mut self, written: &[ast::Annotation]) -> Vec<Annotation> {
+        let mut seen = FxHashMap::default();
+        let each = written.iter().filter_map(|it| {
+            if let Some(earlier) = seen.insert(&it.name.name, it.name.span) {
+                self.report(redeclared(&it.name, earlier));
+            }
+            let base = self.written_type(&it.ty);
+            let ty = self.with_dimensions(base, &it.dimensions, it.ty.qualifiers, it.name.span);
+            let (value, _) =
+                self.aside(Postpones::Unresolved, |this| this.initialiser(&it.value, &ty));
+            Some(Annotation { name: it.name.name.clone(), value: value? })
+        });
+        each.collect()
+    }
+
+    /// Checks something in the global scope, and gives the errors that were postponed.
+    fn aside<T>(
+        &mut self,
+        postpones: Postpones,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<Diagnostic>) {
+        let (result, body) = self.within(Body { postpones, ..Body::default() }, check);
+        self.body.calls.extend(body.calls);
+        (result, body.faults)
+    }
+
+    pub(super) fn technique(&mut self, written: &ast::Technique) {
+        let name = |name: &Option<ast::Ident>| name.as_ref().map(|it| it.name.clone());
+        let passes = written.passes.iter().map(|pass| Pass {
+            name: name(&pass.name),
+            annotations: self.annotations(&pass.annotations),
+            states: self.states(&pass.states),
+            span: pass.span,
+        });
+        let (passes, span) = (passes.collect(), written.span);
+        let annotations = self.annotations(&written.annotations);
+        self.module.techniques.push(Arc::new(Technique {
+            name: name(&written.name),
+            annotations,
+            passes,
+            span,
+        }));
+    }
+
+    pub(super) fn states(&mut self, written: &[ast::State]) -> Vec<State> {
+        written.iter().map(|state| self.state(state)).collect()
+    }
+
+    fn state(&mut self, written: &ast::State) -> State {
+        let value = match &written.value {
+            ast::StateValue::Value(ast::Expr { kind: ast::ExprKind::Name(word), .. }) => {
+                StateValue::Word(word.clone())
+            }
+            ast::StateValue::Value(value) => {
+                let (value, _) = self.aside(Postpones::Everything, |this| this.settled(value));
+                value.map_or(StateValue::Opaque, StateValue::Value)
+            }
+            ast::StateValue::Compile { profile, entry, arguments } => {
+                self.compile(profile, entry, arguments)
+            }
+            ast::StateValue::Assembly => StateValue::Opaque,
+        };
+        let (index, _) = self.aside(Postpones::Everything, |this| {
+            this.constant(written.index.as_ref()?, "an index")
+        });
+        let name = &written.name.name;
+        let name = index
+            .map_or_else(|| name.clone(), |index| format!("{name}[{}]", index.as_f64()).into());
+        State { name, value, span: written.name.span }
+    }
+
+    /// A pass may be for another profile or a later file, so most of its errors wait until it is used.
+    fn compile(
+        &mut self,
+        profile: &ast::Ident,
+        entry: &ast::Ident,
+        written: &[ast::Expr],
+    ) -> StateValue {
+        let id = match self.module.find_entry(&entry.name) {
+            Ok(id) => id,
+            Err(error) => return StateValue::Faulty(Diagnostic { span: entry.span, ..error }),
+        };
+        let function = self.module.functions[id.0 as usize].clone();
+        let uniforms = function.parameters.iter().filter(|it| it.uniform);
+        if let Some(extra) = written.get(uniforms.clone().count()) {
+            self.error(
+                extra.span,
+                format!("`{}` has no uniform parameter for this argument", entry.name),
+            );
+        }
+        let (arguments, faults) = self.aside(Postpones::Everything, |this| {
+            let each = written
+                .iter()
+                .zip(uniforms)
+                .map(|(it, parameter)| this.initialiser(it, &parameter.ty));
+            each.collect::<Option<Vec<Expr>>>()
+        });
+        match arguments {
+            Some(arguments) => {
+                StateValue::Compile { profile: profile.name.clone(), entry: id, arguments }
+            }
+            None => faults.into_iter().next().map_or(StateValue::Opaque, StateValue::Faulty),
+        }
+    }
+}

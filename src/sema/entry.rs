@@ -1,0 +1,136 @@
+//! Finding an entry point, and the rules about everything that it reaches.
+
+use super::checker::Options;
+use super::module::Module;
+use super::scope::Symbol;
+use super::tree::{Function, FunctionId};
+use crate::profile::Profile;
+use crate::source::{Diagnostic, Span};
+
+/// How many other functions the error about a missing entry point names.
+const LISTED: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Visit {
+    Never,
+    Running,
+    Finished,
+}
+
+impl Module {
+    /// The function of this name that has a body and suits the profile best.
+    pub(crate) fn find_entry(&self, name: &str) -> Result<FunctionId, Diagnostic> {
+        let ids = match self.scope.values.get(name) {
+            Some(Symbol::Functions(ids)) => &ids[..],
+            _ => &[],
+        };
+        let defined = ids.iter().copied().filter(|&id| self.function(id).body.is_some());
+        let rank = |id| self.function(id).checked.rank;
+        let highest = defined.clone().map(rank).max();
+        let mut best = defined.filter(|&id| Some(rank(id)) == highest);
+        match (best.next(), best.next()) {
+            (Some(only), None) => Ok(only),
+            (Some(first), Some(second)) => {
+                let message = format!("`{name}` is overloaded, so it cannot be the entry point");
+                let error = Diagnostic::error(self.function(second).span, message);
+                Err(error.with_note_at(self.function(first).span, "also defined here"))
+            }
+            (None, _) => Err(self.no_entry(name)),
+        }
+    }
+
+    fn no_entry(&self, name: &str) -> Diagnostic {
+        let mut error = Diagnostic::error(
+            Span::default(),
+            format!("there is no function `{name}` to be the entry point"),
+        );
+        let mut known: Vec<&str> = self.entries().map(|(_, function)| &*function.name).collect();
+        known.dedup();
+        // Entry points usually come last, after what they call.
+        let last = &known[known.len().saturating_sub(LISTED)..];
+        if !last.is_empty() {
+            let more = if last.len() < known.len() { "..., " } else { "" };
+            error = error.with_note(format!("the functions are {more}`{}`", last.join("`, `")));
+        }
+        error.suggesting(name, known)
+    }
+
+    /// Reports what is wrong only once `entry` runs. A function may be lowered when this finds no
+    /// error: nothing that it reaches is then recursive or unresolved.
+    pub(crate) fn verify_entry(
+        &self,
+        entry: FunctionId,
+        options: Options,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let function = self.function(entry);
+        let profile = function.checked.profile.iter().filter(|it| Profile::is_of_other_stage(it));
+        if let Some(mark) = function.modifiers.iter().chain(profile).next() {
+            let message = format!(
+                "`{}` is a geometry or tessellation program, and those are not supported",
+                function.name
+            );
+            return diagnostics.push(
+                Diagnostic::error(function.span, message)
+                    .with_note(format!("`{mark}` makes it one")),
+            );
+        }
+        if !options.profile.is_unlimited() {
+            let varying =
+                function.parameters.iter().filter(|it| it.default.is_some() && !it.uniform);
+            let message = "only a `uniform` parameter of an entry point can have a default";
+            diagnostics.extend(varying.map(|parameter| Diagnostic::error(parameter.span, message)));
+        }
+        self.verify_calls(entry, options, diagnostics);
+    }
+
+    /// Walks the calls depth first, with a stack of its own because chains of calls have no limit.
+    pub(super) fn verify_calls(
+        &self,
+        entry: FunctionId,
+        options: Options,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let roots = std::iter::once((entry, Span::default())).chain(self.roots.iter().copied());
+        let mut visits = vec![Visit::Never; self.functions.len()];
+        let mut stack = vec![(None, roots.collect::<Vec<_>>().into_iter())];
+        while let Some((caller, calls)) = stack.last_mut() {
+            let Some((id, span)) = calls.next() else {
+                if let Some(FunctionId(index)) = *caller {
+                    visits[index as usize] = Visit::Finished;
+                }
+                stack.pop();
+                continue;
+            };
+            let function = self.function(id);
+            match visits[id.0 as usize] {
+                Visit::Finished => {}
+                Visit::Running => diagnostics.push(recursion(function, span)),
+                Visit::Never => {
+                    visits[id.0 as usize] = Visit::Running;
+                    diagnostics.extend(function.checked.faults.iter().cloned());
+                    if id != entry && !options.profile.is_unlimited() {
+                        diagnostics.extend(misplaced_semantic(function, span));
+                    }
+                    let mut calls = function.checked.calls.clone();
+                    let methods =
+                        self.implementations.get(&id).into_iter().flat_map(|it| it.values());
+                    calls.extend(methods.map(|&method| (method, span)));
+                    stack.push((Some(id), calls.into_iter()));
+                }
+            }
+        }
+    }
+}
+
+fn recursion(function: &Function, call: Span) -> Diagnostic {
+    Diagnostic::error(call, format!("`{}` calls itself, and Cg has no recursion", function.name))
+        .with_help("write it as a loop")
+}
+
+fn misplaced_semantic(function: &Function, call: Span) -> Option<Diagnostic> {
+    let semantic = function.binding.semantic.as_ref()?;
+    let message =
+        format!("`{}` is not the entry point, so its result cannot have a semantic", function.name);
+    Some(Diagnostic::error(semantic.span, message).with_note_at(call, "called here"))
+}
