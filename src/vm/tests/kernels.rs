@@ -1,0 +1,74 @@
+use fixed::types::{I6F10, I8F8};
+use half::f16;
+
+use super::{canonical, machines, run};
+use crate::ir::Builder;
+use crate::ir::op::Op;
+use crate::profile::Format;
+
+/// Each value and the tie above it, with the floats on both sides of each, in both signs.
+fn around(values: impl Iterator<Item = f32>) -> Vec<u32> {
+    let values: Vec<f32> = values.collect();
+    let ties = values.windows(2).map(|pair| pair[0] / 2.0 + pair[1] / 2.0);
+    let extremes = [0.0, 1e-45, f32::MIN_POSITIVE, 1e30, f32::MAX, f32::INFINITY, f32::NAN];
+    let points = values.iter().copied().chain(ties).chain(extremes);
+    points.flat_map(|x| [x.next_down(), x, x.next_up()]).flat_map(|x| [x, -x]).map(f32::to_bits).collect()
+}
+
+fn assert_rounds(format: Format, inputs: Vec<u32>, expected: impl Fn(f32) -> f32) {
+    let mut builder = Builder::new();
+    let input = builder.input(0);
+    let rounded = builder.apply(Op::Round(format), &[input]);
+    let columns = [inputs];
+    for mut machine in machines(&builder.finish(&[rounded])) {
+        for (&input, got) in columns[0].iter().zip(run(&mut machine, &columns, &[])) {
+            let x = f32::from_bits(input);
+            assert_eq!(canonical(got), canonical(expected(x).to_bits()), "{x:e} in {format:?}");
+        }
+    }
+}
+
+#[test]
+fn fp16_rounds_as_the_half_crate_does() {
+    let values = (0..0x7c00).map(|bits| f16::from_bits(bits).to_f32()).chain([65536.0]);
+    assert_rounds(Format::Fp16, around(values), |x| f16::from_f32(x).to_f32());
+}
+
+#[test]
+fn fixed_point_rounds_as_the_fixed_crate_does() {
+    let values = (0..=2050).map(|bits| I6F10::from_bits(bits).to_num());
+    assert_rounds(Format::S1_10, around(values), |x| Format::S1_10.round(x));
+    let values = (0..=258).map(|bits| I8F8::from_bits(bits).to_num());
+    assert_rounds(Format::S0_8, around(values), |x| Format::S0_8.round(x));
+}
+
+#[test]
+fn fp24_and_flushing_round_as_their_formats_do() {
+    let ends = |exponent: u32| (0..6).map(move |step| f32::from_bits((exponent << 23) + (step << 7) - 384));
+    for format in [Format::Fp24, Format::Fp32Flushed] {
+        assert_rounds(format, around((1..255).flat_map(ends)), |x| format.round(x));
+    }
+}
+
+#[test]
+fn a_fetch_gives_the_texel_or_zero_for_any_pattern_of_indices() {
+    let texels: Vec<u32> = (1..=200).collect();
+    let patterns: [fn(u32) -> u32; 6] = [
+        |lane| lane,
+        |lane| lane / 4 + 150,
+        |lane| 210u32.wrapping_sub(lane),
+        |lane| lane % 3 * 64 + lane / 16,
+        |lane| lane * 37 % 220,
+        |lane| if lane % 5 == 0 { 0x4000_0000 << (lane & 1) } else { lane },
+    ];
+    let indices: Vec<u32> = patterns.iter().flat_map(|pattern| (0..256).map(pattern)).collect();
+    let texel = |index: &u32| texels.get(index.wrapping_sub(3) as usize).copied().unwrap_or(0);
+    let expected: Vec<u32> = indices.iter().map(texel).collect();
+    let mut builder = Builder::new();
+    let operands = [builder.input(0), builder.int(-3)];
+    let fetched = builder.apply(Op::Fetch(0), &operands);
+    let columns = [indices];
+    for mut machine in machines(&builder.finish(&[fetched])) {
+        assert_eq!(run(&mut machine, &columns, &[&texels]), expected);
+    }
+}
