@@ -154,12 +154,10 @@ fn shifted_sin(x: f32, shift: f64) -> f32 {
     let reduced = (f64::from(x) - (rounded - WIDE_ROUNDER - shift) * PI) as f32;
     let r = limit(reduced, -FRAC_PI_2, FRAC_PI_2);
     let square = r * r;
-    let sine = r
-        * (polynomial!(square;
-        -2.3888884e-8, 2.7525382e-6, -1.9840868e-4, 8.333331e-3,
-        -1.6666667e-1)
-            * square
-            + 1.0);
+    // The first coefficient is raised a little, so that the peak is exactly 1.
+    let tail = polynomial!(square;
+        -2.37e-8, 2.7525382e-6, -1.9840868e-4, 8.333331e-3, -1.6666667e-1);
+    let sine = r * square * tail + r;
     f32::from_bits(limit(sine, -1.0, 1.0).to_bits() ^ (rounded.to_bits() as u32) << 31)
 }
 
