@@ -9,14 +9,60 @@ use crate::ir::{Builder, Value};
 use crate::profile::Format;
 
 const NUMBERS: [f32; 16] = [
-    0.0, -0.0, 1.0, -1.0, 0.5, 2.0, -2.0, 0.3, 255.0, -7.25, 1e-40, -1e-30, 3e38,
-    f32::INFINITY, f32::NEG_INFINITY, f32::NAN,
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    0.5,
+    2.0,
+    -2.0,
+    0.3,
+    255.0,
+    -7.25,
+    1e-40,
+    -1e-30,
+    3e38,
+    f32::INFINITY,
+    f32::NEG_INFINITY,
+    f32::NAN,
 ];
 
 const OPS: [Op; 36] = [
-    Add, Add, Sub, Sub, Mul, Mul, Mul, Div, Neg, Abs, Min, Max, Saturate, Saturate, Floor, Ceil,
-    Trunc, Frac, Sqrt, Exp2, Exp, Log2, Sin, FaceForward, Lt, Le, Eq, Ne, Lt, Le, FloatToInt,
-    Round(Format::Fp16), Round(Format::S1_10), Round(Format::S0_8), Round(Format::Fp24),
+    Add,
+    Add,
+    Sub,
+    Sub,
+    Mul,
+    Mul,
+    Mul,
+    Div,
+    Neg,
+    Abs,
+    Min,
+    Max,
+    Saturate,
+    Saturate,
+    Floor,
+    Ceil,
+    Trunc,
+    Frac,
+    Sqrt,
+    Exp2,
+    Exp,
+    Log2,
+    Sin,
+    FaceForward,
+    Lt,
+    Le,
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    FloatToInt,
+    Round(Format::Fp16),
+    Round(Format::S1_10),
+    Round(Format::S0_8),
+    Round(Format::Fp24),
     Round(Format::Fp32Flushed),
 ];
 
@@ -25,7 +71,8 @@ type Pair = (Value, Vec<u32>);
 
 fn apply(builder: &mut Builder, op: Op, operands: &[&Pair]) -> Pair {
     let operands = &operands[..op.operand_types().len()];
-    let lane = |lane| op.fold(&operands.iter().map(|pair| pair.1[lane]).collect::<Vec<_>>()).unwrap();
+    let lane =
+        |lane| op.fold(&operands.iter().map(|pair| pair.1[lane]).collect::<Vec<_>>()).unwrap();
     let values: Vec<Value> = operands.iter().map(|pair| pair.0).collect();
     (builder.apply(op, &values), (0..operands[0].1.len()).map(lane).collect())
 }

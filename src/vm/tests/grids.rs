@@ -12,15 +12,22 @@ fn assert_draws(
     let (x, y) = (builder.column(), builder.row());
     let output = program(&mut builder, x, y);
     let grid = Grid::new(&builder.finish(&[output, y]));
-    for (width, height, bottom_up, threads) in [(1, 1, false, 1), (301, 37, true, 2), (70, 66, false, 2)] {
+    for (width, height, bottom_up, threads) in
+        [(1, 1, false, 1), (301, 37, true, 2), (70, 66, false, 2)]
+    {
         let mut words = vec![0; 2 * width * height];
-        let context = GridContext { table: &[], textures, host: &NoHost, limits: Limits::default(), threads };
+        let context =
+            GridContext { table: &[], textures, host: &NoHost, limits: Limits::default(), threads };
         grid.draw(Canvas { width, height, bottom_up, words: &mut words }, &context).unwrap();
         let (first, second) = words.split_at(width * height);
         for (place, (&word, &row)) in first.iter().zip(second).enumerate() {
             let y = if bottom_up { height - 1 - place / width } else { place / width } as f32;
             let x = (place % width) as f32;
-            assert_eq!((f32::from_bits(word), f32::from_bits(row)), (expected(x, y), y), "at {x}, {y}");
+            assert_eq!(
+                (f32::from_bits(word), f32::from_bits(row)),
+                (expected(x, y), y),
+                "at {x}, {y}"
+            );
         }
     }
 }

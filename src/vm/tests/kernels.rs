@@ -12,7 +12,11 @@ fn around(values: impl Iterator<Item = f32>) -> Vec<u32> {
     let ties = values.windows(2).map(|pair| pair[0] / 2.0 + pair[1] / 2.0);
     let extremes = [0.0, 1e-45, f32::MIN_POSITIVE, 1e30, f32::MAX, f32::INFINITY, f32::NAN];
     let points = values.iter().copied().chain(ties).chain(extremes);
-    points.flat_map(|x| [x.next_down(), x, x.next_up()]).flat_map(|x| [x, -x]).map(f32::to_bits).collect()
+    points
+        .flat_map(|x| [x.next_down(), x, x.next_up()])
+        .flat_map(|x| [x, -x])
+        .map(f32::to_bits)
+        .collect()
 }
 
 fn assert_rounds(format: Format, inputs: Vec<u32>, expected: impl Fn(f32) -> f32) {
@@ -44,7 +48,9 @@ fn fixed_point_rounds_as_the_fixed_crate_does() {
 
 #[test]
 fn fp24_and_flushing_round_as_their_formats_do() {
-    let ends = |exponent: u32| (0..6).map(move |step| f32::from_bits((exponent << 23) + (step << 7) - 384));
+    let ends = |exponent: u32| {
+        (0..6).map(move |step| f32::from_bits((exponent << 23) + (step << 7) - 384))
+    };
     for format in [Format::Fp24, Format::Fp32Flushed] {
         assert_rounds(format, around((1..255).flat_map(ends)), |x| format.round(x));
     }
