@@ -69,7 +69,8 @@ pub(crate) struct Leaf {
     /// As written on the field or variable.
     pub binding: Binding,
     /// Its own in canonical spelling, or that of an enclosing struct counted on, or for a varying
-    /// between the stages the first free `TEXCOORD`. Each row or element takes one more index.
+    /// between the stages that is used, the first free `TEXCOORD`; for a fragment output, `COLOR`.
+    /// Each row or element takes one more index.
     pub semantic: Option<Semantic>,
     pub span: Span,
 }
@@ -108,7 +109,8 @@ pub(crate) enum Request {
     Fault(Fault),
     /// Made before each statement, under `Options::stops`.
     Stop(Box<Stop>),
-    /// Made by the passes of `compare`, which keep their own table.
+    /// Made by the passes of `compare`, which keep their own table. Lowering also uses it to keep
+    /// a refusal alive, in code that then never runs.
     Probe(u32),
 }
 
@@ -143,9 +145,9 @@ impl Fault {
         match self {
             Self::Index { length } => {
                 let index = arguments[0] as i32;
-                let used = if index < 0 { 0 } else { length - 1 };
+                let read = if index < 0 { 0 } else { length - 1 };
                 format!(
-                    "index {index} is out of range for {length} elements; element {used} is used"
+                    "index {index} is out of range for {length} elements; a read takes element {read}, and a write is dropped"
                 )
             }
             Self::DivisionByZero => "integer division by zero; the result is 0".into(),

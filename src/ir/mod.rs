@@ -16,12 +16,12 @@ mod simplify;
 mod survey;
 pub(crate) mod wide;
 
-pub(crate) use holding::Holding;
-pub(crate) use interface::Interface;
-pub(crate) use lower::{Lowered, lay_out, lower, lower_defaults};
 pub(crate) use builder::Builder;
 pub(crate) use evaluate::{Environment, Options, Outcome, evaluate};
 pub(crate) use graph::{Graph, Value};
+pub(crate) use holding::Holding;
+pub(crate) use interface::Interface;
+pub(crate) use lower::{Lowered, lay_out, lower, lower_defaults};
 pub(crate) use survey::{Survey, survey};
 
 use crate::source::Span;

@@ -28,8 +28,10 @@ capabilities! {
     Maths "maths" "has only sums, products and dot products";
     Loops "loops" "must unroll every loop, and this one has no constant number of rounds";
     IndexUniforms "uniform-index" "cannot index an array at run time";
+    /// Within a loop.
     IndexVaryings "varying-index" "cannot index this array at run time";
     IndexArrays "array-index" "cannot index this array at run time";
+    OutOfRange "any-index" "refuses a constant index that is out of range";
     Dispatch "dispatch" "lets an interface variable hold only one kind of struct";
     BitOperators "bit-operators" "has no bit operators";
     Derivatives "derivatives" "has no derivatives";
@@ -48,6 +50,12 @@ capabilities! {
 }
 
 impl Capability {
+    /// Whether NVIDIA refuses a call that needs it even if nothing uses the result.
+    pub(crate) fn is_checked_early(self) -> bool {
+        use Capability::*;
+        matches!(self, Derivatives | Textures | TextureBias | TextureGradients | TextureLod)
+    }
+
     pub(super) const fn bit(self) -> u32 {
         1 << self as u32
     }

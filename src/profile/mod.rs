@@ -3,6 +3,7 @@
 //! A [`Profile`] is a row of the one table in `table.rs`, plus any precision overrides. The rest of
 //! the compiler asks it questions and never tests its name, so a new profile is a new row.
 
+mod bindings;
 mod capability;
 mod format;
 mod semantic;
@@ -11,6 +12,7 @@ mod table;
 use std::fmt;
 use std::str::FromStr;
 
+pub(crate) use bindings::Demand;
 pub(crate) use capability::Capability;
 pub use format::Format;
 pub(crate) use semantic::{Binding, Flow, Semantic};

@@ -4,6 +4,7 @@ use super::Capability::{self, *};
 use super::Format::{self, *};
 use super::Integers::{self, *};
 use super::Stage;
+use super::bindings::*;
 
 pub(super) struct Row {
     pub name: &'static str,
@@ -15,6 +16,7 @@ pub(super) struct Row {
     /// Of `float`, `half` and `fixed`.
     pub formats: [Format; 3],
     pub integers: Integers,
+    pub bindings: Bindings,
     pub capabilities: u32,
     pub roots_take_magnitude: bool,
     pub rounds_ties_to_even: bool,
@@ -30,8 +32,9 @@ const fn set(capabilities: &[Capability]) -> u32 {
 const COMBINERS: u32 = set(&[Discard, Textures]);
 const PS2: u32 = COMBINERS | set(&[Maths, TextureBias]);
 const PS2X: u32 = PS2 | set(&[Derivatives, TextureGradients]);
-const PS3: u32 = PS2X | set(&[Loops, Facing, TextureLod]);
-const MODEL4: u32 = set(&[IndexUniforms, IndexVaryings, IndexArrays, BitOperators, TextureFetch]);
+const PS3: u32 = PS2X | set(&[Loops, Facing, TextureLod, IndexVaryings]);
+const INDEXING: u32 = set(&[IndexUniforms, IndexVaryings, IndexArrays, BitOperators]);
+const MODEL4: u32 = INDEXING | set(&[TextureFetch]);
 const PS4: u32 = PS3 | MODEL4;
 const PS5: u32 = PS4 | set(&[TextureGather, RuntimeOffsets]);
 const VS1: u32 = set(&[Maths, IndexUniforms]);
@@ -44,17 +47,19 @@ const ALL: u32 = !0;
 const GLSL: u32 = set(&[RuntimeOffsets]);
 
 const FULL: [Format; 3] = [Fp32; 3];
+const SCRIPTING: [Format; 3] = [Fp32, Fp16, S1_10];
 const NINE_BITS: [Format; 3] = [S0_8; 3];
 const GEFORCE_FX: [Format; 3] = [Fp32Flushed, Fp16, S1_10];
 const PARTIAL: [Format; 3] = [Fp32, Fp16, Fp16];
 
 const fn fragment(
     name: &'static str,
-    also: &'static str,
     partner: &'static str,
     formats: [Format; 3],
     integers: Integers,
+    bindings: Bindings,
     capabilities: u32,
+    also: &'static str,
 ) -> Row {
     let (stage, roots_take_magnitude, rounds_ties_to_even) = (Stage::Fragment, false, false);
     Row {
@@ -64,6 +69,7 @@ const fn fragment(
         also,
         formats,
         integers,
+        bindings,
         capabilities,
         roots_take_magnitude,
         rounds_ties_to_even,
@@ -72,11 +78,15 @@ const fn fragment(
 
 const fn vertex(
     name: &'static str,
-    also: &'static str,
     integers: Integers,
+    bindings: Bindings,
     capabilities: u32,
+    also: &'static str,
 ) -> Row {
-    Row { stage: Stage::Vertex, ..fragment(name, also, name, FULL, integers, capabilities) }
+    Row {
+        stage: Stage::Vertex,
+        ..fragment(name, name, FULL, integers, bindings, capabilities, also)
+    }
 }
 
 impl Row {
@@ -91,43 +101,44 @@ impl Row {
 
 #[rustfmt::skip]
 pub(super) const ROWS: &[Row] = &[
-    fragment("vm",      "ps",              "vm",      [Fp32, Fp16, S1_10], Sized, ALL).ties_to_even(),
-    fragment("generic", "ps",              "generic", FULL,       Bits32, ALL).forgiving(),
-    fragment("fp20",    "ps",              "vp20",    NINE_BITS,  Floats, COMBINERS),
-    fragment("arbfp1",  "fp30 ps",         "arbvp1",  FULL,       Floats, PS2).forgiving(),
-    fragment("fp30",    "ps",              "vp30",    GEFORCE_FX, Floats, PS2X | PACK),
-    fragment("fp40",    "ps",              "vp40",    GEFORCE_FX, Floats, PS3 | PACK),
-    fragment("gp4fp",   "gp4 ps",          "gp4vp",   FULL,       Bits32, PS4 | PACK).ties_to_even(),
-    fragment("gp5fp",   "gp5 gp4 ps",      "gp5vp",   FULL,       Bits32, PS5 | PACK).ties_to_even(),
-    fragment("glslf",   "glsl ps",         "glslv",   FULL,       Bits32, PS4 | GLSL),
-    fragment("ps_1_1",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS),
-    fragment("ps_1_2",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS),
-    fragment("ps_1_3",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS),
-    fragment("ps_1_4",  "ps_1 ps",         "vs_1_1",  NINE_BITS,  Floats, COMBINERS | set(&[Maths])),
-    fragment("ps_2_0",  "ps_2 ps",         "vs_2_0",  PARTIAL,    Floats, PS2),
-    fragment("ps_2_x",  "ps_2 ps",         "vs_2_x",  PARTIAL,    Floats, PS2X),
-    fragment("ps_3_0",  "ps_3 ps",         "vs_3_0",  PARTIAL,    Floats, PS3),
-    fragment("ps_4_0",  "hlsl10 hlslf hlsl ps",       "vs_4_0",  FULL,       Bits32, PS4),
-    fragment("ps_5_0",  "hlsl11 ps_4_0 hlsl10 hlslf hlsl ps",  "vs_5_0",  FULL,       Bits32, PS5),
-    fragment("hlslf",   "hlsl ps",         "hlslv",   FULL,       Floats, PS3 & !set(&[Facing])),
-    vertex("vp20",   "vs",             Floats, VS1),
-    vertex("arbvp1", "vs",             Floats, VS1).forgiving(),
-    vertex("vp30",   "vs",             Floats, VS2X),
-    vertex("vp40",   "vs",             Floats, VS3),
-    vertex("gp4vp",  "gp4 vs",         Bits32, VS4 | PACK).ties_to_even(),
-    vertex("gp5vp",  "gp5 gp4 vs",     Bits32, VS5 | PACK).ties_to_even(),
-    vertex("glslv",  "glsl vs",        Bits32, VS4 | GLSL),
-    vertex("vs_1_1", "vs_1 vs",        Floats, VS1),
-    vertex("vs_2_0", "vs_2 vs",        Floats, VS1),
-    vertex("vs_2_x", "vs_2 vs",        Floats, VS2X),
-    vertex("vs_3_0", "vs_3 vs",        Floats, VS3),
-    vertex("vs_4_0", "hlsl10 hlslv hlsl vs",      Bits32, VS4),
-    vertex("vs_5_0", "hlsl11 vs_4_0 hlsl10 hlslv hlsl vs", Bits32, VS5),
-    vertex("hlslv",  "hlsl vs",        Floats, VS3),
+    fragment("vm",      "vm",      SCRIPTING,  Sized,  ANY,    ALL, "ps").ties_to_even(),
+    fragment("generic", "generic", FULL,       Bits32, ANY,    ALL, "ps").forgiving(),
+    fragment("fp20",    "vp20",    NINE_BITS,  Floats, FP20,   COMBINERS, "ps"),
+    fragment("arbfp1",  "arbvp1",  FULL,       Floats, ARBFP1, PS2, "fp30 ps").forgiving(),
+    fragment("fp30",    "vp30",    GEFORCE_FX, Floats, FP30,   PS2X | PACK, "ps"),
+    fragment("fp40",    "vp40",    GEFORCE_FX, Floats, FP40,   PS3 | PACK, "ps"),
+    fragment("gp4fp",   "gp4vp",   FULL,       Bits32, GP4FP,  PS4 | PACK, "gp4 ps").ties_to_even(),
+    fragment("gp5fp",   "gp5vp",   FULL,       Bits32, GP5FP,  PS5 | PACK, "gp5 gp4 ps").ties_to_even(),
+    fragment("glslf",   "glslv",   FULL,       Bits32, GLSLF,  PS4 | GLSL, "glsl ps"),
+    fragment("ps_1_1",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps"),
+    fragment("ps_1_2",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps"),
+    fragment("ps_1_3",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps"),
+    fragment("ps_1_4",  "vs_1_1",  NINE_BITS,  Floats, PS_1_4, COMBINERS | set(&[Maths]), "ps_1 ps"),
+    fragment("ps_2_0",  "vs_2_0",  PARTIAL,    Floats, PS_2,   PS2, "ps_2 ps"),
+    fragment("ps_2_x",  "vs_2_x",  PARTIAL,    Floats, PS_2,   PS2X, "ps_2 ps"),
+    fragment("ps_3_0",  "vs_3_0",  PARTIAL,    Floats, PS_3,   PS3, "ps_3 ps"),
+    fragment("ps_4_0",  "vs_4_0",  FULL,       Bits32, PS_4,   PS4, "hlsl10 hlslf hlsl ps"),
+    fragment("ps_5_0",  "vs_5_0",  FULL,       Bits32, PS_4,   PS5, "hlsl11 ps_4_0 hlsl10 hlslf hlsl ps"),
+    fragment("hlslf",   "hlslv",   FULL,       Floats, HLSLF,  PS3 & !set(&[Facing]) | INDEXING, "hlsl ps"),
+    vertex("vp20",   Floats, VP20,  VS1, "vs"),
+    vertex("arbvp1", Floats, VP20,  VS1, "vs").forgiving(),
+    vertex("vp30",   Floats, VP30,  VS2X, "vs"),
+    vertex("vp40",   Floats, VP30,  VS3, "vs"),
+    vertex("gp4vp",  Bits32, GP4VP, VS4 | PACK, "gp4 vs").ties_to_even(),
+    vertex("gp5vp",  Bits32, GP4VP, VS5 | PACK, "gp5 gp4 vs").ties_to_even(),
+    vertex("glslv",  Bits32, GLSLV, VS4 | GLSL, "glsl vs"),
+    vertex("vs_1_1", Floats, VS_1,  VS1, "vs_1 vs"),
+    vertex("vs_2_0", Floats, VS_2,  VS1, "vs_2 vs"),
+    vertex("vs_2_x", Floats, VS_2,  VS2X, "vs_2 vs"),
+    vertex("vs_3_0", Floats, VS_3,  VS3, "vs_3 vs"),
+    vertex("vs_4_0", Bits32, VS_4,  VS4, "hlsl10 hlslv hlsl vs"),
+    vertex("vs_5_0", Bits32, VS_4,  VS5, "hlsl11 vs_4_0 hlsl10 hlslv hlsl vs"),
+    vertex("hlslv",  Floats, HLSLV, VS3 | INDEXING, "hlsl vs"),
 ];
 
 /// Older names of the rows.
-pub(super) const ALIASES: &[(&str, &str)] = &[("gpu_fp", "gp4fp"), ("gpu_vp", "gp4vp")];
+pub(super) const ALIASES: &[(&str, &str)] =
+    &[("gpu_fp", "gp4fp"), ("gpu_vp", "gp4vp"), ("ps_2_sw", "ps_2_x"), ("vs_2_sw", "vs_2_x")];
 
 /// NVIDIA's geometry and tessellation profiles, and the qualifiers that stand for them.
 pub(super) const OTHER_STAGES: &[&str] = &[

@@ -262,7 +262,8 @@ impl Checker<'_> {
                 (0..*length).map(|_| self.zero(element, whole, span)).collect()
             }
             _ => {
-                return self.fail(span, format!("cannot cast 0 to `{whole}`, which holds a `{ty}`"));
+                return self
+                    .fail(span, format!("cannot cast 0 to `{whole}`, which holds a `{ty}`"));
             }
         };
         Some(Expr { kind: ExprKind::Construct(parts?), ty: ty.clone(), span })

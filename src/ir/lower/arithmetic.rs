@@ -51,7 +51,11 @@ impl Emitter {
             let by_zero = self.apply(Op::Not, &[sound]);
             self.fault(by_zero, Fault::DivisionByZero, &[]);
         }
-        pairs.flat_map(|(a, b)| self.operate(op, holding, a, b)).collect()
+        let words: Words = pairs.flat_map(|(a, b)| self.operate(op, holding, a, b)).collect();
+        if holding == Bool && matches!(op, BitAnd | BitOr | BitXor) {
+            return words.iter().map(|&word| self.needs(Capability::BitOperators, word)).collect();
+        }
+        words
     }
 
     /// A dot product, which is one operation and so rounds once.
@@ -97,7 +101,11 @@ impl Emitter {
         };
         let b = if op == Divide { self.needs(Capability::Maths, b) } else { b };
         let result = self.apply(primitive, &[a, b]);
-        if is_comparison(op) { result } else { self.round_as(holding, result) }
+        if is_comparison(op) {
+            self.needs(Capability::Maths, result)
+        } else {
+            self.round_as(holding, result)
+        }
     }
 
     /// NVIDIA's remainder of integers held in floats has the sign of the divisor.
@@ -113,7 +121,7 @@ impl Emitter {
         let zero = self.constant(0);
         let by_zero = self.apply(Op::Eq, &[b, zero]);
         let result = self.select(by_zero, zero, result);
-        self.needs(Capability::Maths, result)
+        if op == Divide { result } else { self.needs(Capability::Maths, result) }
     }
 
     fn operate_on_words(&mut self, op: BinaryOp, holding: Holding, a: Temp, b: Temp) -> Temp {

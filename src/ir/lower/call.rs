@@ -58,7 +58,7 @@ impl Lowering<'_> {
         let expr = &all[i];
         let is_private = expr.ty.numeric().is_none()
             && matches!(root(expr), Some(Root::Local(id))
-                if all.iter().filter(|other| mentions(other, id)).count() == 1);
+                if all.iter().filter(|other| mentions(other, Root::Local(id))).count() == 1);
         let slot = self.resolve(expr)?;
         let is_place = root(expr).is_some() && matches!(slot, Slot::Stored(_) | Slot::Unsized(_));
         Ok(match parameter.direction {

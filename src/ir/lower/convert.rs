@@ -7,7 +7,7 @@ use crate::ir::Holding::{self, *};
 use crate::ir::code::Temp;
 use crate::ir::op::Op;
 use crate::ir::wide::{Part, WideOp};
-use crate::profile::Format;
+use crate::profile::{Capability, Format};
 use crate::sema::{Constant, Scalar};
 
 /// Whether every value of `narrow` is one of `wide`.
@@ -90,7 +90,10 @@ impl Emitter {
                 };
                 return one.iter().map(choose).collect();
             }
-            (Real(_) | Whole, Bool) => self.apply(Op::Ne, &[word, zero]),
+            (Real(_) | Whole, Bool) => {
+                let holds = self.apply(Op::Ne, &[word, zero]);
+                self.needs(Capability::Maths, holds)
+            }
             (Int { .. } | Long { .. }, Bool) => {
                 let any = self.reduce(Op::Or, words, 0);
                 self.apply(Op::INe, &[any, zero])

@@ -190,7 +190,25 @@ impl Emitter {
         if self.profile.has(capability) || self.known(word).is_some() {
             return word;
         }
+        if capability.is_checked_early() {
+            let is_constant = self.is_constant(word);
+            let varies = self.apply(Op::Not, &[is_constant]);
+            self.when(varies, |emit| emit.refuse(capability));
+            return word;
+        }
         self.define(Expr::Needs(capability, word))
+    }
+
+    /// A word that the profile refuses if anything uses it.
+    pub fn refused(&mut self, capability: Capability) -> Temp {
+        let unknown = self.define(Expr::Facing);
+        self.define(Expr::Needs(capability, unknown))
+    }
+
+    /// The profile refuses the program if this point can be reached.
+    pub fn refuse(&mut self, capability: Capability) {
+        let refused = self.refused(capability);
+        self.effect(Request::Probe(0), vec![refused], 0);
     }
 
     /// Whether `word` is a constant once the program is inlined and unrolled.

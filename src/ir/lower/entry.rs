@@ -115,7 +115,10 @@ impl Lowering<'_> {
         self.grow(variable.words as usize)?;
         let from = match slot {
             Slot::Stored(from)
-                if from.index.is_none() && from.choices.is_empty() && from.unrounded.is_none() =>
+                if from.index.is_none()
+                    && from.in_range.is_none()
+                    && from.choices.is_empty()
+                    && from.unrounded.is_none() =>
             {
                 from
             }

@@ -168,6 +168,7 @@ impl Lowering<'_> {
         let slot = self.resolve(whole)?;
         let [words] = self.operands(expr, [index])?;
         let holding = self.emit.holding(scalar(&index.ty));
+        let is_literal = matches!(index.kind, ExprKind::Constant(_));
         let mut index = self.emit.convert_held(holding, Holding::INT, &words)[0];
         if holding == (Holding::Int { bits: 32, signed: false }) {
             let largest = self.emit.int(i32::MAX);
@@ -183,6 +184,15 @@ impl Lowering<'_> {
                 _ => self.spill(slot)?,
             },
         };
+        if let (Some(index), Some((_, Some(length)))) = (self.emit.known(index), whole.ty.element())
+            && index >= length
+            && is_literal
+            && self.options.profile.is_friendly()
+        {
+            return Err(
+                self.error(format!("index {} is out of range for a `{}`", index as i32, whole.ty))
+            );
+        }
         self.element(whole, index).map(Slot::Stored)
     }
 

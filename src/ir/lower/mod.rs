@@ -7,6 +7,7 @@
 mod arithmetic;
 mod call;
 mod convert;
+mod counted;
 mod effect;
 mod emit;
 mod entry;
@@ -17,6 +18,7 @@ mod packing;
 mod parameters;
 mod place;
 mod rules;
+mod semantics;
 mod state;
 mod statement;
 mod texture;
@@ -83,14 +85,22 @@ pub(crate) fn lower(
     options: &Options,
 ) -> Result<Lowered, Vec<Diagnostic>> {
     let plain = Options { faults: false, stops: false, ..options.clone() };
-    let lowered = lower_unchecked(module, entry, &plain).map_err(|error| vec![error])?;
-    let errors = rules::check(&lowered, module.function(entry), options);
+    let mut lowered = lower_unchecked(module, entry, &plain).map_err(|error| vec![error])?;
+    let mut errors = rules::check(&lowered, options.profile);
+    let varyings = semantics::Varyings::new(&lowered, options);
+    if options.checks_semantics && !options.profile.is_unlimited() {
+        errors.extend(varyings.check(module.function(entry)));
+    }
     if !errors.is_empty() {
         return Err(errors);
     }
+    let assigned = varyings.assign_missing();
     // Reports and stops keep dead code alive, so the rules must not see them.
     if options.faults || options.stops {
-        return lower_unchecked(module, entry, options).map_err(|error| vec![error]);
+        lowered = lower_unchecked(module, entry, options).map_err(|error| vec![error])?;
+    }
+    for (leaf, semantic) in assigned {
+        lowered.interface.leaves[leaf].semantic = Some(semantic);
     }
     Ok(lowered)
 }

@@ -1,11 +1,9 @@
 //! Gives every global, parameter and result its place among the inputs, outputs and uniforms.
 
-use std::collections::BTreeSet;
-
 use super::Options;
 use super::layout::Layout;
 use crate::ir::interface::{Interface, Leaf, Role, Source, Variable};
-use crate::profile::{Flow, Semantic, Stage};
+use crate::profile::{Semantic, Stage};
 use crate::sema::{Binding, Direction, Expr, FunctionId, GlobalId, Module, Name, Storage, Type};
 use crate::source::{Diagnostic, Span};
 
@@ -89,7 +87,6 @@ pub(crate) fn lay_out(
             span: function.span,
         })?;
     }
-    planner.assign_texcoords();
     Ok(planner.interface)
 }
 
@@ -101,6 +98,10 @@ fn take(next: &mut u32, words: u32, span: Span) -> Result<u32, Diagnostic> {
     }
     *next += words;
     Ok(*next - words)
+}
+
+fn semantic_of(binding: &Binding) -> Option<Semantic> {
+    binding.semantic.as_ref().map(|it| Semantic::new(&it.name))
 }
 
 fn is_leaf(ty: &Type) -> bool {
@@ -152,7 +153,7 @@ impl Planner<'_> {
         if !is_static && words > 0 {
             let (path, uniform) = (declared.name.to_string(), storage == Storage::Uniform);
             let whole = Part { path, ty, offset: 0, uniform, binding, span };
-            self.flatten(&variable, whole, &mut None)?;
+            self.flatten(&variable, whole, &mut semantic_of(binding))?;
             variable.leaves.end = self.interface.leaves.len();
             let is_input = |leaf: &Leaf| matches!(leaf.source, Some(Source::Input(_)));
             if !uniform && !self.interface.leaves[first..].iter().all(is_input) {
@@ -163,15 +164,13 @@ impl Planner<'_> {
         Ok(())
     }
 
-    /// `inherited` is the semantic that an enclosing struct or array has counted up to.
+    /// `semantic` is counted on through the parts that have none of their own.
     fn flatten(
         &mut self,
         variable: &Variable,
         part: Part,
-        inherited: &mut Option<Semantic>,
+        semantic: &mut Option<Semantic>,
     ) -> Result<(), Diagnostic> {
-        let mut own = part.binding.semantic.as_ref().map(|it| Semantic::new(&it.name));
-        let semantic = if inherited.is_some() { inherited } else { &mut own };
         match part.ty {
             _ if self.layout.words(part.ty) == 0 => {}
             ty if is_leaf(ty) => self.add_leaf(variable, part, semantic)?,
@@ -193,7 +192,10 @@ impl Planner<'_> {
                         binding: &field.binding,
                         span: field.span,
                     };
-                    self.flatten(variable, field_part, semantic)?;
+                    match semantic_of(&field.binding) {
+                        None => self.flatten(variable, field_part, semantic)?,
+                        mut own => self.flatten(variable, field_part, &mut own)?,
+                    }
                     offset += self.layout.words(&field.ty);
                 }
             }
@@ -244,30 +246,5 @@ impl Planner<'_> {
         }
         interface.leaves.push(leaf);
         Ok(())
-    }
-
-    /// A varying between the stages that has no semantic takes the lowest free `TEXCOORD`s.
-    fn assign_texcoords(&mut self) {
-        let flow = if self.stage == Stage::Vertex { Flow::Out } else { Flow::In };
-        let mut between: Vec<_> =
-            self.interface.leaves.iter_mut().filter(|leaf| leaf.flows(flow)).collect();
-        let mut taken = BTreeSet::new();
-        for leaf in &between {
-            if let Some(semantic) = leaf.semantic.as_ref().filter(|it| it.name == "TEXCOORD") {
-                taken.insert((semantic.index, semantic.index.saturating_add(leaf.registers())));
-            }
-        }
-        let mut index = 0;
-        for leaf in between.iter_mut().filter(|leaf| leaf.semantic.is_none()) {
-            let count = leaf.registers();
-            while let Some(&(start, end)) = taken.first()
-                && start < index + count
-            {
-                index = index.max(end.min(MAX_TABLE_WORDS));
-                taken.pop_first();
-            }
-            leaf.semantic = Some(Semantic { name: "TEXCOORD".into(), index });
-            index += count;
-        }
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Reference {
     /// Components of a vector or matrix: the last choice whose condition holds. With no choice,
     /// the words are simply those from `offset` on.
     pub choices: Vec<Choice>,
+    /// Whether every subscript is in range, unless that is certain, and the last subscript.
+    pub in_range: Option<(Temp, Span)>,
     /// What reading at a run-time index asks of the profile.
     pub indexing: Capability,
     /// The declaration, if the host gave the words: reading them then rounds.
@@ -51,6 +53,7 @@ impl Reference {
             storage,
             offset: 0,
             index: None,
+            in_range: None,
             choices,
             indexing,
             unrounded: None,
@@ -97,15 +100,27 @@ impl Lowering<'_> {
         Reference { ty, ..whole }
     }
 
-    /// `whole[index]`, where `index` is a true integer. Out of range it means the nearest element.
-    pub fn element(&mut self, whole: Reference, index: Temp) -> Fallible<Reference> {
+    /// `whole[index]`, where `index` is a true integer. Out of range, it reads as the nearest
+    /// element and ignores writes.
+    pub fn element(&mut self, mut whole: Reference, index: Temp) -> Fallible<Reference> {
         let Some((ty, Some(length @ 1..))) = whole.ty.element() else {
             return Err(self.error(format!("this `{}` has no length", whole.ty)));
         };
         let [zero, last] = [0, length - 1].map(|it| self.emit.constant(it));
+        let mut inside = self.emit.apply(Op::ULe, &[index, last]);
         if self.emit.faults {
-            let outside = self.emit.apply(Op::ULt, &[last, index]);
+            let outside = self.emit.apply(Op::Not, &[inside]);
             self.emit.fault(outside, Fault::Index { length }, &[index]);
+        }
+        if self.emit.known(inside) != Some(!0) {
+            if let Some((outer, _)) = whole.in_range {
+                inside = self.emit.apply(Op::And, &[outer, inside]);
+            }
+            whole.in_range = Some((inside, self.emit.span));
+        }
+        let in_loop = self.frames.iter().any(|frame| !frame.continues.is_empty());
+        if whole.indexing == Capability::IndexVaryings && !in_loop {
+            whole.indexing = Capability::IndexArrays;
         }
         let index = self.emit.apply(Op::IMax, &[index, zero]);
         let index = self.emit.apply(Op::IMin, &[index, last]);
@@ -216,7 +231,22 @@ impl Lowering<'_> {
         if let Some(declaration) = from.unrounded {
             self.round_from_host(&mut value, declaration);
         }
+        if let Some((inside, subscript)) = from.in_range {
+            self.refuse_constant_overrun(&mut value.words, inside, subscript);
+        }
         Ok(value)
+    }
+
+    fn refuse_constant_overrun(&mut self, words: &mut [Temp], inside: Temp, subscript: Span) {
+        if !self.options.profile.has(Capability::OutOfRange) {
+            let span = std::mem::replace(&mut self.emit.span, subscript);
+            let (is_constant, outside) =
+                (self.emit.is_constant(inside), self.emit.apply(Op::Not, &[inside]));
+            let overruns = self.emit.apply(Op::And, &[is_constant, outside]);
+            let refused = self.emit.refused(Capability::OutOfRange);
+            words.iter_mut().for_each(|word| *word = self.emit.select(overruns, refused, *word));
+            self.emit.span = span;
+        }
     }
 
     /// Reads for use. A struct or an array may be passed on with parts of it unset.
@@ -256,10 +286,15 @@ impl Lowering<'_> {
             return Err(self.error(format!("a field of type `{}` cannot be given a length", to.ty)));
         }
         let (first, choices) = self.address(to, Capability::IndexArrays);
+        let enclosing = to.in_range.map(|(inside, _)| (inside, self.emit.open()));
         self.store_words(first, &choices, &value.words);
         if let Some((storage, _)) = to.shadow {
             let marks: Words = smallvec![self.emit.constant(!0); value.words.len()];
             self.store_words(Place { storage, ..first }, &choices, &marks);
+        }
+        if let Some((inside, enclosing)) = enclosing {
+            let stores = self.emit.close(enclosing);
+            self.emit.when(inside, |emit| emit.splice(stores));
         }
         Ok(value)
     }

@@ -1,5 +1,6 @@
 //! Statements and control flow.
 
+use super::counted::is_counted;
 use super::expression::scalar;
 use super::state::{Exit, Fallible, Frame, Lowering, Slot};
 use crate::ir::code::{self, Statement, Temp};
@@ -117,6 +118,9 @@ impl Lowering<'_> {
 
     fn repeat(&mut self, repeat: &Loop) -> Fallible<()> {
         let span = self.emit.span;
+        if self.loop_needs().is_some() && !self.in_library() && !is_counted(self.module, repeat) {
+            self.emit.refuse(Capability::Loops);
+        }
         let round = |this: &mut Self| {
             this.leavable(CONTINUES, |this| this.block(&repeat.body))?;
             repeat.step.iter().try_for_each(|step| this.resolve(step).map(drop))

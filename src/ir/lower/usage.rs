@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::sema::{
-    Block, Callee, Direction, Expr, ExprKind, Function, GlobalId, LocalId, Module, StmtKind,
+    Callee, Direction, Expr, ExprKind, Function, GlobalId, LocalId, Module, Origin, Stmt, StmtKind,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,20 +19,26 @@ pub(super) struct Usage {
     pub returns_early: bool,
 }
 
-/// The variable that a place is part of.
-pub(super) fn root(expr: &Expr) -> Option<Root> {
-    match &expr.kind {
-        ExprKind::Local(id) => Some(Root::Local(*id)),
-        ExprKind::Global(id) => Some(Root::Global(*id)),
-        ExprKind::Field(whole, _) | ExprKind::Index(whole, _) | ExprKind::Swizzle(whole, _) => {
-            root(whole)
-        }
+pub(super) fn whole_variable(expr: &Expr) -> Option<Root> {
+    match expr.kind {
+        ExprKind::Local(id) => Some(Root::Local(id)),
+        ExprKind::Global(id) => Some(Root::Global(id)),
         _ => None,
     }
 }
 
+/// The variable that a place is part of.
+pub(super) fn root(expr: &Expr) -> Option<Root> {
+    match &expr.kind {
+        ExprKind::Field(whole, _) | ExprKind::Index(whole, _) | ExprKind::Swizzle(whole, _) => {
+            root(whole)
+        }
+        _ => whole_variable(expr),
+    }
+}
+
 /// Calls `visit` on an expression and on all those within it.
-fn walk(expr: &Expr, visit: &mut impl FnMut(&Expr)) {
+fn walk<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
     use ExprKind::*;
     visit(expr);
     match &expr.kind {
@@ -51,90 +57,97 @@ fn walk(expr: &Expr, visit: &mut impl FnMut(&Expr)) {
     }
 }
 
-pub(super) fn mentions(expr: &Expr, local: LocalId) -> bool {
+pub(super) fn mentions(expr: &Expr, variable: Root) -> bool {
     let mut found = false;
-    walk(expr, &mut |it| found |= matches!(it.kind, ExprKind::Local(id) if id == local));
+    walk(expr, &mut |it| found |= whole_variable(it) == Some(variable));
     found
+}
+
+/// Calls `visit` on every statement of a block, and on all those within them.
+fn walk_statements<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a StmtKind)) {
+    for statement in block {
+        visit(&statement.kind);
+        match &statement.kind {
+            StmtKind::Block(block) => walk_statements(block, visit),
+            StmtKind::If { then, otherwise, .. } => {
+                [then, otherwise].into_iter().for_each(|block| walk_statements(block, visit));
+            }
+            StmtKind::Loop(repeat) => walk_statements(&repeat.body, visit),
+            StmtKind::Switch { cases, .. } => {
+                cases.iter().for_each(|it| walk_statements(&it.body, visit))
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Calls `visit` with each variable that an expression changes, and the part that changes it.
+pub(super) fn writes<'a>(module: &Module, expr: &'a Expr, visit: &mut impl FnMut(Root, &'a Expr)) {
+    walk(expr, &mut |expr| {
+        let mut changes = |place| root(place).into_iter().for_each(|root| visit(root, expr));
+        match &expr.kind {
+            ExprKind::Assign(place, _) => changes(place),
+            ExprKind::Update(update) => changes(&update.place),
+            ExprKind::Call(Callee::Function(id) | Callee::Interface(id), arguments) => {
+                let pairs = module.function(*id).parameters.iter().zip(arguments);
+                let changed = pairs.filter(|(parameter, _)| parameter.direction != Direction::In);
+                changed.for_each(|(_, argument)| changes(argument));
+            }
+            _ => {}
+        }
+    });
+}
+
+/// The same for all the expressions of a block.
+pub(super) fn block_writes<'a>(
+    module: &Module,
+    block: &'a [Stmt],
+    visit: &mut impl FnMut(Root, &'a Expr),
+) {
+    walk_statements(block, &mut |statement| {
+        let own = match statement {
+            StmtKind::Declare(_, expr) | StmtKind::Return(expr) => [expr.as_ref(), None],
+            StmtKind::Expr(expr)
+            | StmtKind::If { condition: expr, .. }
+            | StmtKind::Switch { selector: expr, .. } => [Some(expr), None],
+            StmtKind::Loop(repeat) => [repeat.condition.as_ref(), repeat.step.as_ref()],
+            _ => [None, None],
+        };
+        own.into_iter().flatten().for_each(|expr| writes(module, expr, visit));
+    });
 }
 
 impl Usage {
     pub fn of_function(module: &Module, function: &Function) -> Self {
-        let mut usage = Self::default();
         let body = function.body.as_deref().unwrap_or_default();
-        let mut returns = 0;
-        body.iter().for_each(|it| usage.statement(module, &it.kind, &mut returns));
+        let (mut written, mut returns) = (FxHashSet::default(), 0);
+        block_writes(module, body, &mut |root, _| _ = written.insert(root));
+        walk_statements(body, &mut |statement| match statement {
+            StmtKind::Return(_) => returns += 1,
+            // It is read as zeros, and then written.
+            StmtKind::Declare(id, Some(value)) if mentions(value, Root::Local(*id)) => {
+                written.insert(Root::Local(*id));
+            }
+            _ => {}
+        });
         let ends_so = matches!(body.last().map(|it| &it.kind), Some(StmtKind::Return(_)));
-        usage.returns_early = returns > usize::from(ends_so);
-        usage
+        Self { written, returns_early: returns > usize::from(ends_so) }
     }
 
     /// For each global, whether anything in the module writes to it.
     pub fn of_globals(module: &Module) -> Vec<bool> {
-        let mut usage = Self::default();
-        let functions =
-            module.functions.iter().filter(|it| it.origin != crate::sema::Origin::Library);
-        for body in functions.filter_map(|it| it.body.as_ref()) {
-            usage.block(module, body, &mut 0);
-        }
-        for initialiser in module.globals.iter().filter_map(|it| it.initialiser.as_ref()) {
-            usage.expression(module, initialiser);
-        }
-        let ids = 0..module.globals.len() as u32;
-        ids.map(|id| usage.written.contains(&Root::Global(GlobalId(id)))).collect()
-    }
-
-    fn block(&mut self, module: &Module, block: &Block, returns: &mut usize) {
-        block.iter().for_each(|it| self.statement(module, &it.kind, returns));
-    }
-
-    fn statement(&mut self, module: &Module, statement: &StmtKind, returns: &mut usize) {
-        match statement {
-            StmtKind::Declare(id, Some(value)) => {
-                if mentions(value, *id) {
-                    self.written.insert(Root::Local(*id));
-                }
-                self.expression(module, value);
+        let mut written = vec![false; module.globals.len()];
+        let mut note = |root, _| {
+            if let Root::Global(id) = root {
+                written[id.0 as usize] = true;
             }
-            StmtKind::Expr(expr) => self.expression(module, expr),
-            StmtKind::Block(block) => self.block(module, block, returns),
-            StmtKind::If { condition, then, otherwise } => {
-                self.expression(module, condition);
-                self.block(module, then, returns);
-                self.block(module, otherwise, returns);
-            }
-            StmtKind::Loop(repeat) => {
-                repeat
-                    .condition
-                    .iter()
-                    .chain(&repeat.step)
-                    .for_each(|it| self.expression(module, it));
-                self.block(module, &repeat.body, returns);
-            }
-            StmtKind::Switch { selector, cases } => {
-                self.expression(module, selector);
-                cases.iter().for_each(|case| self.block(module, &case.body, returns));
-            }
-            StmtKind::Return(value) => {
-                *returns += 1;
-                value.iter().for_each(|it| self.expression(module, it));
-            }
-            StmtKind::Declare(_, None)
-            | StmtKind::Break
-            | StmtKind::Continue
-            | StmtKind::Discard => {}
-        }
-    }
-
-    fn expression(&mut self, module: &Module, expr: &Expr) {
-        walk(expr, &mut |expr| match &expr.kind {
-            ExprKind::Assign(place, _) => self.written.extend(root(place)),
-            ExprKind::Update(update) => self.written.extend(root(&update.place)),
-            ExprKind::Call(Callee::Function(id) | Callee::Interface(id), arguments) => {
-                let pairs = module.function(*id).parameters.iter().zip(arguments);
-                let changed = pairs.filter(|(parameter, _)| parameter.direction != Direction::In);
-                self.written.extend(changed.filter_map(|(_, argument)| root(argument)));
-            }
-            _ => {}
-        });
+        };
+        let functions = module.functions.iter().filter(|it| it.origin != Origin::Library);
+        functions
+            .filter_map(|it| it.body.as_ref())
+            .for_each(|it| block_writes(module, it, &mut note));
+        let initialisers = module.globals.iter().filter_map(|it| it.initialiser.as_ref());
+        initialisers.for_each(|it| writes(module, it, &mut note));
+        written
     }
 }

@@ -4,9 +4,9 @@ use super::emit::{Value, Words};
 use super::layout::tag;
 use super::place::{Reference, lacks_length};
 use super::state::{Fallible, Lowering, Slot};
-use super::usage::{Root, root};
+use super::usage::{Root, root, whole_variable};
 use crate::profile::Capability;
-use crate::sema::{Expr, ExprKind, LocalId, Shape, Type};
+use crate::sema::{Expr, LocalId, Shape, Type};
 
 impl Lowering<'_> {
     pub fn declare(&mut self, id: LocalId, initialiser: Option<&Expr>) -> Fallible<()> {
@@ -119,9 +119,8 @@ impl Lowering<'_> {
     }
 
     /// The variable that `expr` is, if that is an array still without a length.
-    pub fn unsized_variable(&mut self, expr: &Expr) -> Option<Root> {
-        let is_whole = matches!(expr.kind, ExprKind::Local(_) | ExprKind::Global(_));
-        root(expr).filter(|&root| is_whole && matches!(self.slot(root), Slot::Unsized(_)))
+    fn unsized_variable(&mut self, expr: &Expr) -> Option<Root> {
+        whole_variable(expr).filter(|&root| matches!(self.slot(root), Slot::Unsized(_)))
     }
 
     /// `place = from`, where `to` is the place unless that is an array still without a length.

@@ -1,0 +1,67 @@
+//! The form that a loop must have for NVIDIA's compiler to unroll it.
+
+use super::usage::{Root, block_writes, mentions, root, whole_variable, writes};
+use crate::sema::{BinaryOp, Expr, ExprKind, Loop, Module};
+
+/// Whether the test starts by comparing one counter, which the loop steps once, by addition.
+/// Whether the bounds are constants is for `survey` to find.
+pub(super) fn is_counted(module: &Module, repeat: &Loop) -> bool {
+    let Some(mut test) = repeat.condition.as_ref() else { return false };
+    let mut changes: Vec<(Root, &Expr)> = Vec::new();
+    writes(module, test, &mut |root, change| changes.push((root, change)));
+    if repeat.tests_first && !changes.is_empty() {
+        return false;
+    }
+    block_writes(module, &repeat.body, &mut |root, change| changes.push((root, change)));
+    repeat
+        .step
+        .iter()
+        .for_each(|it| writes(module, it, &mut |root, change| changes.push((root, change))));
+
+    while let ExprKind::Binary(BinaryOp::And, first, _) = &test.kind {
+        test = first;
+    }
+    let changing = |expr: &Expr| changes.iter().any(|&(root, _)| mentions(expr, root));
+    let counter = match &test.kind {
+        _ if !changing(test) => return true,
+        ExprKind::Binary(_, counter, bound) | ExprKind::Binary(_, bound, counter)
+            if !changing(bound) =>
+        {
+            counter
+        }
+        // Two parts of vectors or structs: only one of them may change, which is not tracked here.
+        ExprKind::Binary(_, a, b) => return [a, b].iter().any(|it| is_part(unconverted(it))),
+        _ => test,
+    };
+    let counter = match &unconverted(counter).kind {
+        ExprKind::Update(update) => &update.place,
+        _ => unconverted(counter),
+    };
+    let Some(variable) = whole_variable(counter) else { return is_part(counter) };
+    let mut steps = changes.iter().filter(|&&(root, _)| root == variable);
+    steps.next().is_some_and(|&(_, step)| adds(step, variable)) && steps.next().is_none()
+}
+
+fn is_part(expr: &Expr) -> bool {
+    root(expr).is_some() && whole_variable(expr).is_none()
+}
+
+fn unconverted(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Convert(operand) = &expr.kind {
+        expr = operand;
+    }
+    expr
+}
+
+fn adds(step: &Expr, counter: Root) -> bool {
+    let is_counter = |expr| whole_variable(unconverted(expr)) == Some(counter);
+    match &step.kind {
+        ExprKind::Update(update) => matches!(update.op, BinaryOp::Add | BinaryOp::Subtract),
+        ExprKind::Assign(_, value) => match &unconverted(value).kind {
+            ExprKind::Binary(BinaryOp::Add, a, b) => is_counter(a) != is_counter(b),
+            ExprKind::Binary(BinaryOp::Subtract, a, _) => is_counter(a),
+            _ => false,
+        },
+        _ => false,
+    }
+}

@@ -1,0 +1,27 @@
+//! The rules of the profiles, applied to what survives optimisation.
+
+use super::Lowered;
+use crate::ir::code::{Statement, walk};
+use crate::profile::{Capability, Profile};
+use crate::source::{Diagnostic, Span};
+
+/// Names the rule and a profile that lacks it.
+pub(super) fn refusal(profile: Profile, capability: Capability, span: Span) -> Diagnostic {
+    let other = profile.nearest(|other| other.has(capability));
+    Diagnostic::error(span, format!("profile {} {}", profile.name(), capability.rule()))
+        .with_help(format!("profile {other} allows it"))
+}
+
+pub(super) fn check(lowered: &Lowered, profile: Profile) -> Vec<Diagnostic> {
+    let mut needs = lowered.survey.needs.clone();
+    if lowered.survey.discards {
+        walk(&lowered.code.body, &mut |statement| {
+            if let Statement::Discard(span) = statement {
+                needs.push((Capability::Discard, *span));
+            }
+        });
+    }
+    needs.retain(|&(capability, _)| !profile.has(capability));
+    needs.dedup();
+    needs.into_iter().map(|(capability, span)| refusal(profile, capability, span)).collect()
+}
