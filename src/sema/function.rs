@@ -70,11 +70,6 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn add_function(&mut self, function: Function) -> FunctionId {
-        self.module.functions.push(Arc::new(function));
-        FunctionId(self.module.functions.len() as u32 - 1)
-    }
-
     fn header(&mut self, written: &ast::Function, object: Option<&Type>) -> Function {
         let (name, span) = (written.name.name.clone(), written.name.span);
         let origin = if object.is_some() { Origin::Method } else { Origin::Program };
@@ -183,7 +178,7 @@ impl Checker<'_> {
             return self
                 .fail(function.span, format!("`{name}` has more than {MAX_OVERLOADS} overloads"));
         }
-        let id = self.add_function(function);
+        let id = self.module.add_function(function);
         ids.push(id);
         match owner {
             Some(owner) => drop(self.module.methods.insert((owner, name), Arc::new(ids))),
@@ -340,7 +335,7 @@ impl Checker<'_> {
         let outside = Body { in_library: true, ..Body::default() };
         let (mut function, _) = self.within(outside, |this| this.header(written, None));
         function.origin = Origin::Library;
-        let id = self.add_function(function);
+        let id = self.module.add_function(function);
         self.define_function(id, written, None);
         Some(id)
     }

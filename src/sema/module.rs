@@ -8,7 +8,7 @@ use super::checker::{Body, Checker, Options};
 use super::library;
 use super::scope::Scope;
 use super::tree::{
-    Direction, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt, StmtKind,
+    Direction, Expr, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt, StmtKind,
     Technique,
 };
 use super::types::{Struct, StructId, Type};
@@ -87,6 +87,20 @@ impl Module {
         (!has_errors(&diagnostics[known..])).then_some(id)
     }
 
+    /// Makes a function that returns an expression of this module, such as a default or an
+    /// annotation. The expression uses no local.
+    pub(crate) fn add_value(&mut self, value: Expr) -> FunctionId {
+        let span = value.span;
+        let mut function = Function::new("(value)".into(), value.ty.clone(), Origin::Snippet, span);
+        function.body = Some(vec![Stmt { kind: StmtKind::Return(Some(value)), span }]);
+        self.add_function(function)
+    }
+
+    pub(super) fn add_function(&mut self, function: Function) -> FunctionId {
+        self.functions.push(Arc::new(function));
+        FunctionId(self.functions.len() as u32 - 1)
+    }
+
     pub(crate) fn function(&self, id: FunctionId) -> &Function {
         &self.functions[id.0 as usize]
     }
@@ -142,6 +156,6 @@ impl Checker<'_> {
         });
         (function.body, function.locals, function.checked.calls) =
             (Some(block?), body.locals, body.calls);
-        Some(self.add_function(function))
+        Some(self.module.add_function(function))
     }
 }
