@@ -11,6 +11,10 @@ use crate::ir::lookup::{Geometry, Lookup, Query};
 use crate::ir::op::Op;
 use crate::ir::{Builder, Value};
 
+/// An implicit level is rounded to this many steps, so that a scale of a half that is off by a
+/// rounding error reads one level and not two.
+const DETAIL_STEPS: f32 = 4096.0;
+
 type Vector = SmallVec<[Value; 3]>;
 
 /// The four results of a look-up in the texture on `unit`, or why that texture does not suit it.
@@ -173,11 +177,7 @@ impl<'a> Point<'a> {
             Query::Level(level) => *level,
             Query::Gradients { ddx, ddy } => self.detail_of(b, [ddx.clone(), ddy.clone()]),
             query => {
-                let count = if self.face.is_some() { 3 } else { self.view.dimensions };
-                let axes = &self.lookup.coordinates[..count];
-                let gradients = [Op::Ddx, Op::Ddy]
-                    .map(|op| axes.iter().map(|&axis| b.apply(op, &[axis])).collect());
-                let detail = self.detail_of(b, gradients);
+                let detail = self.implicit_detail(b);
                 match query {
                     Query::Implicit { bias: Some(bias) } => b.add(detail, *bias),
                     _ => detail,
@@ -192,6 +192,23 @@ impl<'a> Point<'a> {
             }
         }
         detail
+    }
+
+    /// Where the coordinates are planes over a picture the level is a constant, and the look-up
+    /// costs no more than one without mipmaps.
+    fn implicit_detail(&self, b: &mut Builder) -> Value {
+        let count = if self.face.is_some() { 3 } else { self.view.dimensions };
+        let mut gradients = [Vector::new(), Vector::new()];
+        for &coordinate in &self.lookup.coordinates[..count] {
+            let slopes = (b.slopes(coordinate))
+                .unwrap_or_else(|| [Op::Ddx, Op::Ddy].map(|op| b.apply(op, &[coordinate])));
+            gradients.iter_mut().zip(slopes).for_each(|(gradient, slope)| gradient.push(slope));
+        }
+        let detail = self.detail_of(b, gradients);
+        let steps = b.float(DETAIL_STEPS);
+        let scaled = b.mul(detail, steps);
+        let whole = b.apply(Op::RoundEven, &[scaled]);
+        b.div(whole, steps)
     }
 
     /// The logarithm of the longer gradient, in texels.
