@@ -1,22 +1,17 @@
 //! Decides which words of a table are compiled in as constants, and when that code is stale.
 
-use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::ir::{Builder, Value};
 
 /// Every word is a constant until it changes under code that was built on it. From then on it is
 /// read at run time, so a frame count costs one more compilation and not one a frame.
-#[derive(Default)]
-pub(super) struct Specialiser {
+#[derive(Debug, Default)]
+pub(crate) struct Specialiser {
     words: Vec<u32>,
-    states: Vec<Cell<State>>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Unread,
-    Fixed,
-    Changing,
+    /// Whether code was built on each word. Evaluation may run on another thread.
+    relied_on: Vec<AtomicBool>,
+    changing: Vec<bool>,
 }
 
 impl Specialiser {
@@ -24,12 +19,12 @@ impl Specialiser {
     pub(super) fn update(&mut self, words: Vec<u32>) -> bool {
         let mut stale = words.len() != self.words.len();
         if stale {
-            self.states = vec![Cell::new(State::Unread); words.len()];
+            self.relied_on = words.iter().map(|_| AtomicBool::new(false)).collect();
+            self.changing = vec![false; words.len()];
         }
-        for ((state, old), new) in self.states.iter().zip(&self.words).zip(&words) {
-            if state.get() == State::Fixed && old != new {
-                state.set(State::Changing);
-                stale = true;
+        for (index, (old, new)) in self.words.iter().zip(&words).enumerate() {
+            if old != new && std::mem::take(self.relied_on[index].get_mut()) {
+                (self.changing[index], stale) = (true, true);
             }
         }
         self.words = words;
@@ -42,8 +37,10 @@ impl Specialiser {
 
     /// The word, if code may rely on its staying as it is.
     pub(super) fn fixed(&self, index: usize) -> Option<u32> {
-        let state = self.states.get(index).filter(|state| state.get() != State::Changing)?;
-        state.set(State::Fixed);
+        if *self.changing.get(index)? {
+            return None;
+        }
+        self.relied_on[index].store(true, Ordering::Relaxed);
         Some(self.words[index])
     }
 

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::settings::{self, Settings};
+use rustc_hash::FxHashMap;
+
+use super::settings::Settings;
 use crate::Error;
 use crate::engine::draw::Target;
 use crate::texture::{Filter, Sampler, Wrap};
@@ -18,7 +20,7 @@ pub(super) struct Plan {
     /// The pass whose last picture `FEEDBACK` holds.
     pub feedback: Option<usize>,
     /// Every key, as the value of a parameter if one has that name.
-    pub numbers: Vec<(String, Result<f32, String>)>,
+    pub numbers: FxHashMap<String, Result<f32, String>>,
 }
 
 #[derive(Debug)]

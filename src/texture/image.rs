@@ -201,6 +201,15 @@ impl Image {
         bands.map(|band| Self::from_words(size, self.format, band.to_vec())).collect()
     }
 
+    /// The same colours with an alpha of 1.
+    pub(crate) fn opaque(mut self) -> Self {
+        match self.format {
+            PixelFormat::Rgba8 => self.words_mut().iter_mut().for_each(|word| *word |= 0xff << 24),
+            _ => self.words_mut().chunks_mut(4).for_each(|pixel| pixel[3] = 1f32.to_bits()),
+        }
+        self
+    }
+
     pub(crate) fn size(&self) -> [u32; 2] {
         self.size
     }

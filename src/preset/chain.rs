@@ -1,0 +1,196 @@
+//! A compiled preset, and what the host can set in it.
+
+use std::fmt;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::frame::{Frames, MAX_PICTURE_BYTES};
+use super::parameter::{self, Parameter};
+use super::pass::{Pass, Shader};
+use super::plan::{MAX_PRESET_BYTES, Plan};
+use crate::source::read_text;
+use crate::texture::{Image, Texture};
+use crate::{Engine, Error, Instance, Result};
+
+/// A chain of libretro shaders that filters one picture after another.
+///
+/// ```
+/// use cgvm::{Engine, FileResolver, Image, Preset, Profile};
+///
+/// let engine = Engine::new().profile(Profile::GENERIC).includes(FileResolver::default());
+/// let mut preset = Preset::open(&engine, "examples/presets/glow.cgp")?;
+/// preset.set("SCANLINES", 0.5)?;
+/// let picture = preset.draw(&Image::from_rgba8(2, 2, &[200; 16])?, 12, 8)?;
+/// assert_eq!((picture.width(), picture.height()), (12, 8));
+/// # Ok::<(), cgvm::Error>(())
+/// ```
+pub struct Preset {
+    engine: Engine,
+    plan: Plan,
+    passes: Vec<Pass>,
+    parameters: Vec<Parameter>,
+    frames: Frames,
+}
+
+impl Preset {
+    /// Compiles a `.cgp` preset, or a lone shader whose name ends in `.cg`, with the engine's
+    /// profile and macros. It reads the shaders and textures that the preset names, wherever they
+    /// are. Their `#include`s need [`Engine::includes`].
+    pub fn open(engine: &Engine, path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let plan = if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cg")) {
+            Plan::of_shader(path)
+        } else {
+            let text = read_text(path, MAX_PRESET_BYTES)
+                .map_err(|cause| Error::Io { path: path.into(), cause })?;
+            Plan::read(path, &text)?
+        };
+        let mut engine = engine.clone().define("PARAMETER_UNIFORM", "1");
+        for alias in plan.passes.iter().filter_map(|pass| pass.alias.as_ref()) {
+            engine = engine.define(format!("{alias}_ALIAS"), "1");
+        }
+        let compile = |index| Pass::compile(&engine, &plan, index);
+        let (passes, tables): (Vec<_>, _) = engine.install(|| {
+            let passes = || (0..plan.passes.len()).into_par_iter().map(compile).collect();
+            rayon::join(passes, || tables(&plan))
+        });
+        let passes = passes.into_iter().collect::<Result<_>>()?;
+        let mut preset =
+            Self { engine, plan, passes, parameters: Vec::new(), frames: Frames::default() };
+        preset.frames.tables = tables?;
+        preset.declare_parameters()?;
+        Ok(preset)
+    }
+
+    /// The first declaration of a name counts, and the preset's value goes before the shader's.
+    fn declare_parameters(&mut self) -> Result<()> {
+        let mut declared = Vec::new();
+        for pass in &self.passes {
+            for (file, text) in pass.fragment.instance.program().sources().files() {
+                declared.extend(parameter::declared(file, text)?);
+            }
+        }
+        for mut parameter in declared {
+            if self.parameters.iter().all(|known| known.name != parameter.name) {
+                if let Some(number) = self.plan.numbers.get(&parameter.name) {
+                    parameter.value = number.clone().map_err(Error::Input)?;
+                }
+                self.apply(&parameter.name, parameter.value)?;
+                self.parameters.push(parameter);
+            }
+        }
+        Ok(())
+    }
+
+    fn apply(&mut self, name: &str, value: f32) -> Result<()> {
+        let mut takers = self.shaders().filter(|shader| shader.inputs().any(|path| path == name));
+        takers.try_for_each(|shader| shader.set(name, &[value]))
+    }
+
+    fn shaders(&mut self) -> impl Iterator<Item = &mut Shader> {
+        self.passes.iter_mut().flat_map(|pass| [&mut pass.vertex, &mut pass.fragment])
+    }
+
+    /// The `#pragma parameter`s of all its shaders, with their current values.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// Sets a parameter, or any other uniform of that path, in every pass.
+    pub fn set(&mut self, name: &str, value: impl Into<crate::Value>) -> Result<()> {
+        let value = value.into();
+        let Some(parameter) = self.parameters.iter_mut().find(|it| it.name == name) else {
+            return self.give(name, |instance| instance.set(name, value.clone()));
+        };
+        let [number] = value.numbers() else {
+            return Err(Error::Input(format!("the parameter `{name}` takes one number, not {value}")));
+        };
+        parameter.value = number.to_f64() as f32;
+        self.apply(name, number.to_f64() as f32)
+    }
+
+    /// The same from text: flat numbers or a Cg expression.
+    pub fn set_text(&mut self, name: &str, text: &str) -> Result<()> {
+        if self.parameters.iter().all(|parameter| parameter.name != name) {
+            return self.give(name, |instance| instance.set_text(name, text));
+        }
+        match super::settings::number(text) {
+            Some(number) => self.set(name, number),
+            None if text.contains(',') && !text.contains('(') => {
+                Err(Error::Input(format!("the parameter `{name}` takes one number, not `{text}`")))
+            }
+            None => self.set(name, self.engine.eval(text)?),
+        }
+    }
+
+    /// Binds a texture to the samplers of that path, in place of what the preset gives them.
+    pub fn set_texture(&mut self, name: &str, texture: Texture) -> Result<()> {
+        self.give(name, |instance| instance.set_texture(name, texture.clone()))
+    }
+
+    fn give(&mut self, name: &str, set: impl Fn(&mut Instance) -> Result<()>) -> Result<()> {
+        let mut is_known = false;
+        for shader in self.shaders().filter(|shader| shader.instance.type_of(name).is_ok()) {
+            set(&mut shader.instance)?;
+            shader.release(name);
+            is_known = true;
+        }
+        if is_known {
+            return Ok(());
+        }
+        let mut known: Vec<_> = self.parameters.iter().map(|it| &*it.name).collect();
+        known.extend(self.passes.iter().flat_map(|pass| pass.fragment.inputs()));
+        known.sort_unstable();
+        known.dedup();
+        Err(Error::unknown("parameter or uniform", name, known))
+    }
+
+    /// The uniforms that a pass reads and that nothing sets. They are 0.
+    pub fn unset(&self) -> Vec<String> {
+        let shaders = self.passes.iter().flat_map(|pass| [&pass.vertex, &pass.fragment]);
+        let mut paths: Vec<_> = shaders.flat_map(Shader::unset).collect();
+        paths.sort_unstable();
+        paths.dedup();
+        paths
+    }
+
+    /// Sets `IN.frame_count` for the next frame. It starts at 0 and goes up by one with each.
+    pub fn set_frame_count(&mut self, count: u32) {
+        self.frames.count = count;
+    }
+
+    /// Has the last pass draw floats, unclamped, and not eight bits a channel.
+    pub fn set_float_output(&mut self, floats: bool) {
+        self.frames.floats = floats;
+    }
+
+    /// Filters the next frame to a viewport of this size. The result is opaque, as a screen is.
+    /// Dropping it before the next call lets that call reuse its memory.
+    pub fn draw(&mut self, input: &Image, width: u32, height: u32) -> Result<Image> {
+        self.frames.draw(&self.plan, &mut self.passes, input, [width, height])
+    }
+}
+
+impl fmt::Debug for Preset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Preset").field("passes", &self.plan.passes).finish_non_exhaustive()
+    }
+}
+
+fn tables(plan: &Plan) -> Result<Vec<Texture>> {
+    let (mut tables, mut bytes) = (Vec::new(), 0);
+    for wanted in &plan.textures {
+        let texture = Texture::open(&wanted.path)?.with_sampler(wanted.sampler)?;
+        bytes += size_of_val(texture.words());
+        if bytes > MAX_PICTURE_BYTES {
+            return Err(Error::Input(format!(
+                "with `{}` the preset's textures take more than the limit of {} MiB",
+                wanted.name,
+                MAX_PICTURE_BYTES >> 20
+            )));
+        }
+        tables.push(texture);
+    }
+    Ok(tables)
+}

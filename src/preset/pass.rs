@@ -1,0 +1,152 @@
+//! One shader of a chain.
+
+use super::feed::{Feed, Picture};
+use super::link::{self, Vertices};
+use super::plan::Plan;
+use crate::engine::draw::{Canvas, Drawing, Target};
+use crate::ir::interface::Source;
+use crate::profile::Stage;
+use crate::texture::{Image, Texture};
+use crate::{Engine, Error, Instance, Number, Result};
+
+/// Maps the unit square to the whole of clip space, by rows.
+const PROJECTION: [f32; 16] =
+    [2.0, 0.0, 0.0, -1.0, 0.0, 2.0, 0.0, -1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+
+const STRETCH: &str = "
+    void main_vertex(inout float4 position : POSITION, inout float2 uv : TEXCOORD0) {
+        position.xy = 2 * position.xy - 1;
+    }
+    float4 main_fragment(float2 uv : TEXCOORD0, uniform sampler2D picture) : COLOR {
+        return tex2D(picture, uv);
+    }";
+
+pub(super) struct Pass {
+    pub vertex: Shader,
+    pub fragment: Shader,
+}
+
+/// One program of a pass, and the inputs that the chain keeps up to date.
+pub(super) struct Shader {
+    pub instance: Instance,
+    uniforms: Vec<(String, Feed)>,
+    /// By unit.
+    samplers: Vec<(usize, Picture)>,
+    drawing: Drawing,
+}
+
+/// What a pass is given in one frame.
+pub(super) struct Job<'a> {
+    pub picture: &'a dyn Fn(Picture) -> Result<Texture>,
+    pub size_of: &'a dyn Fn(Picture) -> [u32; 2],
+    pub size: [u32; 2],
+    pub target: Target,
+    /// Whether the picture is only shown, so that its alpha does not matter.
+    pub opaque: bool,
+    pub frame: u32,
+}
+
+impl Pass {
+    pub(super) fn compile(engine: &Engine, plan: &Plan, index: usize) -> Result<Self> {
+        let program = match &plan.passes[index].shader {
+            Some(path) => engine.compile_file(path)?,
+            None => engine.compile_named("<stretch>", STRETCH)?,
+        };
+        let shader = |name, stage| {
+            Ok::<_, Error>(Shader::new(program.stage_entry(name, stage)?.instance()?, plan, index))
+        };
+        let vertex = shader("main_vertex", Stage::Vertex)?;
+        Ok(Self { vertex, fragment: shader("main_fragment", Stage::Fragment)? })
+    }
+
+    pub(super) fn pictures(&self) -> impl Iterator<Item = Picture> {
+        [&self.vertex, &self.fragment].into_iter().flat_map(|it| &it.samplers).map(|it| it.1)
+    }
+
+    pub(super) fn draw(&mut self, job: &Job) -> Result<Image> {
+        let image = (self.vertex.feed(job))
+            .and_then(|()| self.fragment.feed(job))
+            .and_then(|()| self.run(job));
+        // A picture that nothing else holds is drawn over in the next frame.
+        for shader in [&mut self.vertex, &mut self.fragment] {
+            shader.samplers.iter().for_each(|&(unit, _)| shader.instance.state.textures[unit] = None);
+        }
+        image
+    }
+
+    fn run(&mut self, job: &Job) -> Result<Image> {
+        let (vertex, fragment) = (self.vertex.instance.bound()?, self.fragment.instance.bound()?);
+        let words = self.vertex.drawing.outputs(vertex, &link::corners(vertex), [2, 2])?;
+        let vertices = Vertices { interface: vertex.interface, words: &words };
+        let surface = vertices.surface(fragment, job.size).ok_or_else(|| {
+            Error::Input(format!(
+                "{}: `main_vertex` must give every corner a finite POSITION with w above 0; \
+                 is its matrix named `modelViewProj`?",
+                vertex.program.files().next().unwrap_or_default()
+            ))
+        })?;
+        let channels = link::output(fragment.interface, "COLOR", 0);
+        let canvas =
+            Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
+        self.fragment.drawing.draw(fragment, &surface, &canvas)
+    }
+}
+
+impl Shader {
+    fn new(instance: Instance, plan: &Plan, pass: usize) -> Self {
+        let (mut uniforms, mut samplers) = (Vec::new(), Vec::new());
+        for (_, leaf) in instance.state.read_leaves() {
+            if let Some(Source::Unit(unit)) = leaf.source {
+                samplers.push((unit as usize, Picture::of_sampler(plan, pass, &leaf.path)));
+            } else if let Some(feed) = Feed::of_uniform(plan, pass, &leaf.path) {
+                uniforms.push((leaf.path.clone(), feed));
+            }
+        }
+        Self { instance, uniforms, samplers, drawing: Drawing::default() }
+    }
+
+    /// The paths of its uniforms, samplers among them.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &str> {
+        let leaves = self.instance.state.interface.leaves.iter();
+        let uniforms = leaves.filter(|it| matches!(it.source, Some(Source::Table(_) | Source::Unit(_))));
+        uniforms.map(|leaf| &*leaf.path)
+    }
+
+    /// The uniforms that it reads and that nothing sets.
+    pub(super) fn unset(&self) -> impl Iterator<Item = String> {
+        self.instance.unset().into_iter().filter(|path| {
+            self.inputs().any(|it| it == path) && self.uniforms.iter().all(|it| it.0 != *path)
+        })
+    }
+
+    /// Leaves to the host whatever it has set.
+    pub(super) fn release(&mut self, path: &str) {
+        self.uniforms.retain(|(fed, _)| fed != path);
+        let textures = &self.instance.state.textures;
+        self.samplers.retain(|&(unit, _)| textures[unit].is_none());
+    }
+
+    /// Fills a uniform of any size: what `values` lacks is zero, and what it has too much is dropped.
+    pub(super) fn set(&mut self, path: &str, values: &[f32]) -> Result<()> {
+        let padded = values.iter().copied().chain(std::iter::repeat(0.0)).map(Number::Float);
+        let numbers: Vec<_> = padded.take(self.instance.type_of(path)?.components()).collect();
+        self.instance.set_numbers(path, &numbers)
+    }
+
+    fn feed(&mut self, job: &Job) -> Result<()> {
+        for (path, feed) in self.uniforms.clone() {
+            let floats = |size: [u32; 2]| size.map(|side| side as f32);
+            match feed {
+                Feed::Size(picture) => self.set(&path, &floats((job.size_of)(picture))),
+                Feed::OutputSize => self.set(&path, &floats(job.size)),
+                Feed::FrameCount => self.set(&path, &[job.frame as f32]),
+                Feed::FrameDirection => self.set(&path, &[1.0]),
+                Feed::Projection => self.set(&path, &PROJECTION),
+            }?;
+        }
+        for &(unit, picture) in &self.samplers {
+            self.instance.bind(unit, (job.picture)(picture)?);
+        }
+        Ok(())
+    }
+}
