@@ -51,7 +51,7 @@ impl Frames {
                     Picture::Stage(stage) => sizes[stage],
                     Picture::Feedback(pass) => sizes[pass + 1],
                     Picture::Earlier(age) => self.earlier(age).unwrap_or(input).size(),
-                    Picture::Table(table) => self.tables[table].first_image().size(),
+                    Picture::Table(table) => [0, 1].map(|axis| self.tables[table].size()[axis]),
                 },
                 size: sizes[index + 1],
                 target: self.target(plan, index),
