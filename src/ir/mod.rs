@@ -13,6 +13,7 @@ pub(crate) mod maths;
 pub(crate) mod op;
 mod rounding;
 mod simplify;
+mod slope;
 mod survey;
 pub(crate) mod wide;
 

@@ -110,24 +110,25 @@ impl Encoding {
     }
 
     /// A missing colour channel is 0, and missing alpha is 1.
-    fn decode(self, data: &[u8], width: usize, height: usize, words: &mut Vec<u32>) {
+    fn decode(self, data: &[u8], [width, height]: [usize; 2], words: &mut [u32], start: usize) {
         let (format, missing) = (self.format(), [0.0, 0.0, 0.0, 1.0]);
         match self {
-            Masked(bytes, masks) => data.chunks(bytes).map(little_endian).for_each(|pixel| {
+            Masked(bytes, masks) => data.chunks(bytes).zip(start..).for_each(|(pixel, at)| {
                 let color = std::array::from_fn(|channel| match masks[channel] {
                     0 => missing[channel],
-                    mask => (pixel & mask) as f32 / mask as f32,
+                    mask => (little_endian(pixel) & mask) as f32 / mask as f32,
                 });
-                format.encode(color, words);
+                format.store(words, at, color);
             }),
-            Channels(count, bytes, read) => data.chunks(count * bytes).for_each(|pixel| {
-                let mut color = missing;
-                color.iter_mut().zip(pixel.chunks(bytes)).for_each(|(to, from)| *to = read(from));
-                format.encode(color, words);
-            }),
+            Channels(count, bytes, read) => {
+                for (pixel, at) in data.chunks(count * bytes).zip(start..) {
+                    let mut color = missing;
+                    color.iter_mut().zip(pixel.chunks(bytes)).for_each(|(to, it)| *to = read(it));
+                    format.store(words, at, color);
+                }
+            }
             Blocks(bytes, count, decompress) => {
-                let (across, start) = (width.div_ceil(4), words.len());
-                words.resize(start + width * height, 0);
+                let across = width.div_ceil(4);
                 for (number, block) in data.chunks(bytes).enumerate() {
                     let mut pixels = [0; 64];
                     decompress(block, &mut pixels, 4 * count);
@@ -178,12 +179,13 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Texture, Box<dyn Error>> {
     let (chain, layers): (usize, _) =
         (level_start(layout.levels), if volume { 1 } else { layers as usize });
     let data = data.get(..chain * layers).ok_or(CUT_SHORT)?;
-    let mut words = Vec::new();
+    let (mut words, mut start) = (vec![0; layout.texels() as usize * format.words()], 0);
     for level in 0..layout.levels {
         let (width, height, length, count) = images(level);
         for layer in data.chunks(chain) {
             for image in layer[level_start(level)..].chunks(length).take(count) {
-                encoding.decode(image, width, height, &mut words);
+                encoding.decode(image, [width, height], &mut words, start);
+                start += width * height;
             }
         }
     }

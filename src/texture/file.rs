@@ -63,8 +63,6 @@ fn decode(bytes: &[u8], format: ImageFormat) -> Result<Image, Failure> {
     Ok(if is_narrow {
         Image::from_rgba8(width, height, &image.into_rgba8())?
     } else {
-        // This reuses the floats' memory.
-        let words = image.into_rgba32f().into_raw().into_iter().map(f32::to_bits).collect();
-        Image::from_words([width, height], PixelFormat::Float, words)?
+        Image::from_floats(width, height, &image.into_rgba32f())?
     })
 }

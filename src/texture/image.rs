@@ -26,7 +26,7 @@ pub enum PixelFormat {
 }
 
 impl PixelFormat {
-    /// Words per pixel.
+    /// Words per pixel. Four lie in four planes, so that one channel of a row is contiguous.
     pub(crate) fn words(self) -> usize {
         if self == Self::Rgba8 { 1 } else { 4 }
     }
@@ -47,35 +47,45 @@ impl PixelFormat {
         Ok(pixels as usize * self.words())
     }
 
-    pub(super) fn decode(self, pixel: &[u32]) -> [f32; 4] {
-        std::array::from_fn(|channel| match self {
-            Self::Rgba8 => unpack_unorm8(pixel[0], 8 * channel as u32),
-            Self::Float => f32::from_bits(pixel[channel]),
-            Self::Integer => pixel[channel] as i32 as f32,
-        })
+    #[inline]
+    pub(super) fn load(self, words: &[u32], pixel: usize) -> [f32; 4] {
+        let word = |channel| words[channel * (words.len() / 4) + pixel];
+        match self {
+            Self::Rgba8 => [0, 8, 16, 24].map(|shift| unpack_unorm8(words[pixel], shift)),
+            Self::Float => [0, 1, 2, 3].map(|channel| f32::from_bits(word(channel))),
+            Self::Integer => [0, 1, 2, 3].map(|channel| word(channel) as i32 as f32),
+        }
     }
 
-    pub(super) fn encode(self, color: [f32; 4], words: &mut Vec<u32>) {
-        match self {
-            Self::Rgba8 => words.push(pack_unorm8(color)),
-            Self::Float => words.extend(color.map(f32::to_bits)),
-            Self::Integer => words.extend(color.map(|value| value as i32 as u32)),
+    /// Not for integers, which a float cannot hold.
+    #[inline]
+    pub(super) fn store(self, words: &mut [u32], pixel: usize, color: [f32; 4]) {
+        if self == Self::Rgba8 {
+            words[pixel] = pack_unorm8(color);
+            return;
         }
+        let plane = words.len() / 4;
+        (0..4).for_each(|channel| words[channel * plane + pixel] = color[channel].to_bits());
+    }
+
+    pub(super) fn planes(self, words: &[u32]) -> std::slice::Chunks<'_, u32> {
+        words.chunks(words.len() / self.words())
     }
 
     /// The linear floats that pixels with sRGB colours stand for.
     pub(super) fn decode_srgb(self, words: &[u32]) -> Vec<u32> {
-        let linear = words.chunks_exact(self.words()).map(|pixel| {
-            let mut color = self.decode(pixel);
+        let mut linear = vec![0; words.len() / self.words() * 4];
+        for pixel in 0..words.len() / self.words() {
+            let mut color = self.load(words, pixel);
             for (channel, value) in color[..3].iter_mut().enumerate() {
                 *value = match self {
-                    Self::Rgba8 => SRGB_TO_LINEAR[usize::from(pixel[0].to_le_bytes()[channel])],
+                    Self::Rgba8 => SRGB_TO_LINEAR[usize::from(words[pixel].to_le_bytes()[channel])],
                     _ => srgb_to_linear(*value),
                 };
             }
-            color.map(f32::to_bits)
-        });
-        linear.collect::<Vec<_>>().into_flattened()
+            Self::Float.store(&mut linear, pixel, color);
+        }
+        linear
     }
 }
 
@@ -122,18 +132,18 @@ impl Image {
     /// An image of four floats a pixel.
     pub fn from_floats(width: u32, height: u32, values: &[f32]) -> Result<Self, TextureError> {
         expect_channels([width, height], values.len())?;
-        let words = values.iter().map(|value| value.to_bits()).collect();
+        let words = to_planes(values, f32::to_bits);
         Self::from_words([width, height], PixelFormat::Float, words)
     }
 
     /// An image of four integers a pixel. A `usampler` reads the same bits as unsigned.
     pub fn from_integers(width: u32, height: u32, values: &[i32]) -> Result<Self, TextureError> {
         expect_channels([width, height], values.len())?;
-        let words = values.iter().map(|&value| value as u32).collect();
+        let words = to_planes(values, |value| value as u32);
         Self::from_words([width, height], PixelFormat::Integer, words)
     }
 
-    /// `words` holds the pixels in order: one word each with red lowest, or four.
+    /// `words` holds the pixels in order: one word each with red lowest, or a plane a channel.
     pub(crate) fn from_words(
         size: [u32; 2],
         format: PixelFormat,
@@ -163,7 +173,7 @@ impl Image {
     pub fn pixel(&self, x: u32, y: u32) -> Option<[f32; 4]> {
         (x < self.width() && y < self.height()).then(|| {
             let index = y as usize * self.width() as usize + x as usize;
-            self.format.decode(&self.words[index * self.format.words()..])
+            self.format.load(&self.words, index)
         })
     }
 
@@ -181,13 +191,6 @@ impl Image {
         self.pixels().collect::<Vec<_>>().into_flattened()
     }
 
-    /// The same picture upside down.
-    #[must_use]
-    pub fn flipped(&self) -> Self {
-        let rows = self.words.chunks(self.width() as usize * self.format.words());
-        Self { words: Arc::new(rows.rev().flatten().copied().collect()), ..*self }
-    }
-
     /// Cuts the image into `count` equal bands from the top, such as the six faces of a cube.
     pub fn split(&self, count: u32) -> Result<Vec<Self>, TextureError> {
         if !self.height().is_multiple_of(count) {
@@ -197,15 +200,28 @@ impl Image {
             )));
         }
         let size = [self.width(), self.height() / count];
-        let bands = self.words.chunks(self.words.len() / count as usize);
-        bands.map(|band| Self::from_words(size, self.format, band.to_vec())).collect()
+        let length = size[0] as usize * size[1] as usize;
+        Ok((0..count as usize).map(|band| self.part(size, band * length)).collect())
+    }
+
+    /// The pixels from `start` on.
+    pub(super) fn part(&self, size: [u32; 2], start: usize) -> Self {
+        let length = size[0] as usize * size[1] as usize;
+        if length * self.format.words() == self.words.len() {
+            return self.clone();
+        }
+        let planes = self.format.planes(&self.words).map(|plane| &plane[start..][..length]);
+        Self { size, format: self.format, words: Arc::new(planes.collect::<Vec<_>>().concat()) }
     }
 
     /// The same colours with an alpha of 1.
     pub(crate) fn opaque(mut self) -> Self {
         match self.format {
             PixelFormat::Rgba8 => self.words_mut().iter_mut().for_each(|word| *word |= 0xff << 24),
-            _ => self.words_mut().chunks_mut(4).for_each(|pixel| pixel[3] = 1f32.to_bits()),
+            _ => {
+                let alpha = self.words.len() / 4 * 3;
+                self.words_mut()[alpha..].fill(1f32.to_bits());
+            }
         }
         self
     }
@@ -214,13 +230,18 @@ impl Image {
         self.size
     }
 
+    /// Whether a clone or a texture holds the same pixels.
+    pub(crate) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.words) > 1
+    }
+
     /// Copies the pixels first if a clone or a texture shares them.
     pub(crate) fn words_mut(&mut self) -> &mut [u32] {
         Arc::make_mut(&mut self.words).as_mut_slice()
     }
 
     fn pixels(&self) -> impl Iterator<Item = [f32; 4]> {
-        self.words.chunks_exact(self.format.words()).map(|pixel| self.format.decode(pixel))
+        (0..self.words.len() / self.format.words()).map(|pixel| self.format.load(&self.words, pixel))
     }
 }
 
@@ -228,6 +249,14 @@ impl fmt::Debug for Image {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Image({}x{} {:?})", self.width(), self.height(), self.format)
     }
+}
+
+fn to_planes<T: Copy>(values: &[T], word: impl Fn(T) -> u32) -> Vec<u32> {
+    let mut words = Vec::with_capacity(values.len());
+    for channel in 0..4 {
+        words.extend(values.as_chunks::<4>().0.iter().map(|pixel| word(pixel[channel])));
+    }
+    words
 }
 
 fn expect_channels(size: [u32; 2], given: usize) -> Result<(), TextureError> {

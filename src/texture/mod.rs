@@ -5,18 +5,24 @@
 //! on the texture's [`Shape`] alone and reads texels only through `Op::Fetch`, so a program needs
 //! no recompiling when only the texels change. Coordinate (0, 0) is the start of the first row.
 
+mod address;
+mod cube;
 #[cfg(feature = "images")]
 mod dds;
 mod error;
+mod expand;
 #[cfg(feature = "images")]
 mod file;
 mod image;
 mod mipmap;
 mod sampler;
 mod storage;
+mod texel;
+mod view;
 
 pub use self::image::{Image, PixelFormat};
 pub use error::TextureError;
+pub(crate) use expand::expand;
 pub use sampler::{Comparison, Filter, Sampler, Wrap};
 pub(crate) use storage::Shape;
 pub use storage::Texture;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::sampler::Sampling;
 use super::{Image, PixelFormat, Sampler, TextureError, mipmap};
 
-/// Levels follow one another from the largest. Each holds its layers in order, and each layer its
+/// In each plane the levels follow one another from the largest. Each holds its layers in order, and each layer its
 /// rows.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Layout {
@@ -29,6 +29,11 @@ impl Layout {
     /// The first texel of a level.
     pub(super) fn level_start(&self, level: u32) -> u32 {
         (0..level).map(|level| self.level_size(level).iter().product::<u32>()).sum()
+    }
+
+    /// The texels of all levels: the length of a plane.
+    pub(super) fn texels(&self) -> u32 {
+        self.level_start(self.levels)
     }
 
     /// The number of levels down to one texel.
@@ -88,7 +93,11 @@ impl Texture {
                     index + 1
                 )));
             }
-            words.extend_from_slice(&layer.words);
+        }
+        for plane in 0..first.format().words() {
+            for layer in layers {
+                words.extend(layer.format.planes(&layer.words).nth(plane).unwrap_or_default());
+            }
         }
         let mut layout = Self::new(first.clone()).layout;
         layout.size[2] = layers.len() as u32;
@@ -128,7 +137,7 @@ impl Texture {
         }
         if sampling.mipmaps.is_some() && self.layout.levels == 1 {
             self.layout.levels = self.layout.full_levels();
-            mipmap::extend(Arc::make_mut(&mut self.words), &self.layout);
+            self.words = Arc::new(mipmap::chain(&self.words, &self.layout));
         }
         Ok(self)
     }
@@ -162,24 +171,21 @@ impl Texture {
     /// The first layer at full size.
     pub fn first_image(&self) -> Image {
         let (size, format) = ([self.layout.size[0], self.layout.size[1]], self.layout.format);
-        let length = size[0] as usize * size[1] as usize * format.words();
-        let is_all = length == self.words.len();
-        let words = if is_all { self.words.clone() } else { self.words[..length].to_vec().into() };
-        Image { size, format, words }
+        Image { size, format, words: self.words.clone() }.part(size, 0)
     }
 
     /// The same texture with every layer upside down, for coordinates that start at the bottom.
     #[must_use]
     pub fn flipped(mut self) -> Self {
-        let (layout, stride) = (self.layout, self.layout.format.words());
-        let mut rest = Arc::make_mut(&mut self.words).as_mut_slice();
-        for level in 0..layout.levels {
-            let [width, height, depth] = layout.level_size(level).map(|side| side as usize);
-            let layers;
-            (layers, rest) = rest.split_at_mut(width * height * depth * stride);
-            for layer in layers.chunks_mut(width * height * stride) {
-                layer.reverse();
-                layer.chunks_mut(width * stride).for_each(<[u32]>::reverse);
+        let layout = self.layout;
+        for plane in Arc::make_mut(&mut self.words).chunks_mut(layout.texels() as usize) {
+            for level in 0..layout.levels {
+                let [width, height, depth] = layout.level_size(level).map(|side| side as usize);
+                let layers = plane[layout.level_start(level) as usize..].chunks_mut(width * height);
+                for layer in layers.take(depth) {
+                    layer.reverse();
+                    layer.chunks_mut(width).for_each(<[u32]>::reverse);
+                }
             }
         }
         self

@@ -56,8 +56,9 @@ impl Reader<'_> {
 
     fn channel(&self, b: &mut Builder, column: Tap, row: Tap, channel: u32) -> Value {
         let format = self.shape.layout.format;
-        let within = b.constant(if format == PixelFormat::Rgba8 { 0 } else { channel });
-        let row = b.apply(Op::IAdd, &[row.offset, within]);
+        let plane = if format == PixelFormat::Rgba8 { 0 } else { channel };
+        let plane = b.constant(plane * self.shape.layout.texels());
+        let row = b.apply(Op::IAdd, &[row.offset, plane]);
         let word = b.apply(Op::Fetch(self.unit), &[column.offset, row]);
         let (shift, byte) = (b.constant(8 * channel), b.constant(255));
         match (format, self.integer) {

@@ -62,15 +62,14 @@ impl View {
 
     /// All of this folds away when the level is a constant.
     pub(super) fn level(&self, b: &mut Builder, level: Value) -> Level {
-        let words = self.layout.format.words() as u32;
         let mut start = b.constant(0);
         for later in 1..self.layout.levels {
             let (number, first) =
-                (b.constant(later), b.constant(self.layout.level_start(later) * words));
+                (b.constant(later), b.constant(self.layout.level_start(later)));
             let reached = b.apply(Op::ULe, &[number, level]);
             start = b.select(reached, first, start);
         }
-        let mut stride = b.constant(words);
+        let mut stride = b.constant(1);
         let axes = self.size(b, level).map(|size| {
             let axis = Axis { size, stride };
             stride = b.apply(Op::IMul, &[stride, size]);
