@@ -23,6 +23,11 @@ mod engine;
 mod raster;
 
 mod preset;
+pub use engine::{
+    Batch, Canceller, Data, Diagnostic, Engine, Entry, Error, Facing, Function, HostError,
+    Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Result, Role, Rows,
+    Signature, Technique, Type, Value, Variable,
+};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use sema::library::LibraryFunction;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};

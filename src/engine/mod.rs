@@ -1,1 +1,48 @@
-//! The engine stage.
+//! The embedding API: programs, instances, values, batches, host functions and limits.
+//!
+//! Source text and the host's data come in; values, printed text and errors go out. An [`Engine`]
+//! makes a [`Program`], which is checked but not lowered. Each function is lowered when it is
+//! looked up, as an [`Entry`] or a [`Function`], and becomes bytecode when it first runs. Only an
+//! [`Instance`] changes, and it stays usable after any error. Nothing from the stages above appears
+//! in a public signature.
+
+mod batch;
+mod bound;
+mod call;
+mod codec;
+mod data;
+mod effects;
+mod elements;
+mod entry;
+mod error;
+mod host;
+mod instance;
+mod kernel;
+mod limits;
+mod number;
+mod options;
+mod path;
+mod print;
+mod program;
+mod reflect;
+mod rows;
+mod runner;
+mod signature;
+mod value;
+
+pub use batch::Batch;
+pub(crate) use bound::{Bound, Mode};
+pub use call::{Function, Outcome};
+pub use data::Data;
+pub(crate) use effects::Effects;
+pub use entry::Entry;
+pub use error::{Diagnostic, Error, Location, Result};
+pub use host::HostError;
+pub use instance::{Canceller, Facing, Instance};
+pub use number::Number;
+pub use options::Engine;
+pub use print::{Invocation, Printed};
+pub use program::Program;
+pub use reflect::{Pass, Role, Signature, Technique, Variable};
+pub use rows::Rows;
+pub use value::{Type, Value};

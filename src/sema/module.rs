@@ -8,8 +8,8 @@ use super::checker::{Body, Checker, Options};
 use super::library;
 use super::scope::Scope;
 use super::tree::{
-    Direction, Expr, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt, StmtKind,
-    Technique,
+    Direction, Expr, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt,
+    StmtKind, Technique,
 };
 use super::types::{Struct, StructId, Type};
 use crate::source::{Diagnostic, Span, has_errors};

@@ -241,7 +241,8 @@ impl Image {
     }
 
     fn pixels(&self) -> impl Iterator<Item = [f32; 4]> {
-        (0..self.words.len() / self.format.words()).map(|pixel| self.format.load(&self.words, pixel))
+        (0..self.words.len() / self.format.words())
+            .map(|pixel| self.format.load(&self.words, pixel))
     }
 }
 

@@ -39,7 +39,9 @@ fn fill(below: &mut [u32], [from, to]: [[u32; 3]; 2], texel: impl Fn([&Tap; 3]) 
     let [columns, rows, slices] = std::array::from_fn(|axis| taps(from[axis], to[axis]));
     let lines = slices.iter().flat_map(|slice| rows.iter().map(move |row| (row, slice)));
     for (line, (row, slice)) in below.chunks_mut(columns.len()).zip(lines) {
-        line.iter_mut().zip(&columns).for_each(|(word, column)| *word = texel([column, row, slice]));
+        line.iter_mut()
+            .zip(&columns)
+            .for_each(|(word, column)| *word = texel([column, row, slice]));
     }
 }
 
@@ -75,7 +77,10 @@ fn taps(from: u32, to: u32) -> Vec<Tap> {
 }
 
 #[inline(always)]
-fn mix<const N: usize>(&([first, second], weight): &Tap, texel: impl Fn(usize) -> [f32; N]) -> [f32; N] {
+fn mix<const N: usize>(
+    &([first, second], weight): &Tap,
+    texel: impl Fn(usize) -> [f32; N],
+) -> [f32; N] {
     let near = texel(first);
     if weight == 0.0 {
         return near;

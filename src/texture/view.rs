@@ -64,8 +64,7 @@ impl View {
     pub(super) fn level(&self, b: &mut Builder, level: Value) -> Level {
         let mut start = b.constant(0);
         for later in 1..self.layout.levels {
-            let (number, first) =
-                (b.constant(later), b.constant(self.layout.level_start(later)));
+            let (number, first) = (b.constant(later), b.constant(self.layout.level_start(later)));
             let reached = b.apply(Op::ULe, &[number, level]);
             start = b.select(reached, first, start);
         }

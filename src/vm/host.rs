@@ -103,6 +103,10 @@ impl Call<'_> {
         self.file.get(self.arguments[number], lane)
     }
 
+    pub(crate) fn result_count(&self) -> usize {
+        self.results.len()
+    }
+
     /// One word for each lane. They start as zeros.
     pub(crate) fn result_mut(&mut self, number: usize) -> &mut [u32] {
         self.file.vector_mut(self.results[number])

@@ -1,0 +1,248 @@
+//! Answers a running program: prints, assertions, host functions and faults.
+//!
+//! Lanes reach an effect together, but a person expects one invocation after another. So under many
+//! lanes the text is held until the run ends, and the first lane's failure is the one reported.
+
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
+
+use super::codec::{self, Component};
+use super::error::{Diagnostic, Error, Result};
+use super::host::{Buffer, HostError};
+use super::print::{self, Invocation, Printed};
+use super::program::Program;
+use super::value::Value;
+use crate::ir::interface::{Assertion, Piece, Request, Site};
+use crate::profile::Integers;
+use crate::sema::{Direction, FunctionId, Type};
+use crate::source::{self, Span};
+use crate::vm::{Call, Host, Stop};
+
+/// The most text that one group of lanes may print.
+const MAX_HELD_TEXT: usize = 64 << 20;
+
+pub(crate) struct Effects<'a> {
+    program: &'a Program,
+    sites: &'a [Site],
+    warned: &'a Mutex<FxHashSet<Span>>,
+    /// Whether there is one lane, whose text need not wait.
+    pub is_single: bool,
+    /// The lanes that are only there for their neighbours' derivatives, and have no effects.
+    pub helpers: Vec<bool>,
+    /// By lane.
+    texts: Vec<String>,
+    held: usize,
+    faults: Vec<(usize, source::Diagnostic)>,
+    failure: Option<Box<Failure>>,
+}
+
+struct Failure {
+    lane: usize,
+    report: source::Diagnostic,
+    cause: Cause,
+}
+
+enum Cause {
+    Assertion,
+    Host(HostError),
+    Limit,
+}
+
+impl<'a> Effects<'a> {
+    #[inline]
+    pub fn new(
+        program: &'a Program,
+        sites: &'a [Site],
+        warned: &'a Mutex<FxHashSet<Span>>,
+    ) -> Self {
+        let (helpers, texts, faults) = Default::default();
+        Self {
+            program,
+            sites,
+            warned,
+            is_single: false,
+            helpers,
+            texts,
+            held: 0,
+            faults,
+            failure: None,
+        }
+    }
+
+    /// Whether [`Self::finish`] has anything to say of a run that ended well.
+    #[inline]
+    pub fn has_news(&self) -> bool {
+        self.held > 0 || !self.faults.is_empty() || self.failure.is_some()
+    }
+
+    /// Ends one run of a machine: hands on what it printed, and says how it went. `label` names a lane.
+    pub fn finish(
+        &mut self,
+        outcome: Result<(), Stop>,
+        label: impl Fn(usize) -> Invocation,
+    ) -> Result<()> {
+        let (engine, sources) = (self.program.engine(), self.program.sources());
+        let last = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
+        let placed = |lane, report: source::Diagnostic| match label(lane) {
+            Invocation::Single => Diagnostic::new(sources, report),
+            from => Diagnostic::new(sources, report.with_note(format!("in {from}"))),
+        };
+        self.held = 0;
+        for (lane, text) in self.texts.drain(..).enumerate() {
+            if lane <= last && !text.is_empty() {
+                (engine.print)(&Printed { text, invocation: label(lane) });
+            }
+        }
+        for (lane, report) in self.faults.drain(..) {
+            engine.warn.iter().for_each(|warn| warn(&placed(lane, report.clone())));
+        }
+        let Some(failure) = self.failure.take() else {
+            return outcome.map_err(|stop| self.program.stopped(stop));
+        };
+        let diagnostic = placed(failure.lane, failure.report);
+        Err(match failure.cause {
+            Cause::Assertion => Error::Assertion(diagnostic),
+            Cause::Host(cause) => Error::Host { diagnostic, cause },
+            Cause::Limit => Error::Limit(diagnostic),
+        })
+    }
+
+    /// Carries out an effect for `lanes`, which ascend. Arguments and results go lane after lane.
+    fn answer(&mut self, site: &Site, lanes: &[u32], arguments: &[u32], results: &mut [u32]) {
+        let size = arguments.len() / lanes.len();
+        let each = lanes
+            .iter()
+            .enumerate()
+            .map(|(i, &lane)| (lane as usize, &arguments[i * size..][..size]));
+        let first = (lanes[0] as usize, &arguments[..size]);
+        match &site.request {
+            Request::Print(pieces) | Request::Printf(pieces) => {
+                for (lane, words) in each {
+                    let values = self.values(pieces, words);
+                    let text = match (&site.request, values.first().and_then(Value::as_str)) {
+                        (Request::Printf(_), Some(format)) => {
+                            print::formatted(format, &values[1..])
+                        }
+                        _ => print::line(&values),
+                    };
+                    if !self.write(lane, text) {
+                        let message = format!(
+                            "a group of invocations printed more than {} MiB",
+                            MAX_HELD_TEXT >> 20
+                        );
+                        return self.fail(
+                            0,
+                            source::Diagnostic::error(site.span, message),
+                            Cause::Limit,
+                        );
+                    }
+                }
+            }
+            Request::Assert(assertion) => {
+                self.fail(first.0, self.assertion(assertion, site.span, first.1), Cause::Assertion);
+            }
+            Request::Host(function) => {
+                if let Err((call, cause)) =
+                    self.call_host(*function, lanes.len(), arguments, results)
+                {
+                    let name = &self.program.module().function(*function).name;
+                    let report =
+                        source::Diagnostic::error(site.span, format!("`{name}` failed: {cause}"));
+                    self.fail(lanes[call] as usize, report, Cause::Host(cause));
+                }
+            }
+            Request::Fault(fault) => {
+                if self.warned.lock().unwrap_or_else(PoisonError::into_inner).insert(site.span) {
+                    self.faults.push((
+                        first.0,
+                        source::Diagnostic::warning(site.span, fault.describe(first.1)),
+                    ));
+                }
+            }
+            Request::Stop(_) | Request::Probe(_) => {}
+        }
+    }
+
+    fn fail(&mut self, lane: usize, report: source::Diagnostic, cause: Cause) {
+        self.failure = Some(Box::new(Failure { lane, report, cause }));
+    }
+
+    /// Whether there was room for it.
+    fn write(&mut self, lane: usize, text: String) -> bool {
+        if self.is_single {
+            (self.program.engine().print)(&Printed { text, invocation: Invocation::Single });
+            return true;
+        }
+        self.texts.resize_with(self.texts.len().max(lane + 1), String::new);
+        self.texts[lane] += &text;
+        self.held += text.len();
+        self.held <= MAX_HELD_TEXT
+    }
+
+    fn values(&self, pieces: &[Piece], words: &[u32]) -> Vec<Value> {
+        let mut words = words.iter().copied();
+        let value = |piece: &Piece| match piece {
+            Piece::Text(text) => Value::string(text.clone()),
+            Piece::Value(ty) => codec::decode(self.program.profile(), ty, &mut words),
+        };
+        pieces.iter().map(value).collect()
+    }
+
+    fn assertion(&self, assertion: &Assertion, span: Span, words: &[u32]) -> source::Diagnostic {
+        let message = match &assertion.message {
+            Some(message) => format!("assertion failed: {message}"),
+            None => "assertion failed".to_owned(),
+        };
+        let pieces: Vec<_> = assertion.operands.iter().cloned().map(Piece::Value).collect();
+        let operands = ["left", "right", "tolerance"].into_iter().zip(self.values(&pieces, words));
+        operands.fold(source::Diagnostic::error(span, message), |report, (side, value)| {
+            report.with_note(format!("{side}: {value}"))
+        })
+    }
+
+    fn call_host(
+        &self,
+        function: FunctionId,
+        calls: usize,
+        arguments: &[u32],
+        results: &mut [u32],
+    ) -> Result<(), (usize, HostError)> {
+        let hosts = &self.program.checked.hosts;
+        let host = hosts
+            .iter()
+            .rfind(|(id, _)| *id == function)
+            .ok_or_else(|| (0, "it is not registered".into()))?;
+        host.1.call(self.program.profile(), calls, arguments, results)
+    }
+}
+
+impl Host for Effects<'_> {
+    fn call(&mut self, call: &mut Call) -> Result<(), Stop> {
+        let failed = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
+        let counts = |&lane: &usize| lane < failed && self.helpers.get(lane) != Some(&true);
+        let lanes: Buffer = call.active_lanes().filter(counts).map(|lane| lane as u32).collect();
+        let Some(site) = self.sites.get(call.site as usize).filter(|_| !lanes.is_empty()) else {
+            return Ok(());
+        };
+        let mut arguments = Buffer::with_capacity(lanes.len() * call.argument_count());
+        for &lane in &lanes {
+            arguments.extend((0..call.argument_count()).map(|it| call.argument(it, lane as usize)));
+        }
+        let size = call.result_count();
+        let mut results = Buffer::from_elem(0, lanes.len() * size);
+        self.answer(site, &lanes, &arguments, &mut results);
+        for number in 0..size {
+            let register = call.result_mut(number);
+            for (&lane, words) in lanes.iter().zip(results.chunks_exact(size)) {
+                register[lane as usize] = words[number];
+            }
+        }
+        // Earlier lanes go on, as they may yet print or fail.
+        match &self.failure {
+            Some(failure) if failure.lane == 0 => Err(Stop::Host),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Rust closures that a program calls as Cg functions.
+
+use smallvec::SmallVec;
+
+use super::codec::Component;
+use super::data::{Data, Kind, Layout, Words};
+use crate::profile::{Integers, Profile};
+
+/// Long enough that a single call does not allocate.
+pub(super) type Buffer = SmallVec<[u32; 64]>;
+
+/// What a host function can fail with. `?` and `.into()` make one from any error or string.
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
+/// Takes the arguments of some calls and fills in their results, call after call in both. A failure
+/// says which call it was.
+pub(crate) type Body =
+    dyn Fn(usize, &[u32], &mut [u32]) -> Result<(), (usize, HostError)> + Send + Sync;
+
+pub(crate) struct HostFunction {
+    /// Its declaration in Cg, or why it has none.
+    pub prototype: Result<String, String>,
+    pub body: Box<Body>,
+    /// The components of one call's arguments, and of its results.
+    pub kinds: [Vec<Kind>; 2],
+}
+
+impl HostFunction {
+    pub fn new(name: &str, arguments: &Layout, results: &Layout, body: Box<Body>) -> Self {
+        let kinds = [arguments.kinds(), results.kinds()];
+        Self { prototype: prototype(name, arguments, results), body, kinds }
+    }
+
+    /// Calls it on words as a profile holds them, which for integers may be floats.
+    pub fn call(
+        &self,
+        profile: Profile,
+        calls: usize,
+        arguments: &[u32],
+        results: &mut [u32],
+    ) -> Result<(), (usize, HostError)> {
+        if profile.integers() == Integers::Sized {
+            return (self.body)(calls, arguments, results);
+        }
+        let each = |side: usize| {
+            let kinds = &self.kinds[side];
+            let all = kinds.iter().cycle().take(calls * kinds.len());
+            all.map(|&kind| (kind, Component::of(profile, kind.scalar())))
+        };
+        let mut words = arguments.iter().copied();
+        let converted: Buffer =
+            each(0).flat_map(|(kind, it)| kind.encode(it.decode(&mut words))).collect();
+        let mut answers = Buffer::from_elem(0, each(1).map(|(kind, _)| kind.words()).sum());
+        let outcome = (self.body)(calls, &converted, &mut answers);
+        let mut words = answers.into_iter();
+        let held = each(1).flat_map(|(kind, it)| it.encode(kind.decode(&mut words)));
+        results.iter_mut().zip(held).for_each(|(result, word)| *result = word);
+        outcome
+    }
+
+    pub fn each<A: Data, R: Data>(
+        name: &str,
+        function: impl Fn(A) -> Result<R, HostError> + Send + Sync + 'static,
+    ) -> Self {
+        let body = move |calls: usize, arguments: &[u32], results: &mut [u32]| {
+            for call in 0..calls {
+                let result = function(A::from_words(&arguments[call * A::WORDS..]));
+                result.map_err(|cause| (call, cause))?.to_words(&mut results[call * R::WORDS..]);
+            }
+            Ok(())
+        };
+        Self::new(name, &A::layout(), &R::layout(), Box::new(body))
+    }
+
+    pub fn batched<A: Data, R: Data>(
+        name: &str,
+        function: impl Fn(&[A], &mut [R]) -> Result<(), HostError> + Send + Sync + 'static,
+    ) -> Self {
+        let body = move |calls: usize, arguments: &[u32], results: &mut [u32]| {
+            let typed: SmallVec<[A; 1]> =
+                (0..calls).map(|call| A::from_words(&arguments[call * A::WORDS..])).collect();
+            let mut answers = SmallVec::<[R; 1]>::from_elem(R::from_words(&[]), calls);
+            function(&typed, &mut answers).map_err(|cause| (0, cause))?;
+            for (call, answer) in answers.iter().enumerate() {
+                answer.to_words(&mut results[call * R::WORDS..]);
+            }
+            Ok(())
+        };
+        Self::new(name, &A::layout(), &R::layout(), Box::new(body))
+    }
+}
+
+/// A tuple of results becomes `out` parameters.
+fn prototype(name: &str, arguments: &Layout, results: &Layout) -> Result<String, String> {
+    let cg = |layout: &Layout| {
+        let refusal = || format!("the host function `{name}` cannot pass `{layout}` as one value");
+        layout.to_type().ok_or_else(refusal)
+    };
+    let (returned, outputs) = match results {
+        Layout::Tuple(items) => ("void".to_owned(), &items[..]),
+        single => (cg(single)?.to_string(), &[][..]),
+    };
+    let inputs = arguments.items().iter().map(|it| ("", it));
+    let parameters = (inputs.chain(outputs.iter().map(|it| ("out ", it))).zip(1..))
+        .map(|((direction, layout), i)| Ok(format!("{direction}{} p{i}", cg(layout)?)))
+        .collect::<Result<Vec<_>, String>>()?;
+    Ok(format!("{returned} {name}({});", parameters.join(", ")))
+}
