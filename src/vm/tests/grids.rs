@@ -1,3 +1,4 @@
+use crate::ir::maths::{cos, sin};
 use crate::ir::op::Op;
 use crate::ir::{Builder, Value};
 use crate::vm::{Canvas, Grid, GridContext, Limits, NoHost};
@@ -55,7 +56,7 @@ fn work_that_neighbouring_pixels_share_gives_each_its_own_result() {
     };
     assert_draws(&[&texels], program, |x, y| {
         let root = ((x * 0.25).floor() + (y * 0.3).floor() * 100.0).sqrt();
-        root * x + y + crate::ir::maths::sin(root)
+        root * x + y + sin(root)
     });
 }
 
@@ -73,4 +74,25 @@ fn derivatives_come_from_quads_even_at_odd_edges() {
     assert_draws(&[], derivative(Op::Ddx, [0, 0]), |x, _| 2.0 * even(x) + 1.0);
     assert_draws(&[], derivative(Op::Ddy, [1, 1]), |_, y| 2.0 * even(y) + 1.0);
     assert_draws(&[], derivative(Op::Ddy, [0, 0]), |_, _| 0.0);
+}
+
+#[test]
+fn functions_of_one_texel_hold_inside_and_outside_the_texture() {
+    let texels: Vec<u32> = (1..=50).map(|number| (number as f32).to_bits()).collect();
+    let program = |b: &mut Builder, x, y| {
+        let sum = b.add(x, y);
+        let index = b.apply(Op::FloatToInt, &[sum]);
+        let [first, second, third] =
+            [(0, Op::Sin), (-1, Op::Sin), (0, Op::Cos)].map(|(offset, op)| {
+                let offset = b.int(offset);
+                let texel = b.apply(Op::Fetch(0), &[index, offset]);
+                b.apply(op, &[texel])
+            });
+        let (difference, scaled) = (b.sub(first, second), b.mul(third, x));
+        b.add(difference, scaled)
+    };
+    assert_draws(&[&texels], program, |x, y| {
+        let texel = |number: f32| if number <= 50.0 { number } else { 0.0 };
+        sin(texel(x + y + 1.0)) - sin(texel(x + y)) + cos(texel(x + y + 1.0)) * x
+    });
 }
