@@ -1,3 +1,122 @@
-//! The `cgvm` command.
+//! The `cgvm` command, written on the library's public API alone.
+//!
+//! Each subcommand is a module with an `Arguments` struct and its `run` method. Results go to standard output and
+//! messages to standard error. The exit status is 0, or 1 when a program or its input is at fault, or 2 for a wrong call.
 
-fn main() {}
+mod atomic;
+mod check;
+mod console;
+mod disasm;
+mod eval;
+mod flags;
+mod inspect;
+mod interrupt;
+mod json;
+mod junit;
+mod pictures;
+mod profiles;
+mod rows;
+mod run;
+mod sequence;
+mod table;
+mod test;
+mod textures;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// NVIDIA's Cg shading language on the CPU.
+#[derive(Parser)]
+#[command(name = "cgvm", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  cgvm eval 'normalize(float3(1, 2, 2))'
+  cgvm script.cg
+  cgvm check shader.cg --profile arbfp1
+  cgvm help run";
+
+#[derive(Subcommand)]
+enum Command {
+    Eval(eval::Arguments),
+    Run(run::Arguments),
+    Check(check::Arguments),
+    Disasm(disasm::Arguments),
+    Inspect(inspect::Arguments),
+    Test(test::Arguments),
+    Profiles(profiles::Arguments),
+    /// Print the completion script for a shell
+    #[command(
+        after_help = "Examples:\n  source <(cgvm completions bash)\n  cgvm completions zsh > ~/.zfunc/_cgvm"
+    )]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+}
+
+fn main() -> ExitCode {
+    let outcome = match parse_arguments().command {
+        Command::Eval(arguments) => arguments.run(),
+        Command::Run(arguments) => arguments.run(),
+        Command::Check(arguments) => arguments.run(),
+        Command::Disasm(arguments) => arguments.run(),
+        Command::Inspect(arguments) => arguments.run(),
+        Command::Test(arguments) => arguments.run(),
+        Command::Profiles(arguments) => arguments.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "cgvm", &mut script);
+            console::write(String::from_utf8_lossy(&script));
+            Ok(())
+        }
+    };
+    outcome.map_or_else(|error| console::fail(&error), |()| ExitCode::SUCCESS)
+}
+
+/// Parses the command line, in which `run` may be left out and `check` takes cgc's spellings.
+fn parse_arguments() -> Cli {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if words.get(1).is_some_and(|command| command == "check") {
+        words = check::translate_cgc_flags(words);
+    }
+    let parsed = Cli::try_parse_from(&words).or_else(|error| {
+        let Some(first) =
+            words.get(1).filter(|first| Cli::command().find_subcommand(first).is_none())
+        else {
+            return Err(error);
+        };
+        let is_script =
+            first == "-" || Path::new(first).is_file() || Path::new(first).extension().is_some();
+        let is_flag = first != "-" && first.as_encoded_bytes().starts_with(b"-");
+        words.insert(1, "run".into());
+        match Cli::try_parse_from(&words) {
+            // A `#!` line puts its flags before the script.
+            Ok(cli) if is_flag => Ok(cli),
+            as_script if is_script && !is_flag => as_script,
+            _ => Err(error),
+        }
+    });
+    parsed.unwrap_or_else(|error| error.exit())
+}
+
+#[test]
+fn the_command_line_is_consistent_and_every_command_has_examples() {
+    let cli = Cli::command();
+    for command in cli.get_subcommands() {
+        let help =
+            command.get_after_help().or(command.get_after_long_help()).map(ToString::to_string);
+        assert!(
+            help.is_some_and(|help| help.contains(&format!("cgvm {}", command.get_name()))),
+            "{command}"
+        );
+    }
+    cli.debug_assert();
+}

@@ -43,7 +43,9 @@ pub fn files(path: &Path) -> Result<Vec<PathBuf>> {
     let files: Vec<_> = numbered.take_while(|path| path.exists()).collect();
     if files.is_empty() {
         let [zero, one] = [0, 1].map(|number| sequence.path(number).display().to_string());
-        return Err(Error::Input(format!("the sequence is empty: there is no `{zero}` or `{one}`")));
+        return Err(Error::Input(format!(
+            "the sequence is empty: there is no `{zero}` or `{one}`"
+        )));
     }
     Ok(files)
 }

@@ -320,9 +320,11 @@ impl Parser<'_> {
     /// HLSL's `[unroll]` and kin, which are hints and so leave nothing in the tree.
     pub(super) fn attributes(&mut self) -> Parsed<()> {
         while self.peek() == "[" && self.token(1).kind == Kind::Word {
-            let start = self.token(0).span;
+            let (start, name) = (self.token(0).span, self.peek_ahead(1));
             self.skip_enclosed("[", "]")?;
-            self.allow_extension(self.since(start), "attributes in square brackets");
+            if name != "precise" {
+                self.allow_extension(self.since(start), &format!("the attribute `[{name}]`"));
+            }
         }
         Ok(())
     }

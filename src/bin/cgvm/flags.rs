@@ -1,0 +1,221 @@
+//! The groups of flags that several commands share.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use cgvm::{
+    Dialect, Engine, Entry, Error, Facing, FileResolver, Format, Instance, Precision, Profile,
+    Program, Result, Stage,
+};
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use crate::console;
+use crate::textures::{self, Origin};
+
+/// More than the compiler takes, so that the refusal of a longer text is the compiler's own.
+const MOST_BYTES_READ: u64 = 40 << 20;
+
+/// `--profile` and the [`Settings`].
+#[derive(Args, Clone, Default)]
+pub struct Target {
+    /// The rules and number formats to compile for; `cgvm profiles` lists them
+    #[arg(short, long, value_parser = profile_parser(), ignore_case = true, hide_possible_values = true)]
+    pub profile: Option<Profile>,
+    #[command(flatten)]
+    pub settings: Settings,
+}
+
+impl Target {
+    /// An engine for the chosen profile, or else for `vm`.
+    pub fn engine(&self) -> Engine {
+        self.settings.engine(self.profile.unwrap_or_default())
+    }
+}
+
+/// Parses the name of a profile, and offers the names to shells.
+pub fn profile_parser() -> impl TypedValueParser<Value = Profile> {
+    PossibleValuesParser::new(Profile::all().map(Profile::name))
+        .try_map(|name| name.parse::<Profile>())
+}
+
+/// How to compile and run, in whatever profile.
+#[derive(Args, Clone, Default)]
+pub struct Settings {
+    /// Store `float`, `half` or `fixed` as fp32, fp24, fp16, s1.10 or s0.8
+    #[arg(long, value_name = "TYPE=FORMAT", value_parser = parse_precision, value_delimiter = ',')]
+    pub precision: Vec<(Precision, Format)>,
+    /// Whose definitions apply where NVIDIA's and Microsoft's differ
+    #[arg(long, default_value = "cg", value_parser = PossibleValuesParser::new(["cg", "hlsl"]).try_map(|name| name.parse::<Dialect>()))]
+    pub dialect: Dialect,
+    /// Define a macro; its value is 1 unless given
+    #[arg(short = 'D', value_name = "NAME[=VALUE]")]
+    pub defines: Vec<String>,
+    /// Also search this directory for includes
+    #[arg(short = 'I', value_name = "DIR")]
+    pub includes: Vec<PathBuf>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Raise or lower the limit that stops an endless loop
+    #[arg(long, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// Raise or lower the limit on a program's variables
+    #[arg(long, value_name = "MIB")]
+    pub max_memory: Option<usize>,
+}
+
+impl Settings {
+    /// The profile with `--precision` applied.
+    pub fn adjust(&self, profile: Profile) -> Profile {
+        self.precision
+            .iter()
+            .fold(profile, |profile, &(of, format)| profile.with_format(of, format))
+    }
+
+    /// An engine that includes files, and prints to standard output.
+    pub fn engine(&self, profile: Profile) -> Engine {
+        let mut engine = Engine::new()
+            .profile(self.adjust(profile))
+            .dialect(self.dialect)
+            .includes(FileResolver::new(&self.includes))
+            .threads(self.threads.unwrap_or(0))
+            .on_print(|printed| console::write(printed));
+        for define in &self.defines {
+            let (name, value) = define.split_once('=').unwrap_or((define, "1"));
+            engine = engine.define(name, value);
+        }
+        if let Some(steps) = self.max_steps {
+            engine = engine.max_steps(steps);
+        }
+        match self.max_memory {
+            Some(mebibytes) => engine.max_memory(mebibytes.saturating_mul(1 << 20)),
+            None => engine,
+        }
+    }
+}
+
+pub fn parse_precision(
+    text: &str,
+) -> Result<(Precision, Format), Box<dyn std::error::Error + Send + Sync>> {
+    let (of, format) =
+        text.split_once('=').ok_or("expected a type and a format, such as half=fp16")?;
+    Ok((of.trim().parse()?, format.trim().parse()?))
+}
+
+/// The values that a program is given.
+#[derive(Args, Clone)]
+pub struct Inputs {
+    /// Set an input, by name or semantic, to numbers or a Cg expression
+    #[arg(short, long, value_name = "NAME=VALUE", value_parser = parse_assignment)]
+    pub set: Vec<(String, String)>,
+    /// Bind a picture to a sampler; options such as `,linear,repeat` may follow
+    #[arg(short, long, value_name = "NAME=FILE", value_parser = parse_assignment)]
+    pub texture: Vec<(String, String)>,
+    /// Which side of the surface is seen
+    #[arg(long, default_value = "front", value_parser = facing_parser())]
+    pub facing: Facing,
+}
+
+impl Inputs {
+    pub fn apply(&self, instance: &mut Instance) -> Result<()> {
+        instance.set_facing(self.facing);
+        for (name, description) in &self.texture {
+            instance.set_texture(name, textures::load(description, Origin::Top)?)?;
+        }
+        self.set.iter().try_for_each(|(name, value)| instance.set_text(name, value))
+    }
+}
+
+/// Warns of the inputs that a program reads although nothing gives them a value.
+pub fn warn_of_unset(names: impl IntoIterator<Item = String>) {
+    for name in names {
+        console::warn(format_args!(
+            "`{name}` is not set, so it is zero; give it a value with `--set {name}=...`"
+        ));
+    }
+}
+
+pub fn parse_assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("expected a name, `=` and a value")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn facing_parser() -> impl TypedValueParser<Value = Facing> {
+    PossibleValuesParser::new(["front", "back"])
+        .map(|side| if side == "back" { Facing::Back } else { Facing::Front })
+}
+
+/// A file and one of its entry points.
+#[derive(Args, Clone)]
+pub struct EntryPoint {
+    /// The Cg source, or `-` for standard input
+    pub file: PathBuf,
+    /// The function to start in [default: main]
+    #[arg(short, long, value_name = "NAME")]
+    pub entry: Option<String>,
+    /// Take the entry point, its profile and its arguments from this technique of an effect
+    #[arg(long, value_name = "NAME", conflicts_with = "entry")]
+    pub technique: Option<String>,
+    /// The same for this pass, by name or by position from 0
+    #[arg(long, value_name = "NAME", conflicts_with = "entry")]
+    pub pass: Option<String>,
+    /// Which program of the pass, or which kind of program the entry is [default: the profile's]
+    #[arg(long, value_parser = PossibleValuesParser::new(["vertex", "fragment"]).try_map(|name| name.parse::<Stage>()))]
+    pub stage: Option<Stage>,
+}
+
+impl EntryPoint {
+    pub fn is_of_pass(&self) -> bool {
+        self.technique.is_some() || self.pass.is_some()
+    }
+
+    pub fn find(&self, program: &Program) -> Result<Entry> {
+        let stage = self.stage.unwrap_or(program.profile().stage());
+        match self.is_of_pass() {
+            true => program.pass(self.technique.as_deref(), self.pass.as_deref(), stage),
+            false => program.stage_entry(self.entry.as_deref().unwrap_or("main"), stage),
+        }
+    }
+
+    /// Compiles the file and the entry point, and shows their warnings.
+    pub fn compile(&self, engine: &Engine) -> Result<Entry> {
+        let entry = self.find(&compile(engine, &self.file)?)?;
+        console::report(entry.warnings());
+        Ok(entry)
+    }
+}
+
+/// Compiles a file, or standard input for `-`.
+pub fn compile(engine: &Engine, path: &Path) -> Result<Program> {
+    let (name, text) = read_source(path)?;
+    engine.compile_named(&name, &text)
+}
+
+/// The name that messages give a file or `-`, and its text.
+pub fn read_source(path: &Path) -> Result<(String, String)> {
+    let (name, source) = open(path)?;
+    let mut bytes = Vec::new();
+    source
+        .take(MOST_BYTES_READ)
+        .read_to_end(&mut bytes)
+        .map_err(|cause| unreadable(&name, &cause))?;
+    if bytes.len() as u64 == MOST_BYTES_READ {
+        return Err(Error::Input(format!("`{name}` is larger than the limit on a source file")));
+    }
+    Ok((name, cgvm::decode_text(&bytes)))
+}
+
+/// The name that messages give a file or `-`, and its bytes.
+pub fn open(path: &Path) -> Result<(String, Box<dyn Read>)> {
+    if path == Path::new("-") {
+        return Ok(("<stdin>".into(), Box::new(io::stdin())));
+    }
+    let name = path.display().to_string();
+    let file = std::fs::File::open(path).map_err(|cause| unreadable(&name, &cause))?;
+    Ok((name, Box::new(file)))
+}
+
+pub fn unreadable(name: &str, cause: &dyn std::error::Error) -> Error {
+    Error::Input(format!("cannot read `{name}`: {cause}"))
+}
