@@ -99,7 +99,7 @@ impl Regions {
                     current = self.all[current].parent;
                     current
                 }
-                kind if kind.is_ordered() || graph.unoptimised => current,
+                kind if kind.is_ordered() => current,
                 kind => {
                     // Textures and arrays may change between runs without the program noticing.
                     let reads = matches!(kind, Kind::Apply(Op::Fetch(_)) | Kind::Gather(_));
