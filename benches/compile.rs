@@ -31,7 +31,10 @@ fn shaders(folder: &Path, found: &mut Vec<PathBuf>) -> std::io::Result<()> {
 }
 
 fn engine(profile: Profile) -> Engine {
-    Engine::new().profile(profile).define("PARAMETER_UNIFORM", "1").includes(FileResolver::default())
+    Engine::new()
+        .profile(profile)
+        .define("PARAMETER_UNIFORM", "1")
+        .includes(FileResolver::default())
 }
 
 /// The functions that have an output with a semantic.

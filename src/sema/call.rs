@@ -158,8 +158,13 @@ impl Checker<'_> {
             let function = &foreign.first()?.1;
             let (name, profile) = (&function.name, self.options.profile.name());
             let error = Diagnostic::error(span, format!("`{name}` is not defined for {profile}"));
-            return self
-                .unresolved(error.with_note_at(function.span, "this is for other profiles"));
+            let error = error.with_note_at(function.span, "this is for other profiles");
+            if self.body.result.is_none() || self.options.redefine {
+                return self.refuse(error);
+            }
+            // Even in `vm` the caller may be meant for that other profile.
+            self.postpone(error);
+            return None;
         }
         if usable.iter().any(|it| it.1.parameters.iter().any(|it| it.ty == Type::Error)) {
             return None;
@@ -239,7 +244,7 @@ impl Checker<'_> {
         let takes_as_many = |it: &Signature| (it.required..=it.types.len()).contains(&types.len());
         let accepts = |it: &Signature| {
             takes_as_many(it)
-                && types.iter().zip(&it.types).all(|(from, to)| self.converts(from, to))
+                && types.iter().zip(&it.types).all(|(from, to)| self.might_convert(from, to))
         };
         let viable = signatures.iter().enumerate().filter(|(_, it)| accepts(it));
         let candidates: Vec<_> = viable

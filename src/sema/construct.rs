@@ -89,6 +89,9 @@ impl Checker<'_> {
         let is_flat = element.shape() == Some(Shape::Scalar)
             || items.first().is_some_and(Item::is_scalar)
             || self.is_friendly() && length.is_some_and(|length| items.len() != length as usize);
+        if matches!(element, Type::Array(_, None)) && !self.is_friendly() {
+            return self.fail(span, format!("only the first size of `{ty}` can be left out"));
+        }
         if is_flat && leaf_scalar(ty).is_some() && !element.is_open() {
             return self.fill_flat(items, ty, span);
         }

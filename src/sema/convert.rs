@@ -116,6 +116,18 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether an overload stays in the running. NVIDIA's compiler also counts a vector as fitting
+    /// a shorter one-row or one-column matrix, which is what makes `mul(float3x3, float4)` ambiguous.
+    pub(super) fn might_convert(&self, from: &Type, to: &Type) -> bool {
+        match (from.shape(), to.shape()) {
+            (
+                Some(Shape::Vector(size)),
+                Some(Shape::Matrix(1, shorter) | Shape::Matrix(shorter, 1)),
+            ) if shorter < size => true,
+            _ => self.converts(from, to),
+        }
+    }
+
     fn reshaped(&self, expr: Expr, scalar: Scalar, shape: Shape, is_cast: bool) -> Option<Expr> {
         let (from, span) = (expr.ty.shape()?, expr.span);
         if from == shape {
@@ -217,8 +229,12 @@ impl Checker<'_> {
     }
 
     fn casts_by_field(&self, from: &Struct, to: &Struct) -> bool {
+        let suits = |a: &Type, b: &Type| {
+            let is_scalar = [a, b].iter().any(|it| it.shape() == Some(Shape::Scalar));
+            (is_scalar || a.components() == b.components()) && self.casts_as_field(a, b)
+        };
         from.fields.len() == to.fields.len()
-            && from.fields.iter().zip(&to.fields).all(|(a, b)| self.casts_as_field(&a.ty, &b.ty))
+            && from.fields.iter().zip(&to.fields).all(|(a, b)| suits(&a.ty, &b.ty))
     }
 
     /// Nested structs must be of one type, which keeps the search linear.

@@ -42,9 +42,6 @@ impl Checker<'_> {
         let fits = |from, to| self.converts(&of(from), &of(to));
         match (left, right) {
             (Shape::Scalar, other) | (other, Shape::Scalar) => Some(other),
-            (Shape::Vector(1), other) | (other, Shape::Vector(1)) if self.is_friendly() => {
-                Some(other)
-            }
             (Shape::Vector(a), Shape::Vector(b)) => Some(Shape::Vector(a.min(b))),
             _ if fits(right, left) => Some(left),
             _ => (self.is_friendly() && fits(left, right)).then_some(right),

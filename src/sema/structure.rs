@@ -101,27 +101,34 @@ impl Checker<'_> {
         if written.name.is_some() {
             self.scope().types.insert(name, (ty.clone(), span));
         }
-        // A method may call one that follows it.
-        let ids: Vec<_> =
-            methods.iter().map(|(it, _)| self.declare_function(it, Some(&ty))).collect();
-        for (&(method, visible), id) in methods.iter().zip(ids) {
-            match (id, &method.body) {
-                (Some(_), Some(body)) if written.is_interface => {
-                    self.error(body.span, "a method of an interface cannot have a body");
-                }
-                (Some(id), _) => self.define_function(id, method, Some((layout.clone(), visible))),
-                (None, _) => {}
-            }
-        }
-        if written.is_interface {
-            let ids = methods
-                .iter()
-                .flat_map(|(it, _)| self.module.methods.get(&(layout.id, it.name.name.clone())));
-            let ids = ids.flat_map(|ids| ids.iter().copied()).collect();
-            self.module.interfaces.insert(layout.id, ids);
-        }
+        self.methods(&methods, &ty, &layout);
         self.match_interface(&layout);
         ty
+    }
+
+    /// Only in `vm` can a method call one that follows it.
+    fn methods(&mut self, written: &[(&ast::Function, usize)], ty: &Type, layout: &Arc<Struct>) {
+        let is_interface = matches!(ty, Type::Interface(_));
+        let mut ids = Vec::new();
+        for group in written.chunks(if self.is_friendly() { usize::MAX } else { 1 }) {
+            let declared: Vec<_> =
+                group.iter().map(|(it, _)| self.declare_function(it, Some(ty))).collect();
+            for (&(method, visible), &id) in group.iter().zip(&declared) {
+                match (id, &method.body) {
+                    (_, Some(body)) if is_interface => {
+                        self.error(body.span, "a method of an interface cannot have a body");
+                    }
+                    (Some(id), _) => {
+                        self.define_function(id, method, Some((layout.clone(), visible)))
+                    }
+                    (None, _) => {}
+                }
+            }
+            ids.extend(declared.into_iter().flatten());
+        }
+        if is_interface {
+            self.module.interfaces.insert(layout.id, ids.into());
+        }
     }
 
     /// Adds the fields, and gives the methods with the number of fields before each.

@@ -92,10 +92,13 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// The profiles without limits accept whatever all of NVIDIA's accept.
+    /// The profiles without limits accept whatever all of NVIDIA's accept, except that `vm` also
+    /// reports the faults of functions that the entry point does not reach.
     fn unlimited_fault(&self) -> Option<String> {
         let is_valid = self.verdicts.iter().all(|&(_, is_valid)| is_valid);
-        let profiles = [Profile::VM, Profile::GENERIC].into_iter().filter(|_| is_valid);
+        let is_for_vm = !self.name.starts_with("unreached-");
+        let profiles = [Profile::GENERIC].into_iter().chain(is_for_vm.then_some(Profile::VM));
+        let profiles = profiles.filter(|_| is_valid);
         let mut errors = profiles.filter_map(|it| Some((it, self.compile(it).err()?)));
         errors.next().map(|(profile, error)| format!("{} on {profile}: {error}", self.name))
     }

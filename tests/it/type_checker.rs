@@ -69,7 +69,7 @@ fn vm_accepts_what_only_nvidia_refuses() {
     for (declarations, result, expected) in [
         ("", "(2 > 1) * 0.5", "0.5"),
         ("", "7.5 % 2", "1.5"),
-        ("", "float1(2) * float2(1, 3)", "float2(2, 6)"),
+        ("", "(float2)float1(2)", "float2(2, 2)"),
         ("", "float2x2(float3(1, 2, 3), 4)[1]", "float2(3, 4)"),
         ("", "(float2x2(1, 2, 3, 4) > 2.5)[1]", "bool2(true, true)"),
         ("", "4294967297", "4294967297"),
@@ -82,7 +82,8 @@ fn vm_accepts_what_only_nvidia_refuses() {
         ("float f(float a = 4); float f(float a) { return a; }", "f()", "4"),
     ] {
         assert_eq!(value(declarations, result).0, expected, "{result}");
-        let source = format!("{declarations} void main(out float c : COLOR) {{ c = 0; {result}; }}");
+        let source =
+            format!("{declarations} void main(out float c : COLOR) {{ c = 0; {result}; }}");
         assert!(compile("gp5fp", &source).is_err(), "{result}");
     }
 }
@@ -172,7 +173,8 @@ fn only_vm_reports_an_unknown_name_that_the_entry_does_not_reach() {
 
 #[test]
 fn a_geometry_program_is_refused_only_as_the_entry() {
-    let source = "TRIANGLE void strip(AttribArray<float4> p : POSITION) { emitVertex(p[0] : POSITION); }
+    let source =
+        "TRIANGLE void strip(AttribArray<float4> p : POSITION) { emitVertex(p[0] : POSITION); }
         float4 main() : COLOR { return 1; }";
     for profile in ["vm", "gp5fp"] {
         let program = engine(profile).compile(source).unwrap();
@@ -196,7 +198,8 @@ fn tower(first: &str, levels: usize, next: impl Fn(usize, usize) -> String) -> S
 
 #[test]
 fn types_and_trees_cannot_outgrow_their_source() {
-    let doubled = tower("struct S0 { float a; };", 40, |i, j| format!("struct S{i} {{ S{j} a, b; }};"));
+    let doubled =
+        tower("struct S0 { float a; };", 40, |i, j| format!("struct S{i} {{ S{j} a, b; }};"));
     assert_refused("vm", &doubled, "more than 16777216 components");
     let nested = tower("struct S0 { float a; };", 80, |i, j| format!("struct S{i} {{ S{j} a; }};"));
     assert_refused("vm", &nested, "nest more than 64 deep");
