@@ -4,7 +4,7 @@ use super::specialise::Specialiser;
 use crate::ir::op::Op;
 use crate::ir::{Builder, Value};
 
-/// `origin + dx * column + dy * row`, with whole columns and rows counted from the top left pixel.
+/// `origin + dx * column + dy * row`, with whole columns and rows counted from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Plane {
     pub origin: f32,

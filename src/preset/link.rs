@@ -1,7 +1,7 @@
 //! Feeds the corners to a pass's vertex program, and its results to the fragment program.
 
 use super::quad::Quad;
-use crate::engine::bound::Bound;
+use crate::engine::Bound;
 use crate::engine::surface::{Plane, Surface, Varying};
 use crate::ir::interface::{Leaf, Source};
 use crate::ir::{Holding, Interface};
@@ -84,20 +84,15 @@ pub(super) fn corners(vertex: Bound) -> Surface {
     Surface { inputs, ..Surface::default() }
 }
 
-/// All the output words of a vertex program, for each corner in turn.
+/// Each output word of a vertex program, at the four corners.
 pub(super) struct Vertices<'a> {
     pub interface: &'a Interface,
-    pub words: &'a [u32],
+    pub words: &'a [[u32; 4]],
 }
 
 impl Vertices<'_> {
     fn values(&self, word: Option<u32>, index: usize) -> [f32; 4] {
-        let stride = self.words.len() / 4;
-        [0, 1, 2, 3].map(|corner| {
-            word.map_or(UNWRITTEN[index], |word| {
-                f32::from_bits(self.words[corner * stride + word as usize])
-            })
-        })
+        word.map_or([UNWRITTEN[index]; 4], |word| self.words[word as usize].map(f32::from_bits))
     }
 
     /// `None` if the corners are not all in front of the eye.

@@ -76,7 +76,7 @@ impl Pass {
 
     fn run(&mut self, job: &Job) -> Result<Image> {
         let (vertex, fragment) = (self.vertex.instance.bound()?, self.fragment.instance.bound()?);
-        let words = self.vertex.drawing.outputs(vertex, &link::corners(vertex), [2, 2])?;
+        let words = self.vertex.drawing.corners(vertex, &link::corners(vertex))?;
         let vertices = Vertices { interface: vertex.interface, words: &words };
         let surface = vertices.surface(fragment, job.size).ok_or_else(|| {
             Error::Input(format!(

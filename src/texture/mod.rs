@@ -20,6 +20,7 @@ mod storage;
 mod texel;
 mod view;
 
+pub(crate) use self::image::SRGB_TO_LINEAR;
 pub use self::image::{Image, PixelFormat};
 pub use error::TextureError;
 pub(crate) use expand::expand;

@@ -89,7 +89,8 @@ fn list_parameters(preset: &Preset) {
     let rows = preset.parameters().iter().map(|parameter| {
         let range = parameter.range.map(|(low, high)| format!("{low} to {high}"));
         let (name, value) = (parameter.name.clone(), parameter.value.to_string());
-        vec![name, value, range.unwrap_or_default(), parameter.label.clone()]
+        [name, value, range.unwrap_or_default(), parameter.label.clone()]
     });
-    console::write(table::render(&["name", "value", "range", "label"], rows));
+    let headings = ["name", "value", "range", "label"];
+    console::write(table::align("", headings, &rows.collect::<Vec<_>>()));
 }
