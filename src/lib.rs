@@ -28,6 +28,7 @@ pub use engine::{
     Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Result, Role, Rows,
     Signature, Technique, Type, Value, Variable,
 };
+pub use preset::{Parameter, Preset};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use sema::library::LibraryFunction;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};

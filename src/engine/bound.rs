@@ -100,7 +100,22 @@ impl<'a> Bound<'a> {
         facing: Value,
         mode: Mode,
     ) -> Result<ir::Outcome> {
-        let mut environment = Surroundings { bound: self, input, facing, mode };
+        let fixed = |word: u32| {
+            self.table().get(word as usize).copied().filter(|_| mode == Mode::Specialised)
+        };
+        self.evaluate_fixing(builder, input, facing, mode, &fixed)
+    }
+
+    /// The same, with `fixed` giving the words of the table that may be taken as constants.
+    pub fn evaluate_fixing(
+        self,
+        builder: &mut Builder,
+        input: impl FnMut(&mut Builder, u32) -> Value,
+        facing: Value,
+        mode: Mode,
+        fixed: &dyn Fn(u32) -> Option<u32>,
+    ) -> Result<ir::Outcome> {
+        let mut environment = Surroundings { bound: self, input, facing, fixed };
         let options = ir::Options { persist: mode == Mode::Single };
         on_deep_stack(|| ir::evaluate(self.code, builder, &mut environment, options)).map_err(
             |refusal| {
@@ -114,7 +129,7 @@ struct Surroundings<'a, F> {
     bound: Bound<'a>,
     input: F,
     facing: Value,
-    mode: Mode,
+    fixed: &'a dyn Fn(u32) -> Option<u32>,
 }
 
 impl<F: FnMut(&mut Builder, u32) -> Value> Environment for Surroundings<'_, F> {
@@ -127,7 +142,7 @@ impl<F: FnMut(&mut Builder, u32) -> Value> Environment for Surroundings<'_, F> {
     }
 
     fn uniform(&mut self, word: u32) -> Option<u32> {
-        self.bound.table().get(word as usize).copied().filter(|_| self.mode == Mode::Specialised)
+        (self.fixed)(word)
     }
 
     fn lookup(

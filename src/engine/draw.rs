@@ -57,7 +57,11 @@ impl Canvas {
             Target::Srgb8 => round_to_srgb(b, color).into(),
             Target::Float => color.map(|channel| b.apply(Op::FloatBits, &[channel])).into(),
         });
-        drawn.into_iter().zip(background).map(|(drawn, under)| b.select(blank, under, drawn)).collect()
+        drawn
+            .into_iter()
+            .zip(background)
+            .map(|(drawn, under)| b.select(blank, under, drawn))
+            .collect()
     }
 }
 
@@ -113,7 +117,12 @@ struct Compiled {
 
 impl Drawing {
     /// Draws over the last picture if nothing else holds it any more.
-    pub(crate) fn draw(&mut self, bound: Bound, surface: &Surface, canvas: &Canvas) -> Result<Image> {
+    pub(crate) fn draw(
+        &mut self,
+        bound: Bound,
+        surface: &Surface,
+        canvas: &Canvas,
+    ) -> Result<Image> {
         let ([width, height], format) = (canvas.size, canvas.target.format());
         let fits = |last: &Image| (last.size(), last.format()) == (canvas.size, format);
         let mut image = match self.last.take().filter(|last| fits(last) && !last.is_shared()) {
@@ -123,7 +132,8 @@ impl Drawing {
         self.compile(bound, surface, Some(*canvas))?;
         let (width, height, words) = (width as usize, height as usize, image.words_mut());
         let planes = vm::Canvas { width, height, bottom_up: canvas.upwards, words };
-        let label = |pixel: usize| Invocation::Pixel((pixel % width) as u32, (pixel / width) as u32);
+        let label =
+            |pixel: usize| Invocation::Pixel((pixel % width) as u32, (pixel / width) as u32);
         self.run(bound, planes, label)?;
         Ok(self.last.insert(image).clone())
     }
@@ -153,7 +163,8 @@ impl Drawing {
         let (table, mut b) = (&self.table, Builder::new());
         let (area, uncovered) = (surface.area(&mut b, table), surface.uncovered(&mut b, table));
         let input = |b: &mut Builder, word| surface.input(b, table, word);
-        let outcome = bound.evaluate(&mut b, input, area, Mode::Fixing(table))?;
+        let fixed = |word| table.fixed(word as usize);
+        let outcome = bound.evaluate_fixing(&mut b, input, area, Mode::Wide, &fixed)?;
         let blank = b.or(outcome.discarded, uncovered);
         let outputs = match canvas {
             Some(canvas) => canvas.words(&mut b, &outcome, blank),
@@ -179,9 +190,13 @@ impl Drawing {
         let (texels, table, limits) = (bound.texels(), self.table.words(), bound.limits());
         let outcome = bound.install(|| {
             let threads = rayon::current_num_threads();
-            grid.draw(planes, &GridContext { table, textures: &texels, host: &host, limits, threads })
+            grid.draw(
+                planes,
+                &GridContext { table, textures: &texels, host: &host, limits, threads },
+            )
         });
-        host.effects.into_inner().unwrap_or_else(PoisonError::into_inner).finish(outcome, label)
+        let mut effects = host.effects.into_inner().unwrap_or_else(PoisonError::into_inner);
+        bound.state.canceller.settle(effects.finish(outcome, label))
     }
 }
 

@@ -3,6 +3,7 @@
 //! Lanes reach an effect together, but a person expects one invocation after another. So under many
 //! lanes the text is held until the run ends, and the first lane's failure is the one reported.
 
+use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
@@ -32,7 +33,7 @@ pub(crate) struct Effects<'a> {
     /// The lanes that are only there for their neighbours' derivatives, and have no effects.
     pub helpers: Vec<bool>,
     /// By lane.
-    texts: Vec<String>,
+    texts: BTreeMap<usize, String>,
     held: usize,
     faults: Vec<(usize, source::Diagnostic)>,
     failure: Option<Box<Failure>>,
@@ -90,7 +91,7 @@ impl<'a> Effects<'a> {
             from => Diagnostic::new(sources, report.with_note(format!("in {from}"))),
         };
         self.held = 0;
-        for (lane, text) in self.texts.drain(..).enumerate() {
+        for (lane, text) in std::mem::take(&mut self.texts) {
             if lane <= last && !text.is_empty() {
                 (engine.print)(&Printed { text, invocation: label(lane) });
             }
@@ -175,8 +176,7 @@ impl<'a> Effects<'a> {
             (self.program.engine().print)(&Printed { text, invocation: Invocation::Single });
             return true;
         }
-        self.texts.resize_with(self.texts.len().max(lane + 1), String::new);
-        self.texts[lane] += &text;
+        *self.texts.entry(lane).or_default() += &text;
         self.held += text.len();
         self.held <= MAX_HELD_TEXT
     }
@@ -216,13 +216,22 @@ impl<'a> Effects<'a> {
             .ok_or_else(|| (0, "it is not registered".into()))?;
         host.1.call(self.program.profile(), calls, arguments, results)
     }
-}
 
-impl Host for Effects<'_> {
-    fn call(&mut self, call: &mut Call) -> Result<(), Stop> {
+    /// Answers a call whose lanes go by other numbers, such as those of a picture's pixels. A lane
+    /// without a number has no effects.
+    pub fn call_numbered(
+        &mut self,
+        call: &mut Call,
+        number: impl Fn(usize) -> Option<usize>,
+    ) -> Result<(), Stop> {
         let failed = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
-        let counts = |&lane: &usize| lane < failed && self.helpers.get(lane) != Some(&true);
-        let lanes: Buffer = call.active_lanes().filter(counts).map(|lane| lane as u32).collect();
+        let counts = |&lane: &usize| {
+            number(lane).is_some_and(|it| it < failed) && self.helpers.get(lane) != Some(&true)
+        };
+        let mut lanes: Buffer = call.active_lanes().filter(counts).map(|it| it as u32).collect();
+        lanes.sort_unstable_by_key(|&lane| number(lane as usize));
+        let numbers: Buffer =
+            lanes.iter().filter_map(|&lane| number(lane as usize)).map(|it| it as u32).collect();
         let Some(site) = self.sites.get(call.site as usize).filter(|_| !lanes.is_empty()) else {
             return Ok(());
         };
@@ -232,7 +241,7 @@ impl Host for Effects<'_> {
         }
         let size = call.result_count();
         let mut results = Buffer::from_elem(0, lanes.len() * size);
-        self.answer(site, &lanes, &arguments, &mut results);
+        self.answer(site, &numbers, &arguments, &mut results);
         for number in 0..size {
             let register = call.result_mut(number);
             for (&lane, words) in lanes.iter().zip(results.chunks_exact(size)) {
@@ -244,5 +253,11 @@ impl Host for Effects<'_> {
             Some(failure) if failure.lane == 0 => Err(Stop::Host),
             _ => Ok(()),
         }
+    }
+}
+
+impl Host for Effects<'_> {
+    fn call(&mut self, call: &mut Call) -> Result<(), Stop> {
+        self.call_numbered(call, Some)
     }
 }

@@ -177,7 +177,7 @@ impl State {
     }
 
     /// The leaves that the entry point reads.
-    fn read_leaves(&self) -> impl Iterator<Item = (usize, &Leaf)> {
+    pub fn read_leaves(&self) -> impl Iterator<Item = (usize, &Leaf)> {
         self.interface.leaves.iter().enumerate().filter(|(_, leaf)| {
             let Some(survey) = self.entry.as_ref().map(|entry| &entry.lowered.survey) else {
                 return false;

@@ -11,6 +11,7 @@ mod bound;
 mod call;
 mod codec;
 mod data;
+pub(crate) mod draw;
 mod effects;
 mod elements;
 mod entry;
@@ -28,6 +29,8 @@ mod reflect;
 mod rows;
 mod runner;
 mod signature;
+mod specialise;
+pub(crate) mod surface;
 mod value;
 
 pub use batch::Batch;

@@ -1,16 +1,16 @@
 //! Decides which words of a table are compiled in as constants, and when that code is stale.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::cell::Cell;
 
 use crate::ir::{Builder, Value};
 
 /// Every word is a constant until it changes under code that was built on it. From then on it is
 /// read at run time, so a frame count costs one more compilation and not one a frame.
 #[derive(Debug, Default)]
-pub(crate) struct Specialiser {
+pub(super) struct Specialiser {
     words: Vec<u32>,
-    /// Whether code was built on each word. Evaluation may run on another thread.
-    relied_on: Vec<AtomicBool>,
+    /// Whether code was built on each word.
+    relied_on: Vec<Cell<bool>>,
     changing: Vec<bool>,
 }
 
@@ -19,11 +19,11 @@ impl Specialiser {
     pub(super) fn update(&mut self, words: Vec<u32>) -> bool {
         let mut stale = words.len() != self.words.len();
         if stale {
-            self.relied_on = words.iter().map(|_| AtomicBool::new(false)).collect();
+            self.relied_on = vec![Cell::new(false); words.len()];
             self.changing = vec![false; words.len()];
         }
         for (index, (old, new)) in self.words.iter().zip(&words).enumerate() {
-            if old != new && std::mem::take(self.relied_on[index].get_mut()) {
+            if old != new && self.relied_on[index].take() {
                 (self.changing[index], stale) = (true, true);
             }
         }
@@ -40,7 +40,7 @@ impl Specialiser {
         if *self.changing.get(index)? {
             return None;
         }
-        self.relied_on[index].store(true, Ordering::Relaxed);
+        self.relied_on[index].set(true);
         Some(self.words[index])
     }
 

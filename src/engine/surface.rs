@@ -56,14 +56,18 @@ impl SurfaceWords {
             words.push(u32::from(switch).wrapping_neg());
             // A slope of -0 would pass for one that is not zero.
             let slope = |slope: f32| if slope == 0.0 { 0 } else { slope.to_bits() };
-            words.extend(planes.iter().flat_map(|it| [it.origin.to_bits(), slope(it.dx), slope(it.dy)]));
+            words.extend(
+                planes.iter().flat_map(|it| [it.origin.to_bits(), slope(it.dx), slope(it.dy)]),
+            );
         };
         record(surface.triangles.is_some(), surface.triangles.unwrap_or_default().as_flattened());
         record(surface.divisor.is_some(), &surface.divisor.unwrap_or_default());
         for input in &surface.inputs {
             let flat = Plane::default();
             match *input {
-                Varying::Word(word) => record(false, &[Plane { origin: f32::from_bits(word), ..flat }, flat]),
+                Varying::Word(word) => {
+                    record(false, &[Plane { origin: f32::from_bits(word), ..flat }, flat])
+                }
                 Varying::Plane(plane) => record(false, &[plane, flat]),
                 Varying::Triangles(planes) => record(true, &planes),
             }
@@ -130,7 +134,9 @@ fn switched(
 /// order and the single rounding are llvmpipe's: they decide which texel an exact edge falls in.
 fn plane(b: &mut Builder, words: &Specialiser, at: usize) -> Value {
     let mut sum = words.value(b, at);
-    for (slope, position) in [(at + 1, Builder::column as fn(&mut Builder) -> Value), (at + 2, Builder::row)] {
+    for (slope, position) in
+        [(at + 1, Builder::column as fn(&mut Builder) -> Value), (at + 2, Builder::row)]
+    {
         if words.fixed(slope) != Some(0) {
             let operands = [words.value(b, slope), position(b), sum];
             sum = b.apply(Op::Fma, &operands);

@@ -104,7 +104,9 @@ impl Preset {
             return self.give(name, |instance| instance.set(name, value.clone()));
         };
         let [number] = value.numbers() else {
-            return Err(Error::Input(format!("the parameter `{name}` takes one number, not {value}")));
+            return Err(Error::Input(format!(
+                "the parameter `{name}` takes one number, not {value}"
+            )));
         };
         parameter.value = number.to_f64() as f32;
         self.apply(name, number.to_f64() as f32)

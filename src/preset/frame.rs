@@ -83,9 +83,11 @@ impl Frames {
         self.target(plan, plan.passes.len() - 1).format().measure(viewport, 1)?;
         let (mut sizes, mut bytes) = (vec![input], 0);
         for (index, pass) in plan.passes.iter().enumerate() {
-            let size = [0, 1].map(|axis| pass.scale[axis].apply(sizes[index][axis], viewport[axis]));
-            let words = (self.target(plan, index).format().measure(size, 1))
-                .map_err(|cause| Error::Input(format!("the scale of pass {index} is too large: {cause}")))?;
+            let size =
+                [0, 1].map(|axis| pass.scale[axis].apply(sizes[index][axis], viewport[axis]));
+            let words = (self.target(plan, index).format().measure(size, 1)).map_err(|cause| {
+                Error::Input(format!("the scale of pass {index} is too large: {cause}"))
+            })?;
             bytes += words * size_of::<u32>();
             if bytes > MAX_PICTURE_BYTES {
                 return Err(Error::Input(format!(

@@ -55,7 +55,8 @@ fn inputs(
     let mut inputs: Vec<_> = words.map(|word| Varying::Word(bound.default_input(word))).collect();
     for leaf in &bound.interface.leaves {
         let Some(Source::Input(first)) = leaf.source else { continue };
-        let holding = leaf.ty.innermost().scalar().map(|scalar| Holding::of(profile, scalar));
+        let types = std::iter::successors(Some(leaf.ty.clone()), |ty| Some(ty.element()?.0));
+        let holding = types.filter_map(|ty| ty.scalar()).map(|it| Holding::of(profile, it)).next();
         let is_float = matches!(holding, Some(Holding::Real(_) | Holding::Whole));
         for component in components(leaf) {
             match varying(leaf, &component) {

@@ -69,7 +69,10 @@ impl Pass {
             .and_then(|()| self.run(job));
         // A picture that nothing else holds is drawn over in the next frame.
         for shader in [&mut self.vertex, &mut self.fragment] {
-            shader.samplers.iter().for_each(|&(unit, _)| shader.instance.state.textures[unit] = None);
+            shader
+                .samplers
+                .iter()
+                .for_each(|&(unit, _)| shader.instance.state.textures[unit] = None);
         }
         image
     }
@@ -86,8 +89,7 @@ impl Pass {
             ))
         })?;
         let channels = link::output(fragment.interface, "COLOR", 0);
-        let canvas =
-            Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
+        let canvas = Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
         self.fragment.drawing.draw(fragment, &surface, &canvas)
     }
 }
@@ -108,7 +110,8 @@ impl Shader {
     /// The paths of its uniforms, samplers among them.
     pub(super) fn inputs(&self) -> impl Iterator<Item = &str> {
         let leaves = self.instance.state.interface.leaves.iter();
-        let uniforms = leaves.filter(|it| matches!(it.source, Some(Source::Table(_) | Source::Unit(_))));
+        let uniforms =
+            leaves.filter(|it| matches!(it.source, Some(Source::Table(_) | Source::Unit(_))));
         uniforms.map(|leaf| &*leaf.path)
     }
 

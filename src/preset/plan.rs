@@ -98,9 +98,9 @@ impl Plan {
             Some(entry) => Some(entry.whole_number()? as usize),
             None => None,
         };
-        let numbers = settings.entries().map(|entry| {
-            (entry.key.to_owned(), entry.number().map_err(|error| error.to_string()))
-        });
+        let numbers = settings
+            .entries()
+            .map(|entry| (entry.key.to_owned(), entry.number().map_err(|error| error.to_string())));
         Ok(Self { passes, textures: textures(&settings)?, feedback, numbers: numbers.collect() })
     }
 }

@@ -32,8 +32,12 @@ impl Quad {
         });
         let perspective = (weights != [weights[0]; 4]).then_some(weights);
         let is_placed = corners.as_flattened().iter().all(|coordinate| coordinate.is_finite());
-        (is_placed && weights.iter().all(|&weight| weight > 0.0))
-            .then_some(Self { corners, perspective, size, folded: false })
+        (is_placed && weights.iter().all(|&weight| weight > 0.0)).then_some(Self {
+            corners,
+            perspective,
+            size,
+            folded: false,
+        })
     }
 
     pub(super) fn varying(&mut self, values: [f32; 4]) -> Varying {

@@ -52,10 +52,14 @@ impl<'a> Settings<'a> {
     pub(super) fn require(&self, key: &str, reason: &str) -> Result<Entry<'a>, Error> {
         self.get(key).ok_or_else(|| {
             let stem = |key: &'a str| key.trim_end_matches(|c: char| c.is_ascii_digit());
-            let misspelt = self.entries.keys().copied().filter(|&other| !key.starts_with(stem(other)));
+            let misspelt =
+                self.entries.keys().copied().filter(|&other| !key.starts_with(stem(other)));
             let hint = closest(key, misspelt).map(|near| format!("; is `{near}` meant to be it?"));
             let path = self.path.display();
-            Error::Input(format!("{path}: `{key}` is not set, {reason}{}", hint.unwrap_or_default()))
+            Error::Input(format!(
+                "{path}: `{key}` is not set, {reason}{}",
+                hint.unwrap_or_default()
+            ))
         })
     }
 
@@ -125,8 +129,14 @@ impl<'a> Entry<'a> {
     /// The existing file that the value names, from the preset's folder.
     pub(super) fn file(&self) -> Result<PathBuf, Error> {
         let folder = self.path.parent().unwrap_or(Path::new(""));
-        [self.rest, self.text].into_iter().find_map(|written| find_path(folder, written)).ok_or_else(
-            || self.error(format!("`{}` names `{}`, and there is no such file", self.key, self.rest)),
-        )
+        [self.rest, self.text]
+            .into_iter()
+            .find_map(|written| find_path(folder, written))
+            .ok_or_else(|| {
+                self.error(format!(
+                    "`{}` names `{}`, and there is no such file",
+                    self.key, self.rest
+                ))
+            })
     }
 }

@@ -63,7 +63,8 @@ impl Arguments {
             preset.set_texture(name, textures::load(description, Origin::Top)?)?;
         }
         self.set.iter().try_for_each(|(name, value)| preset.set_text(name, value))?;
-        let (Some(image), Some(output), false) = (&self.image, &self.output, self.parameters) else {
+        let (Some(image), Some(output), false) = (&self.image, &self.output, self.parameters)
+        else {
             list_parameters(&preset);
             return Ok(());
         };

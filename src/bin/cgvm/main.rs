@@ -8,6 +8,7 @@ mod check;
 mod console;
 mod disasm;
 mod eval;
+mod filter;
 mod flags;
 mod inspect;
 mod interrupt;
@@ -50,6 +51,7 @@ enum Command {
     Check(check::Arguments),
     Disasm(disasm::Arguments),
     Inspect(inspect::Arguments),
+    Filter(filter::Arguments),
     Test(test::Arguments),
     Profiles(profiles::Arguments),
     /// Print the completion script for a shell
@@ -69,6 +71,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Disasm(arguments) => arguments.run(),
         Command::Inspect(arguments) => arguments.run(),
+        Command::Filter(arguments) => arguments.run(),
         Command::Test(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),
         Command::Completions { shell } => {
