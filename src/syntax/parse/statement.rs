@@ -53,11 +53,9 @@ impl Parser<'_> {
         if self.eat(";") {
             return Ok(StmtKind::Empty);
         }
-        if self.at_declaration() {
+        let has_unknown_type = self.is_name(0) && self.is_name(1) && !self.token(1).starts_line;
+        if self.at_declaration() || has_unknown_type {
             return self.local_declaration();
-        }
-        if self.is_name(0) && self.is_name(1) && !self.token(1).starts_line {
-            return Err(self.unknown_type());
         }
         let expression = self.expression()?;
         self.semicolon()?;

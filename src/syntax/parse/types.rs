@@ -120,7 +120,15 @@ impl Parser<'_> {
         match word {
             "struct" | "class" | "interface" => return self.nested(Self::structure),
             "signed" | "unsigned" => return self.integer_type(),
-            _ if !self.is_type_itself(0) => return Err(self.unknown_type()),
+            _ if !self.is_type_itself(0) => {
+                let failed = self.unknown_type();
+                if !(self.is_name(0) && self.is_name(1)) {
+                    return Err(failed);
+                }
+                // It stands where a type must, so the rest can still be checked.
+                self.advance();
+                return Ok(TypeKind::Named(self.ident(token)));
+            }
             _ => self.advance(),
         };
         if self.meaning(token) == Meaning::Type {
@@ -232,7 +240,7 @@ impl Parser<'_> {
         })))
     }
 
-    pub(super) fn unknown_type(&mut self) -> Failed {
+    fn unknown_type(&mut self) -> Failed {
         if !self.is_name(0) {
             return self.unexpected("a type");
         }
