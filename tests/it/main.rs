@@ -1,11 +1,9 @@
 //! The integration tests, as one binary with a module for each topic.
 
-mod conformance;
-mod type_checker;
-//! The integration tests, in one binary to save link time.
-
 mod commands;
+mod conformance;
 mod mutations;
 mod rows;
 mod shell;
 mod syntax_errors;
+mod type_checker;
