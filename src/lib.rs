@@ -23,6 +23,10 @@ mod engine;
 mod raster;
 
 mod preset;
+
+#[cfg(feature = "capi")]
+mod capi;
+
 pub use engine::{
     Batch, Canceller, Data, Diagnostic, Engine, Entry, Error, Facing, Function, HostError,
     Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Result, Role, Rows,

@@ -109,9 +109,9 @@ impl Caller {
             None => self.callable.kernel(state, Mode::Wide)?,
         };
         let engine = state.program.engine();
-        let threads = match parallel && !kernel.prints() {
-            true => engine.install(rayon::current_num_threads).min(count / LEAST_PER_THREAD).max(1),
-            false => 1,
+        let threads = match count / LEAST_PER_THREAD {
+            useful @ 2.. if parallel && !kernel.prints() => useful.min(engine.thread_count()),
+            _ => 1,
         };
         while self.wide.len() < threads {
             self.wide.push(Runner::wide(kernel.clone())?);

@@ -248,7 +248,7 @@ impl Instance {
 
 /// A `Function` of another program, such as the one before a reload, is looked up again.
 #[inline(always)]
-fn caller<'a>(
+pub(super) fn caller<'a>(
     callers: &'a mut rustc_hash::FxHashMap<u64, Box<Caller>>,
     state: &State,
     key: u64,

@@ -7,7 +7,7 @@ use super::data::{Data, Kind, Layout, Words};
 use crate::profile::{Integers, Profile};
 
 /// Long enough that a single call does not allocate.
-pub(super) type Buffer = SmallVec<[u32; 64]>;
+pub(crate) type Buffer = SmallVec<[u32; 64]>;
 
 /// What a host function can fail with. `?` and `.into()` make one from any error or string.
 pub type HostError = Box<dyn std::error::Error + Send + Sync>;

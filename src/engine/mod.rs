@@ -16,6 +16,8 @@ mod effects;
 mod elements;
 mod entry;
 mod error;
+#[cfg(feature = "capi")]
+mod flat;
 mod host;
 mod instance;
 mod kernel;
@@ -49,3 +51,13 @@ pub use program::Program;
 pub use reflect::{Pass, Role, Signature, Technique, Variable};
 pub use rows::Rows;
 pub use value::{Type, Value};
+
+#[cfg(feature = "capi")]
+pub(crate) use {
+    batch::Settings as BatchSettings,
+    data::Kind as NumberKind,
+    elements::Elements,
+    flat::FlatFunction,
+    host::{Buffer, HostFunction},
+    runner::Runner,
+};

@@ -181,6 +181,10 @@ impl Engine {
         self.compile("")?.instance()?.eval(expression)
     }
 
+    pub(crate) fn thread_count(&self) -> usize {
+        if self.threads == 0 { rayon::current_num_threads() } else { self.threads }
+    }
+
     /// Runs `work` where rayon uses this engine's threads.
     pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
         let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();

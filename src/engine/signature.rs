@@ -71,11 +71,11 @@ fn is_argument(parameter: &Parameter) -> bool {
         && semantic.is_none_or(|it| !Semantic::new(&it.name).is("FACE", 0))
 }
 
-fn argument_types(function: &Function) -> Vec<&Type> {
+pub(super) fn argument_types(function: &Function) -> Vec<&Type> {
     function.parameters.iter().filter(|it| is_argument(it)).map(|it| &it.ty).collect()
 }
 
-fn result_types(function: &Function) -> Vec<&Type> {
+pub(super) fn result_types(function: &Function) -> Vec<&Type> {
     let outputs = function.parameters.iter().filter(|it| it.direction != Direction::In);
     let returned = Some(&function.result).filter(|ty| **ty != Type::Void);
     returned.into_iter().chain(outputs.map(|it| &it.ty)).collect()
