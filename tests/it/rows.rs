@@ -109,3 +109,11 @@ fn many_rows_keep_their_order_their_prints_and_their_discards() {
     assert!(done.stdout == format!("return\n{doubled}"));
     assert_eq!(done.stderr, "[row 20000] 20000\n[row 40000] 40000\n");
 }
+
+#[test]
+fn a_name_in_another_case_goes_before_a_semantic() {
+    let program = "float2 main(float color : TEXCOORD0, float tint : COLOR, float2 normal : NORMAL) { return float2(color, tint) + normal.x; }";
+    let folder = Folder::new();
+    folder.file("a.cg", program).file("rows", "Color,COLOR,NORMAL.X\n1,2,10\n");
+    assert_eq!(folder.cgvm("run a.cg -i rows").output(), "return.x,return.y\n11,12\n");
+}

@@ -11,7 +11,11 @@ fn report(source: &str) -> String {
         _ => Err("no such file".to_owned()),
     };
     let engine = Engine::new().profile("arbfp1".parse().unwrap()).includes(header);
-    engine.compile_named("shader.cg", source).and_then(|program| program.entry("main")).unwrap_err().render(false)
+    engine
+        .compile_named("shader.cg", source)
+        .and_then(|program| program.entry("main"))
+        .unwrap_err()
+        .render(false)
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use cgvm::{Entry, Error, Instance, Result, Type};
+use cgvm::{Entry, Error, Instance, Result, Type, Variable};
 
 use crate::{console, flags};
 
@@ -41,41 +41,50 @@ impl Header {
 
 pub struct Inputs<'a> {
     instance: &'a Instance,
-    /// The paths that are spelt alike but for letter case, spaces and punctuation.
-    by_key: HashMap<String, Vec<String>>,
+    names: ByKey,
+    semantics: ByKey,
 }
+
+/// Paths, grouped where they differ only in letter case, spaces and punctuation.
+type ByKey = HashMap<String, Vec<String>>;
 
 impl<'a> Inputs<'a> {
     pub fn new(entry: &Entry, instance: &'a Instance) -> Self {
-        let mut by_key: HashMap<_, Vec<_>> = HashMap::new();
-        for variable in entry.signature().parameters.into_iter().chain(entry.program().globals()) {
+        let mut variables = entry.signature().parameters;
+        variables.extend(entry.program().globals());
+        let index = |name_of: fn(&Variable) -> Option<&String>| {
+            let mut by_key = ByKey::new();
             let mut add = |path: &str| {
                 let paths = by_key.entry(key(path)).or_default();
                 if !paths.iter().any(|known| known == path) && instance.type_of(path).is_ok() {
                     paths.push(path.to_owned());
                 }
             };
-            for name in variable.semantic.iter().chain([&variable.name]) {
-                match variable.ty.components() <= MOST_PARTS_LISTED {
-                    true => visit_parts(name, &variable.ty, &mut |path, _| add(path)),
+            for (name, ty) in variables.iter().filter_map(|it| Some((name_of(it)?, &it.ty))) {
+                match ty.components() <= MOST_PARTS_LISTED {
+                    true => visit_parts(name, ty, &mut |path, _| add(path)),
                     false => add(name),
                 }
             }
-        }
-        Self { instance, by_key }
+            by_key
+        };
+        let names = index(|variable| Some(&variable.name));
+        Self { instance, names, semantics: index(|variable| variable.semantic.as_ref()) }
     }
 
     /// The path and the type of the input that a heading names, however it was typed.
     pub fn find(&self, heading: &str) -> Result<(String, Type)> {
-        let heading = heading.trim();
-        let exact = self.instance.type_of(heading).map(|ty| (heading.to_owned(), ty));
-        exact.or_else(|unknown| match self.by_key.get(&key(heading)).map(Vec::as_slice) {
-            Some([path]) => Ok((path.clone(), self.instance.type_of(path)?)),
+        let (heading, key) = (heading.trim(), key(heading));
+        let alike = [&self.names, &self.semantics].into_iter().filter_map(|paths| paths.get(&key));
+        let path = match alike.clone().find(|paths| !paths.is_empty()).map(Vec::as_slice) {
+            _ if alike.flatten().any(|path| path == heading) => heading,
+            Some([path]) => path,
             Some([first, second, ..]) => {
-                Err(Error::Input(format!("it could mean `{first}` or `{second}`")))
+                return Err(Error::Input(format!("it could mean `{first}` or `{second}`")));
             }
-            _ => Err(unknown),
-        })
+            _ => heading,
+        };
+        Ok((path.to_owned(), self.instance.type_of(path)?))
     }
 
     pub fn header<'h>(
