@@ -242,7 +242,10 @@ impl Instance {
     /// The bytecode that [`Self::run`] runs, as text whose form may change.
     pub fn disassemble(&mut self) -> Result<String> {
         let (state, entry) = (&self.state, self.state.entry()?);
-        Ok(Kernel::new(state, entry, &Ports::of_entry(entry), Mode::Single)?.bytecode.to_string())
+        let kernel = Kernel::new(state, entry, &Ports::of_entry(entry), Mode::Single)?;
+        let locate =
+            |span| entry.program.sources().line(span).map(|(file, line)| format!("{file}:{line}"));
+        Ok(kernel.bytecode.disassemble(&locate))
     }
 }
 

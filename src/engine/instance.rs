@@ -20,6 +20,7 @@ use crate::ir::lower::Options;
 use crate::ir::{self, Interface};
 use crate::source::{Span, on_deep_stack};
 use crate::texture::{Sampler, Texture};
+use crate::vm;
 
 /// Which side of its polygon an invocation is on: what `gl_FrontFacing` and `FACE` read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -119,6 +120,12 @@ impl State {
     }
 
     pub fn sources(&self, path: &str, target: &Target) -> Result<Vec<Source>> {
+        if target.ty.is_open() {
+            return Err(Error::Input(format!(
+                "`{path}` is a `{}`, which has no fixed layout",
+                target.ty
+            )));
+        }
         target.sources(&self.interface).ok_or_else(|| {
             let is_output = self.interface.variables[target.variable].output.is_some();
             let what = if is_output { "an output" } else { "the program's own" };
@@ -199,6 +206,7 @@ impl State {
 
 impl Instance {
     pub(super) fn new(program: &Program, entry: Option<&Entry>) -> Result<Self> {
+        vm::Level::chosen().map_err(|why| Error::Input(why.to_owned()))?;
         let options =
             entry.map_or_else(|| program.call_options(true), |it| Options::clone(&it.options));
         let interface = match entry {

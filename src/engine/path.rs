@@ -45,7 +45,14 @@ impl Target {
             (None, _) => (bearers(name), steps),
         };
         let found: Option<Vec<_>> = roots.into_iter().map(|it| it.follow(profile, steps)).collect();
-        found.filter(|found| !found.is_empty()).ok_or_else(|| unknown(interface, path))
+        // Only the interface knows where the fields of a struct with an open part lie.
+        let listed = || {
+            interface.leaves.iter().rfind(|leaf| leaf.path == path).map(|it| vec![Self::leaf(it)])
+        };
+        found
+            .filter(|found| !found.is_empty())
+            .or_else(listed)
+            .ok_or_else(|| unknown(interface, path))
     }
 
     fn follow(mut self, profile: Profile, mut steps: &str) -> Option<Self> {
@@ -65,7 +72,7 @@ impl Target {
                 let name;
                 (name, steps) = rest.split_at(rest.find(['.', '[']).unwrap_or(rest.len()));
                 (offset, ty) = match &self.ty {
-                    Type::Struct(layout) => {
+                    Type::Struct(layout) if !self.ty.is_open() => {
                         let index = layout.fields.iter().position(|field| *field.name == *name)?;
                         let before = layout.fields[..index].iter().map(|field| size(&field.ty));
                         (before.sum(), layout.fields[index].ty.clone())

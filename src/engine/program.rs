@@ -219,20 +219,29 @@ impl Program {
 
     /// The value of an initialiser or an annotation, if it can be had without the host.
     pub(super) fn constant(&self, expression: &sema::Expr) -> Option<Value> {
-        match &expression.kind {
-            ExprKind::String(text) => return Some(Value::string(text.clone())),
-            ExprKind::Constant(parts) => {
-                let numbers: Vec<_> = parts.iter().map(|&part| Number::from(part)).collect();
-                return Value::from_numbers(&super::Type(expression.ty.clone()), &numbers).ok();
-            }
-            _ => {}
+        if let ExprKind::String(text) = &expression.kind {
+            return Some(Value::string(text.clone()));
         }
         on_deep_stack(|| {
+            if let Some(numbers) = literal(expression) {
+                return Value::from_numbers(&super::Type(expression.ty.clone()), &numbers).ok();
+            }
             let mut module = self.module().clone();
             let id = module.add_value(expression.clone());
             let program = self.derive(Arc::clone(self.sources()), module);
             self.instance().and_then(|mut it| it.call_once(&program, id)).ok()
         })
+    }
+}
+
+/// The components of an expression that has no arithmetic left in it.
+fn literal(expression: &sema::Expr) -> Option<Vec<Number>> {
+    match &expression.kind {
+        ExprKind::Constant(parts) => Some(parts.iter().map(|&part| part.into()).collect()),
+        ExprKind::Construct(parts) => {
+            Some(parts.iter().map(literal).collect::<Option<Vec<_>>>()?.concat())
+        }
+        _ => None,
     }
 }
 

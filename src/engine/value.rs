@@ -65,7 +65,8 @@ pub(crate) fn scalars(ty: &sema::Type) -> Vec<Scalar> {
 
 /// A value of any Cg type: its [`Type`] and a flat list of numbers, matrices by rows.
 ///
-/// It displays as Cg. Make one from Rust [`Data`] with `into`.
+/// It displays as Cg. There a vector or a matrix shows a negative zero as `0`, so that `-N` reads as
+/// it would on paper; a scalar and a [`Number`] show the sign. Make one from Rust [`Data`] with `into`.
 ///
 /// ```
 /// let value = cgvm::Engine::new().eval("-float3(0, 0.5, 1).zy")?;
@@ -191,7 +192,8 @@ impl fmt::Display for Value {
         match &self.ty.0 {
             sema::Type::Numeric(_, Shape::Scalar) => write!(f, "{}", self.numbers[0]),
             sema::Type::Numeric(..) => {
-                list(&call, self.numbers.iter().map(Number::to_string).collect(), ")")
+                let unsigned = |text: String| if text == "-0" { "0".to_owned() } else { text };
+                list(&call, self.numbers.iter().map(|it| unsigned(it.to_string())).collect(), ")")
             }
             sema::Type::Array(..) => {
                 let elements = self.elements().unwrap_or_default();
