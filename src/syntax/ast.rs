@@ -19,15 +19,6 @@ pub(crate) struct Ident {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Unit {
     pub items: Vec<Item>,
-    pub pragmas: Vec<Pragma>,
-}
-
-/// A `#pragma` line that was not skipped. Macros in it are not expanded.
-#[derive(Clone, Debug)]
-pub(crate) struct Pragma {
-    /// What follows the word `pragma`, without comments.
-    pub text: String,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

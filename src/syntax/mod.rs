@@ -79,8 +79,7 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> ast::Unit {
-        let (items, text) = self.read(sources, file, diagnostics, |parser| parser.unit());
-        ast::Unit { items, pragmas: text.pragmas.into_iter().map(|(_, pragma)| pragma).collect() }
+        ast::Unit { items: self.read(sources, file, diagnostics, |parser| parser.unit()).0 }
     }
 
     /// Parses a file that holds one expression or braced list. `None` comes with an error.
@@ -143,7 +142,7 @@ pub(crate) fn parse_detached(name: &str, text: &str) -> Result<ast::Unit, String
     tokens.iter_mut().for_each(|token| token.span = Span::default());
     let items = Parser::new(&mut reader, &tokens, &sources, &mut diagnostics).unit();
     if !has_errors(&diagnostics) {
-        return Ok(ast::Unit { items, pragmas: Vec::new() });
+        return Ok(ast::Unit { items });
     }
     // Once more with spans, for a report that points at the fault.
     diagnostics.clear();

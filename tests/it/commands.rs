@@ -93,6 +93,14 @@ fn check_takes_the_flags_of_cgc() {
 }
 
 #[test]
+fn a_missing_include_is_an_error_in_a_script_and_a_warning_where_nvidia_forgives_it() {
+    let folder = Folder::new();
+    folder.file("a.cg", "#include \"gone.h\"\nfloat4 main() : COLOR { return 1; }");
+    folder.cgvm("check a.cg").says(1, "error: cannot include `gone.h`");
+    folder.cgvm("check a.cg --profile arbfp1").says(0, "warning: cannot include `gone.h`");
+}
+
+#[test]
 fn a_pass_chooses_entries_profiles_and_arguments() {
     let effect = "float4 paint(uniform float k) : COLOR { return k; }
         float4 place(float4 p : POSITION) : POSITION { return ddx(p); }

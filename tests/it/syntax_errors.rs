@@ -25,7 +25,7 @@ fn errors_name_their_place_and_cause() {
         "#include \"macros.h\"\nfloat a = QUARTER(1);",
         "#include \"macros.h\"\nfloat4 main() : COLOR { return TINT * 2; }",
         "#include \"macros.h\"\nfloat a = HALVE(1, 2);",
-        "#include \"other.h\"",
+        "#include \"other.h\"\nfloat4 main() : COLOR { return OTHER; }",
         "#defien A\n#if 1.5\n#endif\n#error SIZE is required",
         "\t/* 機能 é */\tfloat a = 1 − 2;",
         "void f() {\n    if (true) {\n}",

@@ -1,5 +1,6 @@
 //! The groups of flags that several commands share.
 
+use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -7,8 +8,8 @@ use cgvm::{
     Dialect, Engine, Entry, Error, Facing, FileResolver, Format, Instance, Precision, Profile,
     Program, Result, Stage,
 };
-use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Args, Command};
 
 use crate::console;
 use crate::textures::{self, Origin};
@@ -20,7 +21,7 @@ const MOST_BYTES_READ: u64 = 40 << 20;
 #[derive(Args, Clone, Default)]
 pub struct Target {
     /// The rules and number formats to compile for; `cgvm profiles` lists them
-    #[arg(short, long, value_parser = profile_parser(), ignore_case = true, hide_possible_values = true)]
+    #[arg(short, long, value_parser = profile_parser(), hide_possible_values = true)]
     pub profile: Option<Profile>,
     #[command(flatten)]
     pub settings: Settings,
@@ -35,8 +36,29 @@ impl Target {
 
 /// Parses the name of a profile, and offers the names to shells.
 pub fn profile_parser() -> impl TypedValueParser<Value = Profile> {
-    PossibleValuesParser::new(Profile::all().map(Profile::name))
-        .try_map(|name| name.parse::<Profile>())
+    #[derive(Clone)]
+    struct Parser;
+
+    impl TypedValueParser for Parser {
+        type Value = Profile;
+
+        fn parse_ref(
+            &self,
+            command: &Command,
+            flag: Option<&Arg>,
+            word: &OsStr,
+        ) -> Result<Profile, clap::Error> {
+            // The list has no aliases, but its refusal comes with a suggestion.
+            let listed = PossibleValuesParser::new(Profile::all().map(Profile::name))
+                .try_map(|name| name.parse());
+            word.to_string_lossy().trim().parse().or_else(|_| listed.parse_ref(command, flag, word))
+        }
+
+        fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+            Some(Box::new(Profile::all().map(|profile| profile.name().into())))
+        }
+    }
+    Parser
 }
 
 /// How to compile and run, in whatever profile.

@@ -28,7 +28,7 @@ pub struct Arguments {
     paths: Vec<PathBuf>,
     /// The profiles to run each test in, with commas between them
     #[arg(short, long, default_value = "vm", value_delimiter = ',', value_parser = flags::profile_parser())]
-    #[arg(ignore_case = true, hide_possible_values = true)]
+    #[arg(hide_possible_values = true)]
     profile: Vec<Profile>,
     /// Run only the tests whose names contain this text
     #[arg(short, long, value_name = "TEXT", default_value = "", hide_default_value = true)]

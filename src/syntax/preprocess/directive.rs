@@ -2,9 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Macro, Preprocessor};
+use super::{LEAST_CHARGE, Macro, Preprocessor};
 use crate::source::{Diagnostic, FileId, Span};
-use crate::syntax::ast::Pragma;
 use crate::syntax::lexer::Lines;
 use crate::syntax::token::{Kind, Token};
 
@@ -46,7 +45,7 @@ impl Preprocessor<'_> {
                     .map(drop)
                     .ok_or_else(|| Diagnostic::warning(span, "`#endif` has no `#if`"))
             }
-            "pragma" => return self.pragma(span),
+            "pragma" => return self.pragma(),
             "error" | "warning" => {
                 let line = self.rest_of_line(Lines::EndOrContinue);
                 let report =
@@ -109,11 +108,21 @@ impl Preprocessor<'_> {
             Diagnostic::error(directive, "expected \"file\" or <file> after `#include`")
         })?;
         self.rest_of_line(Lines::End);
-        let file = self.resolve(includer, &path).map_err(|cause| {
-            Diagnostic::error(span, format!("cannot include `{path}`: {cause}"))
-        })?;
-        if !self.once.contains(self.sources.text(file)) {
-            self.enter(file, span);
+        match self.resolve(includer, &path) {
+            Ok(file) if self.once.contains(self.sources.text(file)) => {}
+            Ok(file) => self.enter(file, span),
+            Err(cause) => {
+                let message = format!("cannot include `{path}`: {cause}");
+                if self.reader.accepts_hlsl || self.reader.resolver.is_none() {
+                    return Err(Diagnostic::error(span, message));
+                }
+                let note = "it is left out, as NVIDIA's runtime leaves it out";
+                self.report(Diagnostic::warning(span, message).with_note(note));
+                self.bytes_left = self.bytes_left.saturating_sub(LEAST_CHARGE);
+                if self.bytes_left == 0 {
+                    return Err(Diagnostic::error(span, "too many includes are missing"));
+                }
+            }
         }
         Ok(())
     }
@@ -130,14 +139,13 @@ impl Preprocessor<'_> {
         Ok(file)
     }
 
-    fn pragma(&mut self, directive: Span) {
+    fn pragma(&mut self) {
         let line = self.rest_of_line(Lines::EndOrContinue);
         let text = self.reader.symbols.spell(&line);
         if text == "once" {
             return self.once.extend(self.open.last().map(|open| open.lexer.text().clone()));
         }
-        let span = self.sources.join(directive, line.last().map_or(directive, |last| last.span));
-        self.output.pragmas.push((self.output.tokens.len(), Pragma { text, span }));
+        self.output.pragmas.push((self.output.tokens.len(), text));
     }
 
     /// `#line` changes `__LINE__` only: messages always name the line that an editor shows.

@@ -15,7 +15,6 @@ use rustc_hash::FxHashMap;
 pub(super) use expand::Macro;
 
 use super::Reader;
-use super::ast::Pragma;
 use super::lexer::{Lexer, Lines};
 use super::token::{BySymbol, Kind, Token};
 use crate::source::{Diagnostic, FileId, MAX_SOURCE_BYTES, Sources, Span};
@@ -27,13 +26,15 @@ const MAX_EXPANSION: usize = 8_000_000;
 const MAX_INCLUDE_DEPTH: usize = 64;
 /// The most text that is read, counting a file each time it is included.
 const MAX_INCLUDED_BYTES: usize = 64 << 20;
+/// Looking for a file counts as this many bytes, even when it is empty or missing.
+const LEAST_CHARGE: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct Preprocessed {
     /// The last one is [`Kind::End`].
     pub tokens: Vec<Token>,
-    /// Each with the number of tokens before it.
-    pub pragmas: Vec<(usize, Pragma)>,
+    /// The text of each `#pragma`, with the number of tokens before it.
+    pub pragmas: Vec<(usize, String)>,
     /// The text ended inside a comment, a definition, a macro's arguments or an `#if`.
     pub is_unfinished: bool,
     /// An error left the tokens too incomplete for the parser's complaints to be of use.
@@ -125,8 +126,6 @@ impl Preprocessor<'_> {
     }
 
     fn enter(&mut self, file: FileId, at: Span) {
-        /// Opening a file costs something even when it is empty.
-        const LEAST_CHARGE: usize = 4096;
         let text = self.sources.text(file).clone();
         let charge = text.len().max(LEAST_CHARGE);
         let message = match self.sources.extent(file) {

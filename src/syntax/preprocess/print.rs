@@ -18,7 +18,7 @@ impl Preprocessed {
                 text.push('\n');
             }
             while let Some((_, pragma)) = pragmas.next_if(|(before, _)| *before == index) {
-                text.extend(["#pragma ", &pragma.text, "\n"]);
+                text.extend(["#pragma ", pragma, "\n"]);
             }
             depth = depth.saturating_sub(usize::from(spelling == "}"));
             match (text.bytes().next_back(), spelling.bytes().next()) {
