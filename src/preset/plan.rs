@@ -128,7 +128,7 @@ impl PassPlan {
         let is_scaled = kinds.iter().any(Option::is_some);
         let mut scale = [Scale::Source(1.0); 2];
         for (axis, key) in ["scale_x", "scale_y"].into_iter().enumerate().filter(|_| is_scaled) {
-            let factor = get("scale").or(get(key)).map_or(Ok(1.0), |entry| entry.number())?;
+            let factor = get("scale").or(get(key)).map_or(Ok(1.0), |entry| entry.size())?;
             let choices = [
                 ("source", Scale::Source(factor)),
                 ("viewport", Scale::Viewport(factor)),

@@ -107,6 +107,11 @@ impl<'a> Entry<'a> {
         number(self.text).ok_or_else(|| self.expected(what))
     }
 
+    pub(super) fn size(&self) -> Result<f32, Error> {
+        let size = Some(self.number()?).filter(|&number| number >= 0.0);
+        size.ok_or_else(|| self.expected("a number that is not negative"))
+    }
+
     pub(super) fn whole_number(&self) -> Result<u32, Error> {
         let whole = number(self.text).filter(|number| *number >= 0.0 && number.fract() == 0.0);
         whole.map(|number| number as u32).ok_or_else(|| self.expected("a whole number"))

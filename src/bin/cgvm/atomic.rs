@@ -53,11 +53,12 @@ impl Draft {
     fn open(&mut self) -> io::Result<File> {
         static COUNT: AtomicU64 = AtomicU64::new(0);
         let existing = fs::metadata(&self.name).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return File::options().write(true).open(&self.name);
-        }
-        if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
-            return Err(io::Error::other("the file is read-only"));
+        if let Some(existing) = &existing {
+            // A rename would replace even a file that the user may not write.
+            let file = File::options().write(true).open(&self.name)?;
+            if !existing.is_file() {
+                return Ok(file);
+            }
         }
         // A symbolic link stays one.
         let target = fs::canonicalize(&self.name).unwrap_or_else(|_| self.name.clone());
