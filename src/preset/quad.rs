@@ -95,11 +95,10 @@ impl Quad {
             let (across, down) = (from[1] - to[1], to[0] - from[0]);
             let length = across.abs().max(down.abs()).copysign(turn);
             let (dx, dy) = (across / length, down / length);
-            // Both triangles keep the diagonal, so that rounding leaves no gap between them.
-            let is_diagonal = triangle[edge] * triangle[(edge + 1) % 3] == 2;
-            let keeps = is_diagonal || dx > 0.0 || (dx == 0.0 && dy > 0.0);
-            let margin = if keeps { 0.5 } else { -0.5 } / SUBPIXELS;
-            Plane { origin: dx * (0.5 - from[0]) + dy * (0.5 - from[1]) + margin, dx, dy }
+            let margin = if dx > 0.0 || (dx == 0.0 && dy > 0.0) { 0.5 } else { -0.5 } / SUBPIXELS;
+            // Measuring from the same end makes the diagonal's two planes exact opposites.
+            let [x, y] = if triangle[edge] < triangle[(edge + 1) % 3] { from } else { to };
+            Plane { origin: dx * (0.5 - x) + dy * (0.5 - y) + margin, dx, dy }
         })
     }
 }

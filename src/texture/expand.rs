@@ -37,7 +37,7 @@ pub(crate) fn expand(
 
 fn size(b: &mut Builder, view: &View, geometry: Geometry, level: Value) -> Color {
     let zero = b.constant(0);
-    let level = if geometry == Geometry::Rect { zero } else { level };
+    let level = if matches!(geometry, Geometry::Rect | Geometry::Buffer) { zero } else { level };
     let [width, height, depth] = view.size(b, level);
     let layers = view.layout.size[2];
     match geometry {

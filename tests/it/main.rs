@@ -3,7 +3,9 @@
 mod commands;
 mod conformance;
 mod mutations;
+mod presets;
 mod rows;
 mod shell;
 mod syntax_errors;
+mod textures;
 mod type_checker;

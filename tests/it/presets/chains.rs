@@ -10,7 +10,8 @@ fn copy() -> String {
 
 #[test]
 fn scales_follow_the_source_the_viewport_or_neither() {
-    let sizes = shader(&["PASS1"], "float4(100 * PASS1.video_size + IN.texture_size, IN.output_size)");
+    let sizes =
+        shader(&["PASS1"], "float4(100 * PASS1.video_size + IN.texture_size, IN.output_size)");
     let settings = "scale_type0 = source\nscale_x0 = 2.5\nscale_y0 = 3
         scale_type_x1 = viewport\nscale_type_y1 = absolute\nscale_x1 = 0.5\nscale_y1 = 7";
     let picture = chain(&[copy(), copy(), sizes], settings).draw(&greys(&[0.0; 3]), 9, 2).unwrap();
@@ -19,14 +20,16 @@ fn scales_follow_the_source_the_viewport_or_neither() {
 
 #[test]
 fn a_scaled_last_pass_is_stretched_to_the_viewport() {
-    let mut preset = chain(&[shader(&[], "uv.xxxx")], "scale_type0 = source\nfloat_framebuffer0 = 1");
+    let mut preset =
+        chain(&[shader(&[], "uv.xxxx")], "scale_type0 = source\nfloat_framebuffer0 = 1");
     assert_eq!(reds(&preset.draw(&greys(&[0.0; 2]), 4, 1).unwrap()), [0.25, 0.25, 0.75, 0.75]);
 }
 
 #[test]
 fn the_input_is_nearest_with_a_black_border_unless_the_preset_says_otherwise() {
     let shifted = [shader(&[], "tex2D(IN.texture, uv + float2(0.375, 0))")];
-    let drawn = |settings| reds(&chain(&shifted, settings).draw(&greys(&[4.0, 8.0]), 2, 1).unwrap());
+    let drawn =
+        |settings| reds(&chain(&shifted, settings).draw(&greys(&[4.0, 8.0]), 2, 1).unwrap());
     assert_eq!(drawn(""), [8.0, 0.0]);
     assert_eq!(drawn("filter_linear0 = true"), [7.0, 2.0]);
     assert_eq!(drawn("filter_linear0 = true\nwrap_mode0 = repeat"), [7.0, 5.0]);
@@ -62,7 +65,8 @@ fn earlier_passes_go_by_number_distance_and_alias() {
                10 * AT(PASSPREV1).r + AT(PASSPREV4).r, 0)
         #endif
     ";
-    let settings = "alias1 = TWICE\nfloat_framebuffer0 = 1\nfloat_framebuffer1 = 1\nfloat_framebuffer2 = 1";
+    let settings =
+        "alias1 = TWICE\nfloat_framebuffer0 = 1\nfloat_framebuffer1 = 1\nfloat_framebuffer2 = 1";
     let passes = [step.clone(), step.clone(), step, shader(&names, color)];
     assert_eq!(next(&mut chain(&passes, settings), 1.0), [13.0, 23.0, 41.0]);
 }

@@ -57,7 +57,8 @@ fn reds(image: &Image) -> Vec<f32> {
 
 /// The first pixel's colour in the next frame.
 fn next(preset: &mut Preset, input: f32) -> [f32; 3] {
-    let [red, green, blue, alpha] = preset.draw(&greys(&[input]), 1, 1).unwrap().pixel(0, 0).unwrap();
+    let [red, green, blue, alpha] =
+        preset.draw(&greys(&[input]), 1, 1).unwrap().pixel(0, 0).unwrap();
     assert_eq!(alpha, 1.0);
     [red, green, blue]
 }

@@ -47,7 +47,9 @@ fn a_gif_holds_every_frame_at_the_rate() {
     folder.cgvm("filter a.cg in.png --frames 3 --fps 30 -o a.gif").output();
     let file = std::io::Cursor::new(std::fs::read(folder.path("a.gif")).unwrap());
     let frames = image::codecs::gif::GifDecoder::new(file).unwrap().into_frames();
-    let frames = frames.map(Result::unwrap).map(|it| (it.buffer()[(0, 0)][0], it.delay().numer_denom_ms().0));
+    let frames = frames
+        .map(Result::unwrap)
+        .map(|it| (it.buffer()[(0, 0)][0], it.delay().numer_denom_ms().0));
     assert_eq!(frames.collect::<Vec<_>>(), [(10, 30), (20, 40), (30, 30)]);
 }
 
@@ -65,7 +67,8 @@ fn prints_come_in_reading_order_with_their_pixel() {
     folder.file("b.cg", shader(&[], "(print(floor(uv * IN.output_size)), print(1), ddx(uv.xyxy))"));
     let printed = folder.cgvm("filter b.cg in.png --size 3x40 -o a.png").output();
     let pixels = (0..40).flat_map(|y| (0..3).map(move |x| (x, y)));
-    let lines = pixels.map(|(x, y)| format!("[pixel {x},{y}] float2({x}, {y})\n[pixel {x},{y}] 1\n"));
+    let lines =
+        pixels.map(|(x, y)| format!("[pixel {x},{y}] float2({x}, {y})\n[pixel {x},{y}] 1\n"));
     assert_eq!(printed, lines.collect::<String>());
 }
 
@@ -74,9 +77,13 @@ fn a_failure_changes_no_file_and_leaves_none() {
     let folder = folder();
     folder.file("out/a.png", "old").file("out/a0.png", "old").file("out/a.gif", "old");
     for name in ["a.png", "a%d.png", "a.gif"] {
-        folder.cgvm(&format!("filter a.cg in.png --frames 4 -o out/{name}")).says(1, "assertion failed");
+        folder
+            .cgvm(&format!("filter a.cg in.png --frames 4 -o out/{name}"))
+            .says(1, "assertion failed");
     }
-    folder.sh("ulimit -f 0; cgvm filter a.cg in.png -o out/a.png").says(1, "cannot write `out/a.png`");
+    folder
+        .sh("ulimit -f 0; cgvm filter a.cg in.png -o out/a.png")
+        .says(1, "cannot write `out/a.png`");
     assert_eq!(folder.sh("ls -A out; cat out/*").output(), "a.gif\na.png\na0.png\noldoldold");
     folder.cgvm("filter a.cg in.png -o none/a.png").says(1, "cannot write `none/a.png`");
     folder.cgvm("filter a.cg in.png -o a.jpg").says(1, "must end in .png, .exr or .gif");

@@ -64,7 +64,8 @@ fn a_fault_is_reported_with_its_place() {
         ("GAIN = 1.5", "feedback_pass = 1", "`feedback_pass` must be a pass from 0 to 0"),
     ] {
         let preset = open(folder.file("a.cgp", PLAIN.replace(from, to)), "a.cgp");
-        let error = preset.and_then(|mut it| it.draw(&greys(&[0.0]), 1, 1)).unwrap_err().to_string();
+        let error =
+            preset.and_then(|mut it| it.draw(&greys(&[0.0]), 1, 1)).unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
     }
 }

@@ -17,12 +17,8 @@ const TRILINEAR: State = State {
     mipmaps: Some(Filter::Linear),
     wrap: Wrap::Repeat,
 };
-const NEAREST: State = State {
-    minify: Filter::Nearest,
-    magnify: Filter::Nearest,
-    mipmaps: None,
-    wrap: Wrap::Repeat,
-};
+const NEAREST: State =
+    State { minify: Filter::Nearest, magnify: Filter::Nearest, mipmaps: None, wrap: Wrap::Repeat };
 
 /// A sampler type that filters: its name, how it is read, its size, and how many coordinates it has.
 #[derive(Clone, Copy)]
@@ -92,7 +88,12 @@ fn bound(model: &Model, image: fn(u32, u32, Vec<f64>) -> Image) -> Texture {
 }
 
 /// Draws `call`, in which `s` is the sampler, `p` the point and `i` the pixel as integers.
-fn check(sampler: &str, texture: Texture, call: &str, expected: impl Fn([f64; 4], [i64; 2]) -> Color) {
+fn check(
+    sampler: &str,
+    texture: Texture,
+    call: &str,
+    expected: impl Fn([f64; 4], [i64; 2]) -> Color,
+) {
     let vector = |[x, y, z, w]: [f64; 4]| format!("float4({x}, {y}, {z}, {w})");
     let source = format!(
         "void main_vertex(inout float4 at : POSITION) {{ at.xy = 2 * at.xy - 1; }}
@@ -270,7 +271,8 @@ fn fetched(model: &Model, level: i64, at: [i64; 3]) -> Color {
 fn fetch_reads_one_texel_of_a_level() {
     for ty in FLAT {
         let model = ty.model(State { wrap: Wrap::ClampToBorder, ..TRILINEAR });
-        let call = ty.call("tex$Gfetch(s, int4(i.x - 3, i.y % 3 + 2, i.y / 2 - 1, i.y / 2 - 1), $O)");
+        let call =
+            ty.call("tex$Gfetch(s, int4(i.x - 3, i.y % 3 + 2, i.y / 2 - 1, i.y / 2 - 1), $O)");
         check(&format!("sampler{}", ty.0), bound(&model, floats), &call, |_, [x, y]| {
             let (given, mut at) = ([x - 3, y % 3 + 2, y / 2 - 1], [0; 3]);
             (0..ty.axes()).for_each(|axis| at[axis] = given[axis] + OFFSET[axis]);
@@ -320,6 +322,8 @@ fn size_halves_with_the_level_but_not_in_layers() {
     ];
     for (ty, [x, y, z]) in at_level_one {
         let (texture, call) = (bound(&ty.model(TRILINEAR), bytes), "float4(tex$Gsize(s, 1), 0)");
-        check(&format!("sampler{}", ty.0), texture, &ty.call(call), |_, _| [x, y, z, 0].map(f64::from));
+        check(&format!("sampler{}", ty.0), texture, &ty.call(call), |_, _| {
+            [x, y, z, 0].map(f64::from)
+        });
     }
 }

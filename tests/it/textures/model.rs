@@ -64,7 +64,8 @@ impl Model {
         let (own, above) = (self.level_size(level), self.level_size(level - 1));
         let corner = |bits: i64| {
             let under = |axis: usize| 2 * at[axis] + (bits >> axis & 1);
-            let at = std::array::from_fn(|it| if own[it] == above[it] { at[it] } else { under(it) });
+            let at =
+                std::array::from_fn(|it| if own[it] == above[it] { at[it] } else { under(it) });
             (0.125, self.texel(level - 1, at))
         };
         sum((0..8).map(corner))
@@ -89,7 +90,8 @@ impl Model {
             Kind::Rect => (at, 0),
             Kind::Cube => {
                 // The face is that of the point itself, even for a neighbour.
-                let longest = |a: &usize, b: &usize| point.at[*a].abs().total_cmp(&point.at[*b].abs());
+                let longest =
+                    |a: &usize, b: &usize| point.at[*a].abs().total_cmp(&point.at[*b].abs());
                 let axis = (0..3).max_by(longest).unwrap();
                 let face = 2 * axis + usize::from(point.at[axis] < 0.0);
                 let [x, y, z] = at;
@@ -139,7 +141,13 @@ impl Model {
                 let scale = size[axis] as f64 / self.size[axis] as f64;
                 let u = position[axis] * scale - if is_linear { 0.5 } else { 0.0 };
                 let (step, share) = (corner >> axis & 1, u - u.floor());
-                weight *= if !is_linear { 1.0 } else if step == 1 { share } else { 1.0 - share };
+                weight *= if !is_linear {
+                    1.0
+                } else if step == 1 {
+                    share
+                } else {
+                    1.0 - share
+                };
                 let index = self.wrap(u.floor() as i64 + step + point.offset[axis], size[axis]);
                 texel = texel.zip(index).map(|(mut texel, index)| {
                     texel[axis] = index;

@@ -24,7 +24,7 @@ fn options_choose_the_filter_the_wrap_and_the_origin() {
         (",nearest", "0"),
         (",clamp", "170"),
         (",nearest,mirror", "170"),
-        (",border,border-color=1", "246"),
+        (",border,border-color=0.8", "201"),
         (",wrap-s=clamp,origin=bottom", "0"),
         (",clamp,srgb", "103"),
     ] {
