@@ -3,112 +3,13 @@
 
 use std::path::Path;
 
-use cgvm::{Engine, Entry, Error, Profile};
-
-const DEFAULT_TOLERANCE: f64 = 5e-4;
-
-/// What `main` returns, or `None` for a discarded fragment.
-type Colour = Option<Vec<f64>>;
-
-#[derive(Default)]
-struct Case<'a> {
-    name: &'a str,
-    source: &'a str,
-    inputs: Vec<(&'a str, &'a str)>,
-    verdicts: Vec<(Profile, bool)>,
-    values: Vec<(Profile, Colour)>,
-    tolerance: f64,
-}
-
-fn profile(word: &str) -> Profile {
-    word.split(':').next().unwrap().parse().unwrap()
-}
-
-impl<'a> Case<'a> {
-    fn parse(block: &'a str) -> Self {
-        let (header, source) = block.split_once("\n---\n").unwrap();
-        let mut lines = header.lines();
-        let name = lines.next().unwrap();
-        let mut case = Self { name, source, tolerance: DEFAULT_TOLERANCE, ..Self::default() };
-        for (key, rest) in lines.map(|line| line.split_once(' ').unwrap()) {
-            let words = rest.split(' ');
-            match key {
-                "set" => case.inputs.extend(words.map(|word| word.split_once('=').unwrap())),
-                "accept" | "reject" => {
-                    case.verdicts.extend(words.map(|word| (profile(word), key == "accept")));
-                }
-                "tolerance" => case.tolerance = rest.parse().unwrap(),
-                "value" => {
-                    let (profiles, numbers) = rest.split_once(": ").unwrap();
-                    let colour = (numbers != "discard")
-                        .then(|| numbers.split(' ').map(|it| it.parse().unwrap()).collect());
-                    case.values.extend(profiles.split(' ').map(|it| (profile(it), colour.clone())));
-                }
-                "profiles" => {}
-                _ => panic!("{name}: unknown line `{key}`"),
-            }
-        }
-        case
-    }
-
-    fn compile(&self, profile: Profile) -> cgvm::Result<Entry> {
-        Engine::new().profile(profile).compile(self.source)?.entry("main")
-    }
-
-    fn run(&self, entry: &Entry) -> cgvm::Result<Colour> {
-        let mut instance = entry.instance()?;
-        for (name, value) in &self.inputs {
-            instance.set_text(name, value)?;
-        }
-        let outcome = instance.run()?;
-        let numbers = outcome.returned.numbers().iter().map(|number| number.to_f64());
-        Ok((!outcome.discarded).then(|| numbers.collect()))
-    }
-
-    fn agrees(&self, got: &Colour, expected: &Colour) -> bool {
-        let (Some(got), Some(expected)) = (got, expected) else { return got == expected };
-        let least_scale = if self.tolerance > 0.0 { 1.0 } else { 0.0 };
-        let is_near = |(&got, &expected): (&f64, &f64)| {
-            let slack = self.tolerance.max(1e-7) * expected.abs().max(least_scale);
-            got == expected
-                || got.is_nan() && expected.is_nan()
-                || expected.is_finite() && (got - expected).abs() <= slack
-        };
-        got.len() == expected.len() && got.iter().zip(expected).all(is_near)
-    }
-
-    fn fault(&self, profile: Profile, is_valid: bool) -> Option<String> {
-        let entry = match self.compile(profile) {
-            Ok(entry) if is_valid => entry,
-            Ok(_) => return Some("accepted".into()),
-            Err(Error::Compile(_)) if !is_valid => return None,
-            Err(error) => return Some(error.to_string()),
-        };
-        let (_, expected) = self.values.iter().find(|(of, _)| *of == profile)?;
-        match self.run(&entry) {
-            Ok(got) if self.agrees(&got, expected) => None,
-            Ok(got) => Some(format!("gave {got:?} for {expected:?}")),
-            Err(error) => Some(error.to_string()),
-        }
-    }
-
-    /// The profiles without limits accept whatever all of NVIDIA's accept, except that `vm` also
-    /// reports the faults of functions that the entry point does not reach.
-    fn unlimited_fault(&self) -> Option<String> {
-        let is_valid = self.verdicts.iter().all(|&(_, is_valid)| is_valid);
-        let is_for_vm = !self.name.starts_with("unreached-");
-        let profiles = [Profile::GENERIC].into_iter().chain(is_for_vm.then_some(Profile::VM));
-        let profiles = profiles.filter(|_| is_valid);
-        let mut errors = profiles.filter_map(|it| Some((it, self.compile(it).err()?)));
-        errors.next().map(|(profile, error)| format!("{} on {profile}: {error}", self.name))
-    }
-}
+use crate::case::Case;
 
 fn check(file: &str) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/conformance");
     let text = std::fs::read_to_string(folder.join(file).with_extension("cases")).unwrap();
     let mut faults = Vec::new();
-    for case in text.strip_prefix("=== ").unwrap().split("\n=== ").map(Case::parse) {
+    for case in Case::read(&text) {
         assert!(!case.verdicts.is_empty(), "{} has no recorded verdict", case.name);
         faults.extend(case.verdicts.iter().find_map(|&(profile, is_valid)| {
             Some(format!("{} on {profile}: {}", case.name, case.fault(profile, is_valid)?))

@@ -1,7 +1,11 @@
 //! The integration tests, as one binary with a module for each topic.
 
+mod case;
 mod commands;
 mod conformance;
+mod faceforward;
+mod library;
+mod library_manual;
 mod mutations;
 mod presets;
 mod rows;

@@ -75,7 +75,7 @@ impl Overload {
     }
 
     fn new(instance: Instance, dialect: Dialect) -> Option<Self> {
-        let signature = instance.signature();
+        let signature = instance.signature().replace("unsigned ", "u");
         let (head, list) = signature.strip_suffix(')')?.split_once('(')?;
         let parameter = |text: &str| {
             let mut words = text.split_whitespace().rev().skip(1);

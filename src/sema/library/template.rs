@@ -155,7 +155,8 @@ fn substitute(text: &str, rows: &[Row]) -> String {
         let value = rows
             .iter()
             .find_map(|row| row.values.split('/').nth(row.variables.find(variable)? / 2));
-        result.extend(value.filter(|&value| value != "-"));
+        let letters = value.filter(|&value| value != "-").unwrap_or("").chars();
+        result.extend(letters.map(|letter| if letter == '~' { ' ' } else { letter }));
         result.push_str(rest);
     }
     result
