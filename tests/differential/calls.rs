@@ -44,7 +44,9 @@ fn disturb(draft: &mut Draft, ty: &str) -> String {
 pub fn call(mut draft: Draft, name: &str, functions: &[LibraryFunction]) -> String {
     let function = draft.pick(functions);
     let mut signatures = function.signatures(Profile::VM);
-    signatures.retain(|signature| !["double", "long", "unsigned"].iter().any(|it| signature.contains(it)));
+    signatures.retain(|signature| {
+        !["double", "long", "unsigned"].iter().any(|it| signature.contains(it))
+    });
     let signature = draft.pick(&signatures);
     let words: Vec<_> = signature.split(['(', ',', ')']).map(str::trim).collect();
     let result = words[0].split(' ').next().unwrap_or_default();

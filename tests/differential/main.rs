@@ -24,7 +24,8 @@ use draft::Draft;
 
 fn generate(seeds: Range<u64>) -> String {
     let all = LibraryFunction::all().filter(|it| it.topic() != "Scripts and tests");
-    let (textures, others): (Vec<_>, Vec<_>) = all.partition(|it| it.topic().starts_with("Texture"));
+    let (textures, others): (Vec<_>, Vec<_>) =
+        all.partition(|it| it.topic().starts_with("Texture"));
     let case = |seed| match seed % 10 {
         0..4 => programs::program(Draft::new(seed), &format!("program-{seed}")),
         4..7 => calls::call(Draft::new(seed), &format!("call-{seed}"), &others),
@@ -50,7 +51,9 @@ fn compare(text: &str) -> bool {
             println!("{}\n{}", faults.join("\n"), case.source);
         }
     }
-    println!("{programs} programs, {verdicts} verdicts, {values} values: {differing} programs differ");
+    println!(
+        "{programs} programs, {verdicts} verdicts, {values} values: {differing} programs differ"
+    );
     programs > 0 && differing == 0
 }
 

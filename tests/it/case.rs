@@ -104,4 +104,3 @@ impl<'a> Case<'a> {
         errors.next().map(|(profile, error)| format!("{} on {profile}: {error}", self.name))
     }
 }
-

@@ -24,7 +24,8 @@ fn situations(format: Format) -> [(f32, f32, Dot); 7] {
         Format::Fp16 => product < 2f32.powi(-25),
         _ => false,
     };
-    let grazing = |x: f32| (x, -x, if step_is_above(x * x) { Dot::ZeroOrNan } else { Dot::Negative });
+    let grazing =
+        |x: f32| (x, -x, if step_is_above(x * x) { Dot::ZeroOrNan } else { Dot::Negative });
     [
         (0.5, -0.75, Dot::Negative),
         (0.5, 0.75, Dot::Positive),
@@ -107,6 +108,10 @@ fn it_is_an_opcode() {
         let source = "float3 main(float3 n, float3 i) { return faceforward(n, i, n); }";
         let entry = Engine::new().dialect(dialect).compile(source).unwrap().entry("main").unwrap();
         let listing = entry.instance().unwrap().disassemble().unwrap();
-        assert_eq!(listing.split_whitespace().filter(|&word| word == opcode).count(), 3, "{listing}");
+        assert_eq!(
+            listing.split_whitespace().filter(|&word| word == opcode).count(),
+            3,
+            "{listing}"
+        );
     }
 }

@@ -79,7 +79,12 @@ fn generic_forgives_as_arbfp1_does() {
     for profile in ["generic", "arbfp1"] {
         assert_values(
             profile,
-            &[("sqrt(-4.0)", "2"), ("pow(-4.0, 0.5)", "2"), ("max(0, 2.75f)", "2.75"), ("round(-2.5)", "-2")],
+            &[
+                ("sqrt(-4.0)", "2"),
+                ("pow(-4.0, 0.5)", "2"),
+                ("max(0, 2.75f)", "2.75"),
+                ("round(-2.5)", "-2"),
+            ],
         );
     }
     assert_values("gp5fp", &[("sqrt(-4.0)", "nan"), ("max(0, 2.75f)", "2")]);

@@ -65,7 +65,11 @@ const MEASURED: &[Measured] = &[
 ];
 
 /// Each result beside the exact one.
-fn sample(profile: Profile, of: Precision, &(expression, exact, range, _): &Measured) -> Vec<(f32, f64)> {
+fn sample(
+    profile: Profile,
+    of: Precision,
+    &(expression, exact, range, _): &Measured,
+) -> Vec<(f32, f64)> {
     let source = format!("float measured(float input) {{ {of} x = input; return {expression}; }}");
     let program = Engine::new().profile(profile).compile(&source).unwrap();
     let mut instance = program.instance().unwrap();
@@ -98,9 +102,11 @@ fn accuracy() -> String {
 
 fn availability(function: LibraryFunction) -> String {
     let is_nvidias = |profile: &Profile| ![Profile::VM, Profile::GENERIC].contains(profile);
-    let (has, lacks): (Vec<_>, Vec<_>) =
-        Profile::all().filter(is_nvidias).partition(|&it| function.profiles().any(|with| with == it));
-    let list = |profiles: &[Profile]| profiles.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ");
+    let (has, lacks): (Vec<_>, Vec<_>) = Profile::all()
+        .filter(is_nvidias)
+        .partition(|&it| function.profiles().any(|with| with == it));
+    let list =
+        |profiles: &[Profile]| profiles.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ");
     match (has.len(), lacks.len()) {
         (_, 0) => String::new(),
         (with, without) if with <= without => format!("Only in {}.", list(&has)),
@@ -165,7 +171,11 @@ fn narrow_results_are_within_a_step() {
                     _ => 1.0 / 1024.0,
                 };
                 let ours = format.round(ours);
-                assert!(ours == nearest || (ours - nearest).abs() <= step, "{of} {}: {ours} for {exact}", row.0);
+                assert!(
+                    ours == nearest || (ours - nearest).abs() <= step,
+                    "{of} {}: {ours} for {exact}",
+                    row.0
+                );
             }
         }
     }

@@ -34,8 +34,8 @@ impl Emitter {
             Reinterpret => return first.words.clone(),
             All => smallvec![self.reduce(Op::And, &first.words, !0)],
             Any => smallvec![self.reduce(Op::Or, &first.words, 0)],
-            Pack(packing) => smallvec![self.pack(packing, &first.words)],
-            Unpack(packing) => self.unpack(packing, first.words[0], scalar, result.components()),
+            Pack(packing) => return self.pack(packing, &first.words, scalar),
+            Unpack(packing) => return self.unpack(packing, first, scalar, result.components()),
             FaceForward => self.face_forward(Op::FaceForward, scalar, arguments),
             FaceForwardHlsl => self.face_forward(Op::FaceForwardHlsl, scalar, arguments),
             _ => (0..result.components())
@@ -45,11 +45,6 @@ impl Emitter {
         let capability = match intrinsic {
             Saturate | Select => return words,
             Ddx | Ddy => Capability::Derivatives,
-            Pack(_) | Unpack(_)
-                if scalar != Scalar::UInt && first.ty.scalar() != Some(Scalar::UInt) =>
-            {
-                Capability::Packing
-            }
             _ => Capability::Maths,
         };
         words.iter().map(|&word| self.needs(capability, word)).collect()

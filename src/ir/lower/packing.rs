@@ -1,12 +1,14 @@
 //! Several numbers in one word. This works on true integers even in profiles that have none.
 
-use super::emit::{Emitter, Words};
+use super::emit::{Emitter, Value, Words};
+use crate::ir::Holding;
 use crate::ir::code::Temp;
 use crate::ir::op::Op;
+use crate::profile::Capability;
 use crate::sema::{Packing, Scalar};
 
 impl Emitter {
-    pub fn pack(&mut self, packing: Packing, components: &[Temp]) -> Temp {
+    pub fn pack(&mut self, packing: Packing, components: &[Temp], into: Scalar) -> Words {
         let bits = 32 / components.len() as i32;
         let field = |(index, &x): (usize, &Temp)| {
             let code = if packing == Packing::Half {
@@ -24,10 +26,31 @@ impl Emitter {
             self.apply(Op::Shl, &[code, position])
         };
         let fields: Words = components.iter().enumerate().map(field).collect();
-        self.reduce(Op::Or, &fields, 0)
+        let word = self.reduce(Op::Or, &fields, 0);
+        let word = self.needs(capability(into), word);
+        self.convert_held(self.bits_as(into), self.holding(into), &[word])
     }
 
-    pub fn unpack(&mut self, packing: Packing, word: Temp, scalar: Scalar, count: usize) -> Words {
+    /// How the packed word is held. In a `float` it is no number, and must not be converted.
+    fn bits_as(&self, carrier: Scalar) -> Holding {
+        if carrier.is_real() {
+            self.holding(carrier)
+        } else {
+            Holding::Int { bits: 32, signed: false }
+        }
+    }
+
+    pub fn unpack(
+        &mut self,
+        packing: Packing,
+        packed: &Value,
+        scalar: Scalar,
+        count: usize,
+    ) -> Words {
+        let carrier = packed.ty.scalar().unwrap_or(Scalar::Float);
+        let word =
+            self.convert_held(self.holding(carrier), self.bits_as(carrier), &packed.words)[0];
+        let word = self.needs(capability(carrier), word);
         let count = count as i32;
         let bits = 32 / count;
         let component = |index: i32| {
@@ -47,6 +70,10 @@ impl Emitter {
         };
         (0..count).map(component).collect()
     }
+}
+
+fn capability(carrier: Scalar) -> Capability {
+    if carrier.is_real() { Capability::Packing } else { Capability::BitOperators }
 }
 
 /// The least number that a field holds, the code of 1 less that of 0, and the code of 0.
