@@ -34,6 +34,10 @@ pub use engine::{
 };
 pub use preset::{Parameter, Preset};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
+pub use raster::{
+    Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,
+    oriented_area, signed_area,
+};
 pub use sema::library::LibraryFunction;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};

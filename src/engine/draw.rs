@@ -39,11 +39,13 @@ pub(crate) struct Canvas {
     pub opaque: bool,
     /// Row 0 is the bottom of the picture.
     pub upwards: bool,
+    /// Leaves out prints and assertions, which another draw has made.
+    pub quiet: bool,
 }
 
 impl Canvas {
     pub(crate) fn new(size: [u32; 2], target: Target, channels: [Option<u32>; 4]) -> Self {
-        Self { size, target, channels, opaque: false, upwards: false }
+        Self { size, target, channels, opaque: false, upwards: false, quiet: false }
     }
 
     fn words(&self, b: &mut Builder, outcome: &Outcome, blank: Value) -> Vec<Value> {
@@ -181,9 +183,11 @@ impl Drawing {
         planes: vm::Canvas,
         label: impl Fn(usize) -> Invocation,
     ) -> Result<()> {
-        let Some(Compiled { grid, .. }) = &self.compiled else { return Ok(()) };
+        let Some(Compiled { grid, canvas, .. }) = &self.compiled else { return Ok(()) };
+        let mut effects = bound.effects();
+        effects.is_quiet = canvas.is_some_and(|canvas| canvas.quiet);
         let host = PixelEffects {
-            effects: Mutex::new(bound.effects()),
+            effects: Mutex::new(effects),
             size: [planes.width, planes.height],
             upwards: planes.bottom_up,
         };

@@ -32,6 +32,8 @@ pub(crate) struct Effects<'a> {
     pub is_single: bool,
     /// The lanes that are only there for their neighbours' derivatives, and have no effects.
     pub helpers: Vec<bool>,
+    /// Whether this run repeats another, so that only host functions are answered.
+    pub is_quiet: bool,
     /// By lane.
     texts: BTreeMap<usize, String>,
     held: usize,
@@ -65,6 +67,7 @@ impl<'a> Effects<'a> {
             warned,
             is_single: false,
             helpers,
+            is_quiet: false,
             texts,
             held: 0,
             faults,
@@ -119,6 +122,7 @@ impl<'a> Effects<'a> {
             .map(|(i, &lane)| (lane as usize, &arguments[i * size..][..size]));
         let first = (lanes[0] as usize, &arguments[..size]);
         match &site.request {
+            request if self.is_quiet && !matches!(request, Request::Host(_)) => {}
             Request::Print(pieces) | Request::Printf(pieces) => {
                 for (lane, words) in each {
                     let values = self.values(pieces, words);

@@ -8,6 +8,7 @@ mod library;
 mod library_manual;
 mod mutations;
 mod presets;
+mod render;
 mod rows;
 mod shell;
 mod syntax_errors;

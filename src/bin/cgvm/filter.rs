@@ -76,12 +76,12 @@ impl Arguments {
         let (width, height) =
             self.size.unwrap_or((DEFAULT_SCALE * input.width(), DEFAULT_SCALE * input.height()));
         let frames = self.frames.unwrap_or(files.len() as u32);
-        pictures::write_frames(output, frames, self.fps, |frame| {
+        pictures::write_frames(&[output], frames, self.fps, |frame| {
             // The last picture of a sequence stays for any frames after it.
             if let Some(file) = files.get(frame as usize).filter(|_| frame > 0) {
                 input = Image::open(file)?;
             }
-            preset.draw(&input, width, height)
+            Ok(vec![preset.draw(&input, width, height)?])
         })
     }
 }

@@ -16,8 +16,10 @@ mod json;
 mod junit;
 mod pictures;
 mod profiles;
+mod render;
 mod rows;
 mod run;
+mod scene;
 mod sequence;
 mod table;
 mod test;
@@ -51,6 +53,7 @@ enum Command {
     Check(check::Arguments),
     Disasm(disasm::Arguments),
     Inspect(inspect::Arguments),
+    Render(render::Arguments),
     Filter(filter::Arguments),
     Test(test::Arguments),
     Profiles(profiles::Arguments),
@@ -71,6 +74,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Disasm(arguments) => arguments.run(),
         Command::Inspect(arguments) => arguments.run(),
+        Command::Render(arguments) => arguments.run(),
         Command::Filter(arguments) => arguments.run(),
         Command::Test(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),

@@ -1,6 +1,7 @@
 //! Writes pictures: one file, a numbered sequence, or an animated GIF.
 
-use std::io::{self, Seek, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Seek, Write};
 use std::path::Path;
 use std::time::Duration;
 
@@ -45,7 +46,7 @@ impl Container {
             Self::Gif => {
                 let mut animation = Animation::new(file, image, 1.0)?;
                 animation.push(image)?;
-                animation.finish()
+                animation.finish().map(drop)
             }
         }
     }
@@ -75,43 +76,82 @@ pub fn write_picture(path: &Path, image: &Image) -> Result<()> {
     atomic::replace(path, |file| container.encode(image, file))
 }
 
-/// Draws frames 0 to `frames - 1`. A name with `%d` in it and a GIF get them all, and any other
-/// name the last. No file changes unless every frame succeeds.
+/// Draws frames 0 to `frames - 1`, each as a picture for every path. A name with `%d` in it and a
+/// GIF get them all, and any other name the last. No file changes unless every frame succeeds.
 pub fn write_frames(
-    path: &Path,
+    paths: &[&Path],
     frames: u32,
     fps: f32,
-    mut draw: impl FnMut(u32) -> Result<Image>,
+    mut draw: impl FnMut(u32) -> Result<Vec<Image>>,
 ) -> Result<()> {
-    let container = Container::of(path)?;
-    let progress = Progress::new(frames);
-    let mut draw = |frame| draw(frame).inspect(|_| progress.advance());
-    if let Some(sequence) = Sequence::parse(path) {
-        let write = |frame| {
-            let (draft, mut file) = Draft::new(&sequence.path(frame))?;
-            container.encode(&draw(frame)?, &mut file).map_err(|cause| draft.error(cause))?;
-            draft.close(file).map(|()| draft)
-        };
-        let drafts: Vec<_> = (0..frames).map(write).collect::<Result<_>>()?;
-        return drafts.into_iter().try_for_each(Draft::commit);
-    }
     // Opening first reports a bad path before the work, not after it.
-    let (draft, mut file) = Draft::new(path)?;
-    let failed = |cause| draft.error(cause);
-    if container == Container::Gif {
-        let first = draw(0)?;
-        let mut animation = Animation::new(&mut file, &first, fps).map_err(failed)?;
-        for image in [Ok(first)].into_iter().chain((1..frames).map(draw)) {
-            animation.push(&image?).map_err(failed)?;
+    let mut films: Vec<_> = paths.iter().map(|path| Film::open(path)).collect::<Result<_>>()?;
+    let (progress, mut drafts) = (Progress::new(frames), Vec::new());
+    for frame in 0..frames {
+        for (film, image) in films.iter_mut().zip(draw(frame)?) {
+            drafts.extend(film.push(&image, frame, frame + 1 == frames, fps)?);
         }
-        animation.finish().map_err(failed)?;
-    } else {
-        let last = frames.saturating_sub(1);
-        (0..last).try_for_each(|frame| draw(frame).map(drop))?;
-        container.encode(&draw(last)?, &mut file).map_err(failed)?;
+        progress.advance();
     }
-    draft.close(file)?;
-    draft.commit()
+    drafts.into_iter().try_for_each(Draft::commit)
+}
+
+/// Where the frames of one picture go.
+enum Film {
+    Sequence(Container, Sequence),
+    Waiting(Container, Draft, BufWriter<File>),
+    Animating(Draft, Box<Animation<BufWriter<File>>>),
+    Closed,
+}
+
+impl Film {
+    fn open(path: &Path) -> Result<Self> {
+        let container = Container::of(path)?;
+        match Sequence::parse(path) {
+            Some(sequence) => Ok(Self::Sequence(container, sequence)),
+            None => Draft::new(path).map(|(draft, file)| Self::Waiting(container, draft, file)),
+        }
+    }
+
+    /// Returns the file that this frame completes.
+    fn push(
+        &mut self,
+        image: &Image,
+        frame: u32,
+        is_last: bool,
+        fps: f32,
+    ) -> Result<Option<Draft>> {
+        let complete = |container: Container, draft: Draft, mut file| {
+            container.encode(image, &mut file).map_err(|cause| draft.error(cause))?;
+            draft.close(file).map(|()| Some(draft))
+        };
+        match std::mem::replace(self, Self::Closed) {
+            Self::Sequence(container, sequence) => {
+                let (draft, file) = Draft::new(&sequence.path(frame))?;
+                *self = Self::Sequence(container, sequence);
+                return complete(container, draft, file);
+            }
+            Self::Waiting(Container::Gif, draft, file) => {
+                let animation =
+                    Animation::new(file, image, fps).map_err(|cause| draft.error(cause))?;
+                *self = Self::Animating(draft, Box::new(animation));
+                return self.push(image, frame, is_last, fps);
+            }
+            Self::Waiting(container, draft, file) if is_last => {
+                return complete(container, draft, file);
+            }
+            Self::Animating(draft, mut animation) => {
+                animation.push(image).map_err(|cause| draft.error(cause))?;
+                if is_last {
+                    let file = animation.finish().map_err(|cause| draft.error(cause))?;
+                    return draft.close(file).map(|()| Some(draft));
+                }
+                *self = Self::Animating(draft, animation);
+            }
+            unchanged => *self = unchanged,
+        }
+        Ok(None)
+    }
 }
 
 /// Leaves out alpha where all is opaque. The settings favour speed over size.
@@ -174,8 +214,8 @@ impl<W: Write> Animation<W> {
         self.encoder.write_frame(&frame).map_err(io::Error::other)
     }
 
-    fn finish(self) -> io::Result<()> {
-        self.encoder.into_inner().map(drop).map_err(io::Error::other)
+    fn finish(self) -> io::Result<W> {
+        self.encoder.into_inner().map_err(io::Error::other)
     }
 }
 

@@ -1,0 +1,171 @@
+//! Draws triangles into some rows of the pictures: coverage, the depth test, shading and writing.
+
+use std::ops::Range;
+
+use super::fragments::Queue;
+use super::pipeline::Pipeline;
+use super::shader::Worker;
+use super::triangle::{Fragment, Gradients, Triangle};
+use crate::engine::{Invocation, Result};
+
+/// The depth where nothing has been drawn. It lies beyond the far plane, so that the far plane shows.
+pub(super) const EMPTY: f32 = f32::INFINITY;
+
+pub(super) struct Band<'a> {
+    pub pipeline: &'a Pipeline<'a>,
+    /// Counted from the top of the picture. The first is even, so that no quad lies in two bands.
+    pub rows: Range<u32>,
+    pub depths: &'a mut [f32],
+    /// Where the shader's first outputs go.
+    pub planes: Vec<&'a mut [u32]>,
+    pub queue: Queue,
+}
+
+impl Band<'_> {
+    pub fn draw<'t>(
+        &mut self,
+        worker: &mut Worker,
+        triangles: impl Iterator<Item = &'t Triangle>,
+    ) -> Result<()> {
+        for triangle in triangles {
+            self.scan(worker, triangle)?;
+        }
+        self.shade(worker)
+    }
+
+    fn scan(&mut self, worker: &mut Worker, triangle: &Triangle) -> Result<()> {
+        let (width, height) = (self.pipeline.settings.width, self.pipeline.settings.height);
+        let ys = triangle.rows(height - self.rows.end..height - self.rows.start);
+        let gradients = triangle.gradients();
+        for row in ((height - ys.end) & !1..height - ys.start).step_by(2) {
+            let top = (height - 1 - row) as i32;
+            let [lower, upper] = [top - 1, top].map(|y| match u32::try_from(y) {
+                Ok(y) if ys.contains(&y) => triangle.span(y, width),
+                _ => 0..0,
+            });
+            if !self.pipeline.shader.takes_derivatives {
+                for (y, span) in [(top, upper), (top - 1, lower)] {
+                    for x in span {
+                        let fragment = self.fragment(triangle, &gradients, [x as i32, y], true);
+                        self.enqueue(worker, triangle, &[fragment])?;
+                    }
+                }
+                continue;
+            }
+            let start = [&lower, &upper]
+                .into_iter()
+                .filter(|span| !span.is_empty())
+                .map(|span| span.start)
+                .min();
+            for left in (start.unwrap_or(0) & !1..lower.end.max(upper.end)).step_by(2) {
+                let lanes = [
+                    (left, top - 1, &lower),
+                    (left + 1, top - 1, &lower),
+                    (left, top, &upper),
+                    (left + 1, top, &upper),
+                ];
+                let quad = lanes.map(|(x, y, span)| {
+                    self.fragment(triangle, &gradients, [x as i32, y], span.contains(&x))
+                });
+                self.enqueue(worker, triangle, &quad)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes the depth test now, as far as the fragment program cannot tell.
+    #[inline]
+    fn fragment(
+        &mut self,
+        triangle: &Triangle,
+        gradients: &Gradients,
+        pixel: [i32; 2],
+        is_covered: bool,
+    ) -> Fragment {
+        let Pipeline { link, records, depth, discarded, shader, .. } = self.pipeline;
+        let mut fragment = gradients.fragment(pixel);
+        let is_clipped = |place: usize| {
+            let distances =
+                triangle.vertices.map(|vertex| f32::from_bits(records.of(vertex)[place]));
+            fragment.interpolate(distances) < 0.0
+        };
+        fragment.is_helper = !is_covered || (4..4 + link.clip_distances).any(is_clipped);
+        if fragment.is_helper || depth.is_some() {
+            return fragment;
+        }
+        let stored = &mut self.depths[self.offset(pixel)];
+        match discarded {
+            None if fragment.depth < *stored => *stored = fragment.depth,
+            // What waits in the queue is not in the buffer yet, so who prints would depend on the lane count.
+            Some(_) if fragment.depth < *stored || shader.has_effects => {}
+            _ => fragment.is_helper = true,
+        }
+        fragment
+    }
+
+    #[inline]
+    fn enqueue(
+        &mut self,
+        worker: &mut Worker,
+        triangle: &Triangle,
+        fragments: &[Fragment],
+    ) -> Result<()> {
+        if fragments.iter().any(|fragment| !fragment.is_helper) {
+            self.queue.push(triangle, fragments);
+        }
+        if self.queue.fragments.len() == worker.machine.lanes() {
+            self.shade(worker)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn offset(&self, pixel: [i32; 2]) -> usize {
+        let (x, row) = self.pipeline.column_and_row(pixel);
+        (row - self.rows.start) as usize * self.pipeline.settings.width as usize + x as usize
+    }
+
+    /// Runs the queue, and writes the results in the order of the triangles.
+    fn shade(&mut self, worker: &mut Worker) -> Result<()> {
+        let (pipeline, fragments) = (self.pipeline, &self.queue.fragments);
+        if fragments.is_empty() {
+            return Ok(());
+        }
+        for (slot, &feed) in pipeline.link.feeds.iter().enumerate() {
+            if worker.machine.reads_input(slot) {
+                self.queue.fill(feed, &pipeline.records, worker.machine.input_mut(slot));
+            }
+        }
+        self.queue.fill_areas(worker.machine.input_mut(pipeline.link.feeds.len()));
+        if pipeline.shader.has_effects {
+            worker.effects.helpers = fragments.iter().map(|fragment| fragment.is_helper).collect();
+        }
+        worker.run(fragments.len(), |lane| {
+            let (x, row) = pipeline.column_and_row(fragments[lane].pixel);
+            Invocation::Pixel(x, row)
+        })?;
+
+        let output = |number| worker.machine.output(number);
+        let (depths, discarded) = (pipeline.depth.map(output), pipeline.discarded.map(output));
+        let colours: smallvec::SmallVec<[&[u32]; 4]> = (0..self.planes.len()).map(output).collect();
+        for (lane, fragment) in fragments.iter().enumerate() {
+            if fragment.is_helper || discarded.is_some_and(|mask| mask[lane] != 0) {
+                continue;
+            }
+            let offset = self.offset(fragment.pixel);
+            if depths.is_some() || discarded.is_some() {
+                let depth = depths.map_or(fragment.depth, |depths| f32::from_bits(depths[lane]));
+                if depth >= self.depths[offset] {
+                    continue;
+                }
+                self.depths[offset] = depth;
+            }
+            self.planes
+                .iter_mut()
+                .zip(&colours)
+                .for_each(|(plane, colour)| plane[offset] = colour[lane]);
+        }
+        self.queue.clear();
+        Ok(())
+    }
+}

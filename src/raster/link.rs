@@ -1,0 +1,154 @@
+//! Matches a fragment program's inputs with a vertex program's outputs.
+
+use super::signals::{self, PADDING, Signal};
+use crate::engine::{Error, Instance, Result};
+use crate::ir::Holding;
+use crate::profile::{Integers, Semantic, Stage};
+
+/// `CLP0` to `CLP7`.
+const CLIP_DISTANCES: u32 = 8;
+
+/// One word of the record that is kept of each vertex.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Export {
+    Output(u32),
+    /// The hardware of the older profiles keeps colours in [0, 1].
+    Clamped(u32),
+    Constant(f32),
+}
+
+/// Where one input word of the fragment program comes from.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Feed {
+    Constant(u32),
+    /// A component of `WPOS`.
+    Window(usize),
+    Primitive(Holding),
+    /// The places in a vertex's record for front and for back faces.
+    Varying([usize; 2], Interpolation),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Interpolation {
+    Perspective,
+    Linear,
+    /// The triangle's last vertex counts.
+    Flat,
+}
+
+pub(super) struct Link<'a> {
+    /// The position comes first, then the clip distances.
+    pub exports: Vec<Export>,
+    pub clip_distances: usize,
+    /// By input word.
+    pub feeds: Vec<Feed>,
+    /// The paths of the inputs that get a value.
+    pub fed: Vec<&'a str>,
+    clamps_colours: bool,
+}
+
+impl<'a> Link<'a> {
+    pub fn new(vertex: &Instance, fragment: &'a Instance) -> Result<Self> {
+        let outputs = signals::outputs(vertex, Stage::Vertex)?;
+        let position = signals::register(&outputs, &Semantic::new("POSITION"))?
+            .ok_or_else(|| Error::Input("the vertex program writes no POSITION".into()))?;
+        let padded = position.into_iter().zip(PADDING);
+        let mut exports: Vec<_> =
+            padded.map(|(word, or)| word.map_or(Export::Constant(or), Export::Output)).collect();
+        for index in 0..CLIP_DISTANCES {
+            let distance = signals::register(&outputs, &Semantic { name: "CLP".into(), index })?;
+            exports.extend(distance.and_then(|words| words[0]).map(Export::Output));
+        }
+        let mut link = Self {
+            clip_distances: exports.len() - position.len(),
+            exports,
+            feeds: fragment.state.inputs.iter().copied().map(Feed::Constant).collect(),
+            fed: Vec::new(),
+            clamps_colours: vertex.program().profile().integers() == Integers::Floats,
+        };
+        for input in signals::inputs(fragment) {
+            let feeds = link.feeds_for(&input, &outputs)?;
+            link.feeds[input.word as usize..][..feeds.len()].copy_from_slice(&feeds);
+            link.fed.extend(feeds.first().map(|_| input.leaf.path.as_str()));
+        }
+        Ok(link)
+    }
+
+    /// A feed for each word of the input, or none.
+    fn feeds_for(&mut self, input: &Signal, outputs: &[Signal]) -> Result<Vec<Feed>> {
+        match input.semantic.name.as_str() {
+            "WPOS" | "POSITION" => {
+                return input.real().map(|_| vec![Feed::Window(input.component)]);
+            }
+            "PRIMITIVEID" | "SV_PRIMITIVEID" if input.holding.words() == 1 => {
+                return Ok(vec![Feed::Primitive(input.holding)]);
+            }
+            _ => {}
+        }
+        let front = producer(input, outputs);
+        let back = Semantic { name: "BCOL".into(), ..front.clone() };
+        let written = |semantic: &Semantic| -> Vec<_> {
+            outputs.iter().filter(|it| it.semantic == *semantic && it.is_given).collect()
+        };
+        let is_colour = front.name == "COLOR";
+        let back = Some(written(&back)).filter(|back| is_colour && !back.is_empty());
+        let sides = [written(&front), back.unwrap_or_else(|| written(&front))];
+        if sides.iter().all(Vec::is_empty) {
+            return Ok(Vec::new());
+        }
+        let sources = sides.map(|side| side.into_iter().find(|it| it.component == input.component));
+        let mut interpolation = match input {
+            _ if input.is_marked("FLAT") || !input.is_real() => Interpolation::Flat,
+            _ if input.is_marked("NOPERSPECTIVE") => Interpolation::Linear,
+            _ => Interpolation::Perspective,
+        };
+        for source in sources.iter().flatten() {
+            check_types(source, input)?;
+            if !source.is_real() {
+                interpolation = Interpolation::Flat;
+            }
+        }
+        let padding = input.encode(PADDING[input.component]);
+        let feed = |(part, &padding): (u32, &u32)| {
+            let places = sources.map(|source| match source {
+                Some(source) if is_colour && self.clamps_colours => {
+                    self.export(Export::Clamped(source.word))
+                }
+                Some(source) => self.export(Export::Output(source.word + part)),
+                None => self.export(Export::Constant(f32::from_bits(padding))),
+            });
+            Feed::Varying(places, interpolation)
+        };
+        Ok((0..).zip(&padding).map(feed).collect())
+    }
+
+    fn export(&mut self, export: Export) -> usize {
+        self.exports.iter().position(|&other| other == export).unwrap_or_else(|| {
+            self.exports.push(export);
+            self.exports.len() - 1
+        })
+    }
+}
+
+/// The register that feeds an input. Where neither side gives a semantic, equal names match.
+fn producer(input: &Signal, outputs: &[Signal]) -> Semantic {
+    let is_bare =
+        |signal: &Signal| signal.leaf.binding.semantic.is_none() && signal.leaf.registers() == 1;
+    let namesake =
+        outputs.iter().find(|output| is_bare(output) && output.leaf.name() == input.leaf.name());
+    namesake.filter(|_| is_bare(input)).unwrap_or(input).semantic.clone()
+}
+
+fn check_types(output: &Signal, input: &Signal) -> Result<()> {
+    use Holding::{Int, Long, Real, Whole};
+    match (output.holding, input.holding) {
+        (Real(_) | Whole, Real(_)) | (Int { .. }, Int { .. }) | (Long { .. }, Long { .. }) => {
+            Ok(())
+        }
+        (from, to) if from == to => Ok(()),
+        _ => Err(Error::Input(format!(
+            "the vertex program writes `{} {}` to {}, which the fragment program reads as `{} {}`",
+            output.leaf.ty, output.leaf.path, input.semantic, input.leaf.ty, input.leaf.path
+        ))),
+    }
+}

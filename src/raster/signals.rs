@@ -1,0 +1,155 @@
+//! An entry point's varying inputs and outputs, one number at a time and by semantic.
+
+use smallvec::SmallVec;
+
+use super::settings::Attachment;
+use crate::engine::{Error, Instance, Result};
+use crate::ir::Holding;
+use crate::ir::interface::{Leaf, Role, Source};
+use crate::profile::{Profile, Semantic, Stage};
+use crate::sema::{Constant, Type};
+
+/// What a register holds where nothing has been written.
+pub(super) const PADDING: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
+
+/// One number of a varying.
+#[derive(Clone, Debug)]
+pub(super) struct Signal<'a> {
+    pub leaf: &'a Leaf,
+    /// Of its own row or element. A varying that has none goes by its name.
+    pub semantic: Semantic,
+    /// 0 for x, to 3 for w.
+    pub component: usize,
+    /// Its first word among the inputs or the outputs.
+    pub word: u32,
+    pub holding: Holding,
+    /// Whether the host has set it, for an input. Whether the program writes it, for an output.
+    pub is_given: bool,
+}
+
+impl Leaf {
+    /// The last part of the path.
+    pub(super) fn name(&self) -> &str {
+        self.path.rsplit('.').next().unwrap_or_default()
+    }
+}
+
+impl Signal<'_> {
+    /// Whether a word such as `FLAT` is part of the semantic as it was written.
+    pub fn is_marked(&self, word: &str) -> bool {
+        let mut parts = self.leaf.binding.semantic.iter().flat_map(|it| it.name.split('.'));
+        parts.any(|part| part.eq_ignore_ascii_case(word))
+    }
+
+    pub fn is_real(&self) -> bool {
+        matches!(self.holding, Holding::Real(_))
+    }
+
+    /// The word, if it holds a fraction.
+    pub fn real(&self) -> Result<u32> {
+        let Self { leaf: Leaf { path, ty, .. }, semantic, .. } = self;
+        self.is_real().then_some(self.word).ok_or_else(|| {
+            Error::Input(format!(
+                "`{path}` is a `{ty}`, and {semantic} needs `float`, `half` or `fixed`"
+            ))
+        })
+    }
+
+    pub fn encode(&self, number: impl Into<f64>) -> SmallVec<[u32; 2]> {
+        self.holding.encode(Constant::Real(number.into()))
+    }
+}
+
+fn split(leaf: &Leaf, semantic: Semantic, first: u32, profile: Profile) -> Vec<Signal<'_>> {
+    let mut ty = &leaf.ty;
+    while let Type::Array(element, _) = ty {
+        ty = element;
+    }
+    let Some(scalar) = ty.scalar() else { return Vec::new() };
+    let (holding, count) = (Holding::of(profile, scalar), leaf.ty.components() as u32);
+    let signal = |number: u32| {
+        let width = count / leaf.registers();
+        Signal {
+            leaf,
+            semantic: Semantic {
+                index: semantic.index.saturating_add(number / width),
+                ..semantic.clone()
+            },
+            component: (number % width) as usize,
+            word: first + number * holding.words() as u32,
+            holding,
+            is_given: false,
+        }
+    };
+    (0..count).map(signal).collect()
+}
+
+fn semantic_of(leaf: &Leaf) -> Semantic {
+    leaf.semantic.clone().unwrap_or_else(|| Semantic::new(leaf.name()))
+}
+
+pub(super) fn inputs(instance: &Instance) -> Vec<Signal<'_>> {
+    let leaves = instance.state.interface.leaves.iter().zip(&instance.state.given);
+    let signals = leaves.filter_map(|(leaf, &is_given)| {
+        let Some(Source::Input(first)) = leaf.source else { return None };
+        let signals = split(leaf, semantic_of(leaf), first, instance.program().profile());
+        Some(signals.into_iter().map(move |signal| Signal { is_given, ..signal }))
+    });
+    signals.flatten().collect()
+}
+
+/// The outputs of an entry point that was compiled for `stage`.
+pub(super) fn outputs(instance: &Instance, stage: Stage) -> Result<Vec<Signal<'_>>> {
+    let (entry, interface) = (instance.state.entry()?, &instance.state.interface);
+    if entry.options.stage != stage {
+        let (name, profile) = (&entry.definition().name, entry.program.profile().name());
+        let found = entry.options.stage;
+        return Err(Error::Input(format!(
+            "`{name}` is compiled as a {found} program for {profile}, and a {stage} program is needed"
+        )));
+    }
+    let has_position = interface
+        .leaves
+        .iter()
+        .any(|leaf| leaf.output.is_some() && semantic_of(leaf).is("POSITION", 0));
+    let mut signals = Vec::new();
+    for leaf in &interface.leaves {
+        let Some(first) = leaf.output else { continue };
+        // `vm` needs no semantics, so a bare result can be the position.
+        let variable = &interface.variables[leaf.variable];
+        let is_bare_result = variable.role == Role::Result && leaf.binding.semantic.is_none();
+        let is_position = is_bare_result && variable.leaves.len() == 1
+            || Semantic::new(leaf.name()).is("POSITION", 0) && leaf.binding.semantic.is_none();
+        let semantic = match stage {
+            Stage::Vertex if is_position && !has_position => Semantic::new("POSITION"),
+            _ => semantic_of(leaf),
+        };
+        signals.extend(split(leaf, semantic, first, entry.program.profile()));
+    }
+    for signal in &mut signals {
+        signal.is_given = entry.lowered.survey.written[signal.word as usize];
+    }
+    Ok(signals)
+}
+
+/// The output word for each component of a register, or `None` if the program never writes to it.
+pub(super) fn register(
+    outputs: &[Signal],
+    semantic: &Semantic,
+) -> Result<Option<[Option<u32>; 4]>> {
+    let mut words = None;
+    for signal in outputs.iter().filter(|signal| signal.semantic == *semantic && signal.is_given) {
+        words.get_or_insert([None; 4])[signal.component] = Some(signal.real()?);
+    }
+    Ok(words)
+}
+
+/// The output words that a picture's four channels show.
+pub(super) fn channels(outputs: &[Signal], attachment: Attachment) -> Result<[Option<u32>; 4]> {
+    let found = register(outputs, &Semantic::new(&attachment.to_string()))?;
+    let words = found
+        .ok_or_else(|| Error::Input(format!("the fragment program writes no {attachment}")))?;
+    // The older profiles take a `float3` or a `float4` for the depth, and use its z.
+    let depth = words[2].or(words[0]);
+    Ok(if attachment == Attachment::Depth { [depth, depth, depth, None] } else { words })
+}
