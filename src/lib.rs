@@ -33,6 +33,7 @@ pub use engine::{
     Signature, Technique, Type, Value, Variable,
 };
 pub use preset::{Parameter, Preset};
+pub use engine::{Answer, Definition, DefinitionKind, Session};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use raster::{
     Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,

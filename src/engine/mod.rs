@@ -30,6 +30,7 @@ mod program;
 mod reflect;
 mod rows;
 mod runner;
+mod session;
 mod signature;
 mod specialise;
 pub(crate) mod surface;
@@ -50,6 +51,7 @@ pub use print::{Invocation, Printed};
 pub use program::Program;
 pub use reflect::{Pass, Role, Signature, Technique, Variable};
 pub use rows::Rows;
+pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use value::{Type, Value};
 
 #[cfg(feature = "capi")]

@@ -30,6 +30,8 @@ pub(super) struct Checker<'a> {
     pub body: Body,
     /// How many expressions have been checked or copied.
     pub nodes: usize,
+    /// Whether every error in a function's body waits for a call of it.
+    pub postpones_all: bool,
     diagnostics: &'a mut Vec<Diagnostic>,
     errors: usize,
     warnings: usize,
@@ -79,6 +81,7 @@ impl<'a> Checker<'a> {
             options,
             body: Body::default(),
             nodes: 0,
+            postpones_all: false,
             diagnostics,
             errors: 0,
             warnings: 0,

@@ -240,7 +240,7 @@ impl Checker<'_> {
         let mut function = self.module.function(id).clone();
         let in_library = function.origin == Origin::Library;
         let postpones =
-            if in_library || function.checked.rank.is_none() || !function.modifiers.is_empty() {
+            if in_library || self.postpones_all || function.checked.rank.is_none() || !function.modifiers.is_empty() {
                 Postpones::Everything
             } else if self.is_friendly() || self.options.redefine {
                 Postpones::Nothing

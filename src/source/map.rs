@@ -49,6 +49,7 @@ pub(super) struct File {
     pub name: String,
     pub text: Arc<str>,
     pub start: u32,
+    first_line: u32,
     line_starts: OnceLock<Vec<u32>>,
 }
 
@@ -61,7 +62,7 @@ impl File {
                 .collect()
         });
         let line = starts.partition_point(|&start| start as usize <= at);
-        (line as u32, starts[line - 1] as usize)
+        (self.first_line.saturating_add(line as u32 - 1), starts[line - 1] as usize)
     }
 
     pub fn line_end(&self, at: usize) -> usize {
@@ -101,6 +102,11 @@ pub(crate) struct Sources {
 impl Sources {
     /// Adds a file, normalising its line ends. Text beyond the first 2 GiB of all files is refused by the preprocessor.
     pub fn add(&mut self, name: impl Into<String>, text: &str) -> FileId {
+        self.add_part(name, 1, text)
+    }
+
+    /// As [`Self::add`], for text that starts at some line of what `name` stands for.
+    pub fn add_part(&mut self, name: impl Into<String>, first_line: u32, text: &str) -> FileId {
         // Offset 0 is nowhere, and a gap after each file gives its end an offset of its own.
         let after = |file: &Arc<File>| {
             (file.start as usize + file.text.len() + 1).min(FIRST_EXPANDED as usize - 1)
@@ -111,6 +117,7 @@ impl Sources {
             name: name.into(),
             text,
             start,
+            first_line,
             line_starts: OnceLock::new(),
         }));
         FileId(self.files.len() as u32 - 1)

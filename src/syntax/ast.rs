@@ -136,6 +136,10 @@ impl Qualifiers {
     pub fn with(self, qualifier: Qualifier) -> Self {
         Self(self.0 | 1 << qualifier as u16)
     }
+
+    pub fn without(self, qualifier: Qualifier) -> Self {
+        Self(self.0 & !(1 << qualifier as u16))
+    }
 }
 
 /// A struct or an interface.

@@ -1,0 +1,284 @@
+//! Parses and checks one piece of text against a copy of a session's definitions.
+
+use std::sync::Arc;
+
+use super::{Session, assemble, sema_options, stored};
+use crate::engine::{Diagnostic, Error, Instance, Program, Result, Value};
+use crate::sema::{self, FunctionId, Global, GlobalId, Module, Snippet, Storage};
+use crate::source::{self, FileId, Sources, Span, has_errors};
+use crate::syntax::Reader;
+use crate::syntax::ast::{self, ExprKind, Input, Item, Qualifier, StmtKind, TypeKind, UnaryOp};
+
+/// What messages call the text.
+const NAME: &str = "<repl>";
+
+/// A piece of text that defined something.
+pub(super) struct Entered {
+    pub file: FileId,
+    /// Each with the globals that its declarators name.
+    pub items: Vec<(Item, Vec<GlobalId>)>,
+    pub statements: Vec<Span>,
+    /// The variables that it included from files, as it left them.
+    pub included: Vec<(GlobalId, Value)>,
+}
+
+impl Entered {
+    pub fn with_values(mut self, instance: &Instance) -> Self {
+        let program = instance.program();
+        let is_included = |id| self.offsets(program.sources(), program.module().global(id).span).is_none();
+        let all = self.items.iter().flat_map(|(_, globals)| globals).copied();
+        let included = all.filter(|&id| is_included(id));
+        self.included = included.filter_map(|id| Some((id, stored(instance, id)?))).collect();
+        self
+    }
+
+    /// The bytes of this text that a span covers, if it lies in it.
+    pub fn offsets(&self, sources: &Sources, span: Span) -> Option<std::ops::Range<usize>> {
+        let (whole, span) = (sources.extent(self.file)?, sources.in_file(span));
+        (whole.start <= span.start && span.end <= whole.end)
+            .then(|| (span.start - whole.start) as usize..(span.end - whole.start) as usize)
+    }
+}
+
+/// What is left to do for a line that checks.
+pub(super) struct Plan {
+    /// Runs its initialisers and statements, and returns its value.
+    pub function: Option<FunctionId>,
+    /// The variables that it declares without a value.
+    pub cleared: Vec<GlobalId>,
+    pub defines: bool,
+    pub entered: Entered,
+}
+
+pub(super) struct Line<'a> {
+    base: &'a Program,
+    reader: Reader,
+    sources: Sources,
+    module: Module,
+    file: FileId,
+    inputs: Vec<Input>,
+    found: Vec<source::Diagnostic>,
+}
+
+impl<'a> Line<'a> {
+    /// Also says whether the text is whole.
+    fn parse(session: &'a Session, text: &str) -> (Self, bool) {
+        let base = &session.program;
+        let (mut reader, mut sources) = (base.checked.reader.clone(), Sources::clone(base.sources()));
+        let (file, mut found) = (sources.add_part(NAME, session.line, text), Vec::new());
+        let inputs = reader.parse_input(&mut sources, file, &mut found);
+        let (is_whole, inputs) = (inputs.is_ok(), inputs.unwrap_or_default());
+        (Self { base, reader, sources, module: Module::default(), file, inputs, found }, is_whole)
+    }
+
+    pub fn is_unfinished(session: &'a Session, text: &str) -> bool {
+        let (line, is_whole) = Self::parse(session, text);
+        // The brace after `struct S` may be on the next line.
+        let awaits_brace = matches!(
+            line.inputs.last(),
+            Some(Input::Item(Item::Declaration(it)))
+                if it.declarators.is_empty() && matches!(it.ty.kind, TypeKind::Named(_)) && !text.contains(';')
+        );
+        !is_whole || awaits_brace
+    }
+
+    pub fn read(session: &'a Session, text: &str) -> Result<Self> {
+        let (mut line, is_whole) = Self::parse(session, text);
+        if !is_whole && !has_errors(&line.found) {
+            line.found.iter_mut().for_each(|it| it.severity = source::Severity::Error);
+            if line.found.is_empty() {
+                let start = line.sources.extent(line.file).unwrap_or_default();
+                line.found.push(source::Diagnostic::error(start, "this is unfinished"));
+            }
+        }
+        line.require_no_errors()?;
+        line.module = line.base.module().clone();
+        Ok(line)
+    }
+
+    fn require_no_errors(&mut self) -> Result<()> {
+        if has_errors(&self.found) { Err(self.refusal()) } else { Ok(()) }
+    }
+
+    fn refusal(&mut self) -> Error {
+        Error::compile(&Arc::new(std::mem::take(&mut self.sources)), self.found.drain(..))
+    }
+
+    fn snippet(&mut self, snippet: Snippet) -> Result<FunctionId> {
+        let id = self.module.add_snippet(snippet, sema_options(self.base), &mut self.found);
+        id.ok_or_else(|| {
+            self.advise_declaring(snippet);
+            self.refusal()
+        })
+    }
+
+    /// People who know other REPLs assign to names that they have not declared.
+    fn advise_declaring(&mut self, snippet: Snippet) {
+        let stated = snippet.statements.first().and_then(|first| match &first.kind {
+            StmtKind::Expression(expression) => Some(expression),
+            _ => None,
+        });
+        let Some(ExprKind::Assign(None, place, value)) = stated.or(snippet.value).map(|it| &it.kind) else {
+            return;
+        };
+        let ExprKind::Name(name) = &place.kind else { return };
+        let alone = Snippet { value: Some(value), ..Snippet::default() };
+        if let Some(error) = self.found.iter_mut().find(|it| it.span == place.span && it.help.is_none())
+            && self.module.global_named(name).is_none()
+            && let Some(id) = self.module.add_snippet(alone, sema_options(self.base), &mut Vec::new())
+        {
+            let ty = &self.module.function(id).result;
+            error.help = Some(format!("declare it with a type: `{ty} {name} = ...`"));
+        }
+    }
+
+    /// Takes the expression whose value is wanted. A semicolon silences only an assignment.
+    fn take_value(&mut self) -> Option<ast::Expr> {
+        let is_shown = |value: &ast::Expr| match value.kind {
+            ExprKind::Assign(..) => false,
+            ExprKind::Unary(op, _) => {
+                matches!(op, UnaryOp::Plus | UnaryOp::Negate | UnaryOp::Not | UnaryOp::BitNot)
+            }
+            _ => true,
+        };
+        match self.inputs.pop()? {
+            Input::Expression(value) => Some(value),
+            Input::Statement(ast::Stmt { kind: StmtKind::Expression(value), .. }) if is_shown(&value) => Some(value),
+            other => {
+                self.inputs.push(other);
+                None
+            }
+        }
+    }
+
+    /// Checks it as a line whose declarations stay.
+    pub fn check(&mut self) -> Result<Plan> {
+        let entered = Entered { file: self.file, items: Vec::new(), statements: Vec::new(), included: Vec::new() };
+        let defines = self.sources.text(self.file).contains('#');
+        let mut plan = Plan { function: None, cleared: Vec::new(), defines, entered };
+        let (value, mut steps) = (self.take_value(), Vec::new());
+        for input in std::mem::take(&mut self.inputs) {
+            match input {
+                Input::Item(item) => self.define(item, &mut plan, &mut steps),
+                other => {
+                    self.require_no_errors()?;
+                    let statements = &[self.statement(other)?];
+                    let id = self.snippet(Snippet { statements, ..Snippet::default() })?;
+                    steps.push(self.module.call_of(id));
+                    plan.entered.statements.push(statements[0].span);
+                }
+            }
+        }
+        self.require_no_errors()?;
+        plan.entered.statements.extend(value.as_ref().map(|it| it.span));
+        let value = value.map(|it| self.snippet(Snippet { value: Some(&it), ..Snippet::default() }));
+        let value = value.transpose()?.map(|id| self.module.call_of(id));
+        if value.is_some() || !steps.is_empty() {
+            plan.function = Some(self.module.add_sequence(steps, value));
+        }
+        Ok(plan)
+    }
+
+    fn define(&mut self, mut item: Item, plan: &mut Plan, steps: &mut Vec<sema::Expr>) {
+        if let Item::Declaration(declaration) = &mut item
+            && is_own(declaration)
+        {
+            declaration.ty.qualifiers = declaration.ty.qualifiers.with(Qualifier::Static);
+        }
+        self.module.extend(std::slice::from_ref(&item), sema_options(self.base), &mut self.found);
+        let mut globals = Vec::new();
+        if let Item::Declaration(declaration) = &item
+            && !declaration.ty.qualifiers.has(Qualifier::Typedef)
+            && !declaration.ty.qualifiers.has(Qualifier::Extern)
+        {
+            globals.extend(declaration.declarators.iter().filter_map(|it| self.module.global_named(&it.name.name)));
+        }
+        for &id in &globals {
+            if is_variable(self.module.global(id)) {
+                match self.module.take_initialiser(id) {
+                    Some(assignment) => steps.push(assignment),
+                    None => plan.cleared.push(id),
+                }
+            }
+        }
+        plan.defines = true;
+        plan.entered.items.push((item, globals));
+    }
+
+    fn statement(&mut self, input: Input) -> Result<ast::Stmt> {
+        let span = match input {
+            Input::Statement(statement) => return Ok(statement),
+            Input::Expression(value) => {
+                return Ok(ast::Stmt { span: value.span, kind: StmtKind::Expression(value) });
+            }
+            Input::Item(Item::Declaration(it)) => {
+                return Ok(ast::Stmt { span: it.span, kind: StmtKind::Declaration(Box::new(it)) });
+            }
+            Input::Item(Item::Function(it)) => it.span,
+            Input::Item(Item::UniformBlock(it)) => it.span,
+            Input::Item(Item::Technique(it)) => it.span,
+        };
+        let error = source::Diagnostic::error(span, "expected an expression, found a definition");
+        self.found.push(error.with_help("define it on a line of its own first"));
+        Err(self.refusal())
+    }
+
+    /// Checks it as the body of a function, or finds the function that it names.
+    pub fn function(&mut self, parameters: &[(&str, &str)]) -> Result<FunctionId> {
+        let value = self.take_value();
+        if let Some(ast::Expr { kind: ExprKind::Name(name), .. }) = &value
+            && self.inputs.is_empty()
+            && !self.module.overloads(name).is_empty()
+            && parameters.iter().all(|(_, parameter)| **parameter != **name)
+        {
+            return self.module.find_entry(name).map_err(|error| self.base.refuse([error]));
+        }
+        let local = |&(ty, name): &(&str, &str)| match sema::Type::named(ty) {
+            Some(ty) => Ok((name.into(), ty)),
+            None => Err(Error::Input(format!("`{ty}` is not a built-in type"))),
+        };
+        let locals = &parameters.iter().map(local).collect::<Result<Vec<_>>>()?;
+        let statements = std::mem::take(&mut self.inputs).into_iter().map(|it| self.statement(it));
+        let statements = &statements.collect::<Result<Vec<_>>>()?;
+        self.snippet(Snippet { statements, value: value.as_ref(), as_type: None, locals })
+    }
+
+    /// The grown program, and the warnings.
+    pub fn finish(self) -> (Program, Vec<Diagnostic>) {
+        let sources = Arc::new(self.sources);
+        let warnings = Diagnostic::all(&sources, self.found);
+        (assemble(self.base, self.reader, sources, self.module), warnings)
+    }
+}
+
+/// Whether nothing says that these variables come from outside. As statics they may start as anything.
+fn is_own(declaration: &ast::Declaration) -> bool {
+    use Qualifier::{Extern, In, Out, Typedef, Uniform, Varying};
+    let is_outside = [Uniform, Varying, In, Out, Extern, Typedef].map(|it| declaration.ty.qualifiers.has(it));
+    let has_value = |it: &ast::Declarator| matches!(it.initialiser, Some(ast::Initialiser::Value(_)));
+    !is_outside.contains(&true)
+        && declaration.declarators.iter().all(|it| it.semantic.is_none() && it.register.is_none())
+        && match declaration.ty.kind {
+            TypeKind::Numeric(..) => true,
+            // One without a value may hold samplers, which only a uniform can.
+            TypeKind::Named(_) | TypeKind::Struct(_) => declaration.declarators.iter().any(has_value),
+            _ => false,
+        }
+}
+
+/// Whether a global's value is numbers in the table, and so outlives its initialiser.
+pub(super) fn is_variable(global: &Global) -> bool {
+    let is_stored = global.storage == Storage::Uniform || global.storage == Storage::Static && !global.is_const;
+    is_stored && is_numbers(&global.ty)
+}
+
+pub(super) fn is_numbers(ty: &sema::Type) -> bool {
+    match ty {
+        sema::Type::Numeric(..) => true,
+        sema::Type::Array(element, Some(_)) => is_numbers(element),
+        sema::Type::Struct(layout) => {
+            !layout.fields.is_empty() && layout.fields.iter().all(|field| is_numbers(&field.ty))
+        }
+        _ => false,
+    }
+}

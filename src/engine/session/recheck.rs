@@ -1,0 +1,115 @@
+//! Takes a session over to another profile: its definitions are checked again, and its values stay.
+//!
+//! No initialiser is checked again, because it might not be valid there. So every profile accepts
+//! the same variables, in the same order, and a global keeps its id.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::line::{is_numbers, is_variable};
+use super::{Session, assemble, literal, sema_options, stored};
+use crate::engine::{Engine, Error, Instance, Result, Value, codec};
+use crate::ir::interface::Source;
+use crate::sema::{GlobalId, Type};
+use crate::source::{self, Sources, has_errors, on_deep_stack};
+use crate::syntax::Reader;
+use crate::syntax::ast::{self, Item, Qualifier};
+
+impl Session {
+    /// Goes on with another engine's profile, dialect, limits and sinks. Macros stay as they are.
+    ///
+    /// Variables keep their values. A function that the profile refuses is an error only when it is called.
+    pub fn set_engine(&mut self, engine: &Engine) -> Result<()> {
+        on_deep_stack(|| {
+            let base = engine.compile("")?;
+            let (mut module, options) = (base.module().clone(), sema_options(&base));
+            let (mut sources, mut found) = (Sources::clone(self.program.sources()), Vec::new());
+            for (item, globals) in self.entered.iter().flat_map(|it| &it.items) {
+                match item {
+                    Item::Function(function) => module.add_leniently(function, options, &mut found),
+                    Item::Declaration(written) => {
+                        let settled = self.settle(written, globals, &mut sources, &mut found);
+                        module.extend(&settled, options, &mut found);
+                    }
+                    _ => module.extend(std::slice::from_ref(item), options, &mut found),
+                }
+            }
+            if has_errors(&found) {
+                return Err(Error::compile(&Arc::new(sources), found));
+            }
+            let mut reader = self.program.checked.reader.clone();
+            (reader.resolver, reader.accepts_hlsl) = (engine.resolver.clone(), engine.profile.is_friendly());
+            let program = assemble(&base, reader, Arc::clone(self.program.sources()), module);
+            let (values, mut instance) = (self.values()?, program.instance()?);
+            values.iter().for_each(|(&id, value)| store(&mut instance, id, value));
+            (self.program, self.table, self.exact) = (program, instance.state.table.into(), values.into());
+            Ok(())
+        })
+    }
+
+    /// The value of each variable. One that has not changed since the last profile is as it was there.
+    pub(super) fn values(&self) -> Result<FxHashMap<GlobalId, Value>> {
+        let (instance, profile) = (self.restore(self.program.instance()?), self.program.profile());
+        let value = |id| {
+            let now = stored(&instance, id)?;
+            let is_same = |old: &&Value| codec::encode(profile, old) == codec::encode(profile, &now);
+            Some((id, self.exact.get(&id).filter(is_same).cloned().unwrap_or(now)))
+        };
+        Ok((0..self.program.module().globals.len() as u32).map(GlobalId).filter_map(value).collect())
+    }
+
+    /// The declaration with no initialiser for a variable, and with its value for that of a constant.
+    fn settle(
+        &self,
+        written: &ast::Declaration,
+        globals: &[GlobalId],
+        sources: &mut Sources,
+        found: &mut Vec<source::Diagnostic>,
+    ) -> Vec<Item> {
+        let mut settled = written.clone();
+        let mut parse = |text: &str| {
+            let file = sources.add("<value>", text);
+            Reader::new(None, true).parse_expression(sources, file, found)
+        };
+        for (declarator, &id) in settled.declarators.iter_mut().zip(globals) {
+            let global = self.program.module().global(id);
+            if is_variable(global) {
+                declarator.initialiser = None;
+            } else if let Some(value) = global.initialiser.as_ref().filter(|_| is_numbers(&global.ty))
+                && let Some(value) = self.program.constant(value)
+            {
+                declarator.initialiser = parse(&literal::initialiser(&value)).map(ast::Initialiser::Value);
+            }
+            let mut ty = &global.ty;
+            for dimension in declarator.dimensions.iter_mut().chain(&mut settled.ty.dimensions) {
+                let Type::Array(element, Some(length)) = ty else { break };
+                let kind = ast::ExprKind::Int((*length).into(), None);
+                (*dimension, ty) = (Some(ast::Expr { kind, span: global.span }), element);
+            }
+        }
+        let is_const = |id: &GlobalId| self.program.module().global(*id).is_const;
+        if globals.iter().all(is_const) || !written.ty.qualifiers.has(Qualifier::Const) {
+            return vec![Item::Declaration(settled)];
+        }
+        // A `const` that was computed from variables is a variable, and its neighbours may not be.
+        let each = settled.declarators.iter().zip(globals).map(|(declarator, id)| {
+            let mut ty = settled.ty.clone();
+            if !is_const(id) {
+                ty.qualifiers = ty.qualifiers.without(Qualifier::Const);
+            }
+            Item::Declaration(ast::Declaration { ty, declarators: vec![declarator.clone()], span: settled.span })
+        });
+        each.collect()
+    }
+}
+
+fn store(instance: &mut Instance, id: GlobalId, value: &Value) {
+    let state = &mut instance.state;
+    if let Some(variable) = state.interface.variables.get(id.0 as usize)
+        && let Some(Source::Table(start)) = variable.source
+    {
+        let words = &mut state.table[start as usize..][..variable.words as usize];
+        words.iter_mut().zip(codec::encode(state.program.profile(), value)).for_each(|(to, word)| *to = word);
+    }
+}
