@@ -27,13 +27,13 @@ mod preset;
 #[cfg(feature = "capi")]
 mod capi;
 
+pub use engine::{Answer, Definition, DefinitionKind, Session};
 pub use engine::{
     Batch, Canceller, Data, Diagnostic, Engine, Entry, Error, Facing, Function, HostError,
     Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Result, Role, Rows,
     Signature, Technique, Type, Value, Variable,
 };
 pub use preset::{Parameter, Preset};
-pub use engine::{Answer, Definition, DefinitionKind, Session};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use raster::{
     Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,

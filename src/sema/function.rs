@@ -239,14 +239,17 @@ impl Checker<'_> {
         let Some(block) = &written.body else { return };
         let mut function = self.module.function(id).clone();
         let in_library = function.origin == Origin::Library;
-        let postpones =
-            if in_library || self.postpones_all || function.checked.rank.is_none() || !function.modifiers.is_empty() {
-                Postpones::Everything
-            } else if self.is_friendly() || self.options.redefine {
-                Postpones::Nothing
-            } else {
-                Postpones::Unresolved
-            };
+        let postpones = if in_library
+            || self.postpones_all
+            || function.checked.rank.is_none()
+            || !function.modifiers.is_empty()
+        {
+            Postpones::Everything
+        } else if self.is_friendly() || self.options.redefine {
+            Postpones::Nothing
+        } else {
+            Postpones::Unresolved
+        };
         let this = function.parameters.first().filter(|_| object.is_some());
         let this = this.map(|it| Local {
             name: it.name.clone(),

@@ -55,7 +55,11 @@ impl Module {
     /// A call of a function without parameters.
     pub(crate) fn call_of(&self, id: FunctionId) -> Expr {
         let Function { result, span, .. } = self.function(id);
-        Expr { kind: ExprKind::Call(Callee::Function(id), Vec::new()), ty: result.clone(), span: *span }
+        Expr {
+            kind: ExprKind::Call(Callee::Function(id), Vec::new()),
+            ty: result.clone(),
+            span: *span,
+        }
     }
 
     /// Adds a function that evaluates `steps` in order, and then returns `value`.
@@ -81,16 +85,29 @@ impl Module {
 
     /// Empties the snippets among the functions from `first` on, so that later lines need not read them.
     pub(crate) fn forget_snippets(&mut self, first: usize) {
-        for function in self.functions[first..].iter_mut().filter(|it| it.origin == Origin::Snippet) {
-            *function = Arc::new(Function::new(function.name.clone(), Type::Void, Origin::Snippet, function.span));
+        for function in self.functions[first..].iter_mut().filter(|it| it.origin == Origin::Snippet)
+        {
+            *function = Arc::new(Function::new(
+                function.name.clone(),
+                Type::Void,
+                Origin::Snippet,
+                function.span,
+            ));
         }
     }
 }
 
 impl Checker<'_> {
     /// A variable that is declared again just as it was stays the one that earlier functions use.
-    pub(super) fn redeclared_global(&self, name: &ast::Ident, ty: &Type, storage: Storage) -> Option<GlobalId> {
-        let Symbol::Variable(earlier) = self.module.scope.values.get(&name.name)? else { return None };
+    pub(super) fn redeclared_global(
+        &self,
+        name: &ast::Ident,
+        ty: &Type,
+        storage: Storage,
+    ) -> Option<GlobalId> {
+        let Symbol::Variable(earlier) = self.module.scope.values.get(&name.name)? else {
+            return None;
+        };
         let ExprKind::Global(id) = earlier.value.kind else { return None };
         let global = self.module.global(id);
         let is_same = global.ty == *ty && global.storage == storage && !global.is_const;

@@ -115,7 +115,8 @@ impl Checker<'_> {
         let start = self.start(written, &ty, is_const || storage != Storage::Static);
         let is_const = is_const && (start.is_constant || storage != Storage::Static);
         let concrete = start.value.as_ref().map_or(&ty, |value| &value.ty);
-        let id = id.or_else(|| self.redeclared_global(name, concrete, storage).filter(|_| !is_const));
+        let id =
+            id.or_else(|| self.redeclared_global(name, concrete, storage).filter(|_| !is_const));
         let id = id.unwrap_or(GlobalId(self.module.globals.len() as u32));
         let global = Arc::new(Global {
             name: name.name.clone(),

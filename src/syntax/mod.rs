@@ -65,12 +65,11 @@ impl Reader {
         preprocess(self, sources, file, diagnostics);
     }
 
-    /// The names of the macros that are defined now.
-    pub fn macro_names(&self) -> impl Iterator<Item = &str> {
-        self.macros
-            .iter()
-            .filter(|(_, definition)| definition.is_some())
-            .map(|(symbol, _)| &**self.symbols.name(symbol))
+    /// The macros that are defined now: each one's name, and all that follows its `#define`.
+    pub fn macros(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.macros.iter().filter_map(|(symbol, definition)| {
+            Some((&**self.symbols.name(symbol), &*definition.as_ref()?.text))
+        })
     }
 
     pub fn parse(

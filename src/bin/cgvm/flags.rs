@@ -163,7 +163,7 @@ pub fn parse_assignment(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
-fn facing_parser() -> impl TypedValueParser<Value = Facing> {
+pub fn facing_parser() -> impl TypedValueParser<Value = Facing> {
     PossibleValuesParser::new(["front", "back"])
         .map(|side| if side == "back" { Facing::Back } else { Facing::Front })
 }

@@ -17,6 +17,7 @@ mod junit;
 mod pictures;
 mod profiles;
 mod render;
+mod repl;
 mod rows;
 mod run;
 mod scene;
@@ -36,11 +37,16 @@ use clap::{CommandFactory, Parser, Subcommand};
 #[command(name = "cgvm", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: Option<Command>,
+    #[command(flatten)]
+    repl: repl::Arguments,
 }
 
 const EXAMPLES: &str = "\
+Without a command, cgvm starts the REPL, which the options are for.
+
 Examples:
+  cgvm
   cgvm eval 'normalize(float3(1, 2, 2))'
   cgvm script.cg
   cgvm check shader.cg --profile arbfp1
@@ -68,7 +74,9 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let outcome = match parse_arguments().command {
+    let Cli { command, repl } = parse_arguments();
+    let Some(command) = command else { return repl.run() };
+    let outcome = match command {
         Command::Eval(arguments) => arguments.run(),
         Command::Run(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),

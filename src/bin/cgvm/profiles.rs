@@ -37,11 +37,16 @@ impl Arguments {
 fn row(profile: Profile) -> [String; 7] {
     let [float, half, fixed] = [Precision::Float, Precision::Half, Precision::Fixed]
         .map(|of| profile.format(of).to_string());
-    let int = match profile.integers() {
+    let int = integers(profile);
+    let allows = profile.features().collect::<Vec<_>>().join(" ");
+    [profile.name().into(), profile.stage().to_string(), float, half, fixed, int.into(), allows]
+}
+
+/// How a profile holds its integers.
+pub fn integers(profile: Profile) -> &'static str {
+    match profile.integers() {
         Integers::Floats => "in floats",
         Integers::Bits32 => "32 bits",
         _ => "as declared",
-    };
-    let allows = profile.features().collect::<Vec<_>>().join(" ");
-    [profile.name().into(), profile.stage().to_string(), float, half, fixed, int.into(), allows]
+    }
 }

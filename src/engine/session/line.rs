@@ -25,7 +25,8 @@ pub(super) struct Entered {
 impl Entered {
     pub fn with_values(mut self, instance: &Instance) -> Self {
         let program = instance.program();
-        let is_included = |id| self.offsets(program.sources(), program.module().global(id).span).is_none();
+        let is_included =
+            |id| self.offsets(program.sources(), program.module().global(id).span).is_none();
         let all = self.items.iter().flat_map(|(_, globals)| globals).copied();
         let included = all.filter(|&id| is_included(id));
         self.included = included.filter_map(|id| Some((id, stored(instance, id)?))).collect();
@@ -64,7 +65,8 @@ impl<'a> Line<'a> {
     /// Also says whether the text is whole.
     fn parse(session: &'a Session, text: &str) -> (Self, bool) {
         let base = &session.program;
-        let (mut reader, mut sources) = (base.checked.reader.clone(), Sources::clone(base.sources()));
+        let (mut reader, mut sources) =
+            (base.checked.reader.clone(), Sources::clone(base.sources()));
         let (file, mut found) = (sources.add_part(NAME, session.line, text), Vec::new());
         let inputs = reader.parse_input(&mut sources, file, &mut found);
         let (is_whole, inputs) = (inputs.is_ok(), inputs.unwrap_or_default());
@@ -118,14 +120,18 @@ impl<'a> Line<'a> {
             StmtKind::Expression(expression) => Some(expression),
             _ => None,
         });
-        let Some(ExprKind::Assign(None, place, value)) = stated.or(snippet.value).map(|it| &it.kind) else {
+        let Some(ExprKind::Assign(None, place, value)) =
+            stated.or(snippet.value).map(|it| &it.kind)
+        else {
             return;
         };
         let ExprKind::Name(name) = &place.kind else { return };
         let alone = Snippet { value: Some(value), ..Snippet::default() };
-        if let Some(error) = self.found.iter_mut().find(|it| it.span == place.span && it.help.is_none())
+        if let Some(error) =
+            self.found.iter_mut().find(|it| it.span == place.span && it.help.is_none())
             && self.module.global_named(name).is_none()
-            && let Some(id) = self.module.add_snippet(alone, sema_options(self.base), &mut Vec::new())
+            && let Some(id) =
+                self.module.add_snippet(alone, sema_options(self.base), &mut Vec::new())
         {
             let ty = &self.module.function(id).result;
             error.help = Some(format!("declare it with a type: `{ty} {name} = ...`"));
@@ -143,7 +149,11 @@ impl<'a> Line<'a> {
         };
         match self.inputs.pop()? {
             Input::Expression(value) => Some(value),
-            Input::Statement(ast::Stmt { kind: StmtKind::Expression(value), .. }) if is_shown(&value) => Some(value),
+            Input::Statement(ast::Stmt { kind: StmtKind::Expression(value), .. })
+                if is_shown(&value) =>
+            {
+                Some(value)
+            }
             other => {
                 self.inputs.push(other);
                 None
@@ -153,7 +163,12 @@ impl<'a> Line<'a> {
 
     /// Checks it as a line whose declarations stay.
     pub fn check(&mut self) -> Result<Plan> {
-        let entered = Entered { file: self.file, items: Vec::new(), statements: Vec::new(), included: Vec::new() };
+        let entered = Entered {
+            file: self.file,
+            items: Vec::new(),
+            statements: Vec::new(),
+            included: Vec::new(),
+        };
         let defines = self.sources.text(self.file).contains('#');
         let mut plan = Plan { function: None, cleared: Vec::new(), defines, entered };
         let (value, mut steps) = (self.take_value(), Vec::new());
@@ -171,7 +186,8 @@ impl<'a> Line<'a> {
         }
         self.require_no_errors()?;
         plan.entered.statements.extend(value.as_ref().map(|it| it.span));
-        let value = value.map(|it| self.snippet(Snippet { value: Some(&it), ..Snippet::default() }));
+        let value =
+            value.map(|it| self.snippet(Snippet { value: Some(&it), ..Snippet::default() }));
         let value = value.transpose()?.map(|id| self.module.call_of(id));
         if value.is_some() || !steps.is_empty() {
             plan.function = Some(self.module.add_sequence(steps, value));
@@ -191,7 +207,12 @@ impl<'a> Line<'a> {
             && !declaration.ty.qualifiers.has(Qualifier::Typedef)
             && !declaration.ty.qualifiers.has(Qualifier::Extern)
         {
-            globals.extend(declaration.declarators.iter().filter_map(|it| self.module.global_named(&it.name.name)));
+            globals.extend(
+                declaration
+                    .declarators
+                    .iter()
+                    .filter_map(|it| self.module.global_named(&it.name.name)),
+            );
         }
         for &id in &globals {
             if is_variable(self.module.global(id)) {
@@ -254,21 +275,26 @@ impl<'a> Line<'a> {
 /// Whether nothing says that these variables come from outside. As statics they may start as anything.
 fn is_own(declaration: &ast::Declaration) -> bool {
     use Qualifier::{Extern, In, Out, Typedef, Uniform, Varying};
-    let is_outside = [Uniform, Varying, In, Out, Extern, Typedef].map(|it| declaration.ty.qualifiers.has(it));
-    let has_value = |it: &ast::Declarator| matches!(it.initialiser, Some(ast::Initialiser::Value(_)));
+    let is_outside =
+        [Uniform, Varying, In, Out, Extern, Typedef].map(|it| declaration.ty.qualifiers.has(it));
+    let has_value =
+        |it: &ast::Declarator| matches!(it.initialiser, Some(ast::Initialiser::Value(_)));
     !is_outside.contains(&true)
         && declaration.declarators.iter().all(|it| it.semantic.is_none() && it.register.is_none())
         && match declaration.ty.kind {
             TypeKind::Numeric(..) => true,
             // One without a value may hold samplers, which only a uniform can.
-            TypeKind::Named(_) | TypeKind::Struct(_) => declaration.declarators.iter().any(has_value),
+            TypeKind::Named(_) | TypeKind::Struct(_) => {
+                declaration.declarators.iter().any(has_value)
+            }
             _ => false,
         }
 }
 
 /// Whether a global's value is numbers in the table, and so outlives its initialiser.
 pub(super) fn is_variable(global: &Global) -> bool {
-    let is_stored = global.storage == Storage::Uniform || global.storage == Storage::Static && !global.is_const;
+    let is_stored =
+        global.storage == Storage::Uniform || global.storage == Storage::Static && !global.is_const;
     is_stored && is_numbers(&global.ty)
 }
 

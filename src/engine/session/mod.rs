@@ -84,6 +84,13 @@ impl Session {
         })
     }
 
+    /// Forgets every definition, value and texture. The engine, the facing and the canceller stay.
+    pub fn clear(&mut self) -> Result<()> {
+        let (facing, canceller) = (self.facing, self.canceller());
+        *self = Self { facing, canceller, ..Self::new(self.program.engine())? };
+        Ok(())
+    }
+
     /// Whether the text is right so far, but stops in the middle of something.
     pub fn is_unfinished(&self, text: &str) -> bool {
         Line::is_unfinished(self, text)
@@ -139,7 +146,8 @@ impl Session {
             let mut line = Line::read(self, text)?;
             let function = line.function(parameters)?;
             let (program, _) = line.finish();
-            Ok(self.restore(Entry::new(&program, function, program.call_options(true))?.instance()?))
+            Ok(self
+                .restore(Entry::new(&program, function, program.call_options(true))?.instance()?))
         })
     }
 

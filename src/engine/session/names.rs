@@ -35,15 +35,24 @@ impl Session {
     /// What is defined and not hidden, kind by kind.
     pub fn definitions(&self) -> Vec<Definition> {
         let (module, mut all) = (self.program.module(), Vec::new());
-        let mut add = |name: &str, kind, declaration| all.push(Definition { name: name.into(), kind, declaration });
+        let mut add = |name: &str, kind, declaration| {
+            all.push(Definition { name: name.into(), kind, declaration })
+        };
         let mut seen = FxHashSet::default();
-        let visible = module.globals.iter().rev().filter(|it| module.overloads(&it.name).is_empty());
+        let visible =
+            module.globals.iter().rev().filter(|it| module.overloads(&it.name).is_empty());
         let latest: Vec<_> = visible.filter(|it| seen.insert(&it.name)).collect();
         for global in latest.into_iter().rev() {
             let qualifier = if global.is_const { "const " } else { "" };
-            add(&global.name, DefinitionKind::Variable, format!("{qualifier}{}", declare(&global.name, &global.ty)));
+            add(
+                &global.name,
+                DefinitionKind::Variable,
+                format!("{qualifier}{}", declare(&global.name, &global.ty)),
+            );
         }
-        for (_, function) in module.entries().filter(|(id, it)| module.overloads(&it.name).contains(id)) {
+        for (_, function) in
+            module.entries().filter(|(id, it)| module.overloads(&it.name).contains(id))
+        {
             add(&function.name, DefinitionKind::Function, signature(function));
         }
         let mut types: Vec<_> = module.type_names().collect();

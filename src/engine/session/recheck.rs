@@ -39,11 +39,13 @@ impl Session {
                 return Err(Error::compile(&Arc::new(sources), found));
             }
             let mut reader = self.program.checked.reader.clone();
-            (reader.resolver, reader.accepts_hlsl) = (engine.resolver.clone(), engine.profile.is_friendly());
+            (reader.resolver, reader.accepts_hlsl) =
+                (engine.resolver.clone(), engine.profile.is_friendly());
             let program = assemble(&base, reader, Arc::clone(self.program.sources()), module);
             let (values, mut instance) = (self.values()?, program.instance()?);
             values.iter().for_each(|(&id, value)| store(&mut instance, id, value));
-            (self.program, self.table, self.exact) = (program, instance.state.table.into(), values.into());
+            (self.program, self.table, self.exact) =
+                (program, instance.state.table.into(), values.into());
             Ok(())
         })
     }
@@ -53,10 +55,14 @@ impl Session {
         let (instance, profile) = (self.restore(self.program.instance()?), self.program.profile());
         let value = |id| {
             let now = stored(&instance, id)?;
-            let is_same = |old: &&Value| codec::encode(profile, old) == codec::encode(profile, &now);
+            let is_same =
+                |old: &&Value| codec::encode(profile, old) == codec::encode(profile, &now);
             Some((id, self.exact.get(&id).filter(is_same).cloned().unwrap_or(now)))
         };
-        Ok((0..self.program.module().globals.len() as u32).map(GlobalId).filter_map(value).collect())
+        Ok((0..self.program.module().globals.len() as u32)
+            .map(GlobalId)
+            .filter_map(value)
+            .collect())
     }
 
     /// The declaration with no initialiser for a variable, and with its value for that of a constant.
@@ -76,10 +82,12 @@ impl Session {
             let global = self.program.module().global(id);
             if is_variable(global) {
                 declarator.initialiser = None;
-            } else if let Some(value) = global.initialiser.as_ref().filter(|_| is_numbers(&global.ty))
+            } else if let Some(value) =
+                global.initialiser.as_ref().filter(|_| is_numbers(&global.ty))
                 && let Some(value) = self.program.constant(value)
             {
-                declarator.initialiser = parse(&literal::initialiser(&value)).map(ast::Initialiser::Value);
+                declarator.initialiser =
+                    parse(&literal::initialiser(&value)).map(ast::Initialiser::Value);
             }
             let mut ty = &global.ty;
             for dimension in declarator.dimensions.iter_mut().chain(&mut settled.ty.dimensions) {
@@ -98,7 +106,11 @@ impl Session {
             if !is_const(id) {
                 ty.qualifiers = ty.qualifiers.without(Qualifier::Const);
             }
-            Item::Declaration(ast::Declaration { ty, declarators: vec![declarator.clone()], span: settled.span })
+            Item::Declaration(ast::Declaration {
+                ty,
+                declarators: vec![declarator.clone()],
+                span: settled.span,
+            })
         });
         each.collect()
     }
@@ -110,6 +122,9 @@ fn store(instance: &mut Instance, id: GlobalId, value: &Value) {
         && let Some(Source::Table(start)) = variable.source
     {
         let words = &mut state.table[start as usize..][..variable.words as usize];
-        words.iter_mut().zip(codec::encode(state.program.profile(), value)).for_each(|(to, word)| *to = word);
+        words
+            .iter_mut()
+            .zip(codec::encode(state.program.profile(), value))
+            .for_each(|(to, word)| *to = word);
     }
 }

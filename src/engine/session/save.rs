@@ -37,24 +37,39 @@ impl Session {
     pub fn to_source(&self) -> Result<String> {
         let (values, module) = (&self.values()?, self.program.module());
         let write = |keep| {
-            let functions = module.functions.iter().zip(0..).filter(|(it, _)| it.origin != Origin::Snippet);
+            let functions =
+                module.functions.iter().zip(0..).filter(|(it, _)| it.origin != Origin::Snippet);
             let functions = functions.map(|(it, id)| (it.span, FunctionId(id))).collect();
-            let mut writer = Writer { session: self, values, functions, declared: FxHashSet::default(), keep };
+            let mut writer =
+                Writer { session: self, values, functions, declared: FxHashSet::default(), keep };
             let mut includes = FxHashSet::default();
             let pieces = self.entered.iter().map(|entered| writer.piece(entered));
-            pieces.filter(|it| !it.starts_with("#include") || includes.insert(it.clone())).collect::<String>()
+            pieces
+                .filter(|it| !it.starts_with("#include") || includes.insert(it.clone()))
+                .collect::<String>()
         };
         // Only `vm` reports an unknown name in a function that nothing calls.
         let strict = self.program.engine().clone().profile(Profile::VM);
         let mut tidy = [Keep::Nothing, Keep::Prototypes].into_iter().map(write);
-        let mut text = tidy.find(|text| strict.compile(text).is_ok()).unwrap_or_else(|| write(Keep::Everything));
-        let included: FxHashMap<_, _> = self.entered.iter().flat_map(|it| &it.included).map(|(id, value)| (*id, value)).collect();
+        let mut text = tidy
+            .find(|text| strict.compile(text).is_ok())
+            .unwrap_or_else(|| write(Keep::Everything));
+        let included: FxHashMap<_, _> = self
+            .entered
+            .iter()
+            .flat_map(|it| &it.included)
+            .map(|(id, value)| (*id, value))
+            .collect();
         for (global, id) in module.globals.iter().zip((0..).map(GlobalId)) {
             if let (Some(first), Some(now)) = (included.get(&id), values.get(&id))
                 && first.to_string() != now.to_string()
                 && module.global_named(&global.name) == Some(id)
             {
-                let cast = if global.ty.numeric().is_some() { String::new() } else { format!("({})", global.ty) };
+                let cast = if global.ty.numeric().is_some() {
+                    String::new()
+                } else {
+                    format!("({})", global.ty)
+                };
                 text += &format!("{} = {cast}{};\n", global.name, literal::initialiser(now));
             }
         }
@@ -66,7 +81,8 @@ impl Writer<'_> {
     fn piece(&mut self, entered: &Entered) -> String {
         let sources = self.session.program.sources();
         let typed = sources.text(entered.file);
-        let mut edits: Vec<_> = entered.statements.iter().map(|&span| (span, String::new())).collect();
+        let mut edits: Vec<_> =
+            entered.statements.iter().map(|&span| (span, String::new())).collect();
         for (item, globals) in &entered.items {
             let written = |span| entered.offsets(sources, span).map_or("", |range| &typed[range]);
             edits.extend(match item {
@@ -75,8 +91,10 @@ impl Writer<'_> {
                 _ => None,
             });
         }
-        let mut edits: Vec<_> =
-            edits.into_iter().filter_map(|(span, text)| Some((entered.offsets(sources, span)?, text))).collect();
+        let mut edits: Vec<_> = edits
+            .into_iter()
+            .filter_map(|(span, text)| Some((entered.offsets(sources, span)?, text)))
+            .collect();
         edits.sort_by_key(|(range, _)| range.start);
         let (mut text, mut done) = (String::new(), 0);
         // The parentheses round a whole statement lie outside its span.
@@ -86,7 +104,7 @@ impl Writer<'_> {
                 text += typed[done..range.start].trim_end_matches('(');
                 done = typed.len() - typed[range.end..].trim_start_matches(is_spare).len();
                 let is_followed = !replacement.is_empty() && !typed[done..].starts_with('\n');
-                text.extend([&replacement, if is_followed { " " } else { "" }]);
+                text.extend([&*replacement, if is_followed { " " } else { "" }]);
             }
         }
         text += &typed[done..];
@@ -100,30 +118,40 @@ impl Writer<'_> {
         written: impl Fn(Span) -> &'t str,
     ) -> String {
         let (module, keeps_hidden) = (self.session.program.module(), self.keep == Keep::Everything);
-        let is_current = |name: &ast::Ident| module.type_names().any(|(.., span)| span == name.span);
+        let is_current =
+            |name: &ast::Ident| module.type_names().any(|(.., span)| span == name.span);
         let is_visible = |id: &GlobalId| {
             let name = &module.global(*id).name;
             module.global_named(name) == Some(*id) && module.overloads(name).is_empty()
         };
         let defines_type = match &declaration.ty.kind {
-            TypeKind::Struct(it) => it.name.as_ref().is_some_and(|name| keeps_hidden || is_current(name)),
+            TypeKind::Struct(it) => {
+                it.name.as_ref().is_some_and(|name| keeps_hidden || is_current(name))
+            }
             _ => false,
         };
         if globals.is_empty() || !globals.iter().all(|&id| is_variable(module.global(id))) {
             let is_used = defines_type
                 || globals.iter().any(is_visible)
                 || declaration.declarators.iter().any(|it| is_current(&it.name))
-                || matches!(declaration.ty.kind, TypeKind::Named(_)) && declaration.declarators.is_empty();
-            return if is_used || keeps_hidden { format!("{};", written(declaration.span)) } else { String::new() };
+                || matches!(declaration.ty.kind, TypeKind::Named(_))
+                    && declaration.declarators.is_empty();
+            return if is_used || keeps_hidden {
+                format!("{};", written(declaration.span))
+            } else {
+                String::new()
+            };
         }
         let mut declarators = Vec::new();
         for (declarator, id) in declaration.declarators.iter().zip(globals) {
             if (keeps_hidden || is_visible(id)) && self.declared.insert(*id) {
                 let global = module.global(*id);
-                let mut text = literal::declarator(&global.name, &global.ty, declarator.dimensions.len());
+                let mut text =
+                    literal::declarator(&global.name, &global.ty, declarator.dimensions.len());
                 text.extend(declarator.semantic.iter().map(|it| format!(" : {}", it.name)));
                 let value = self.values.get(id).filter(|value| {
-                    declarator.initialiser.is_some() || value.numbers().iter().any(|it| it.to_f64().to_bits() != 0)
+                    declarator.initialiser.is_some()
+                        || value.numbers().iter().any(|it| it.to_f64().to_bits() != 0)
                 });
                 text.extend(value.map(|value| format!(" = {}", literal::initialiser(value))));
                 declarators.push(text);
@@ -138,7 +166,11 @@ impl Writer<'_> {
     }
 
     /// What stands in place of a function, unless it stays as it is.
-    fn function<'t>(&self, function: &ast::Function, written: impl Fn(Span) -> &'t str) -> Option<String> {
+    fn function<'t>(
+        &self,
+        function: &ast::Function,
+        written: impl Fn(Span) -> &'t str,
+    ) -> Option<String> {
         let module = self.session.program.module();
         let prototype = |end| {
             let head = written(Span { start: function.span.start, end });

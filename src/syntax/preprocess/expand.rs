@@ -18,6 +18,8 @@ const BYTES_PER_CHARGE: usize = 16;
 #[derive(Debug)]
 pub(in crate::syntax) struct Macro {
     name: Span,
+    /// The name, the parameters and the body.
+    pub text: String,
     /// `None` for a macro that has no parentheses.
     parameter_count: Option<usize>,
     /// The last parameter is `...`.
@@ -68,7 +70,9 @@ impl Macro {
             .iter()
             .map(|&token| (token, parameters.get(symbols.text(token)).copied()))
             .collect();
+        let text = symbols.spell(&[&[name], line].concat());
         Ok(Self {
+            text,
             name: name.span,
             parameter_count: has_parameters.then_some(count),
             is_variadic,

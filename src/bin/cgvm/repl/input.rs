@@ -1,0 +1,168 @@
+//! Gathers lines from a terminal or a pipe into whole entries.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+
+use cgvm::{Error, Result, Session, TextReader};
+
+use super::editor::{Key, Terminal};
+use super::{commands, tokens};
+use crate::flags;
+
+/// The longest entry.
+const MAX_ENTRY_BYTES: usize = 16 << 20;
+/// An entry of more lines is parsed again only when its brackets balance, so that reading stays linear.
+const LINES_PARSED_EACH_TIME: usize = 64;
+/// The columns and rows that plots, pictures and paragraphs take when nothing says otherwise.
+const USUAL_SIZE: (usize, usize) = (80, 24);
+
+/// A command, or Cg that is whole or will never be.
+pub struct Entry {
+    pub text: String,
+    /// The number of its first line.
+    pub line: u32,
+}
+
+pub struct Input {
+    source: Source,
+    /// Lines that were pasted together or looked at early.
+    waiting: VecDeque<String>,
+    lines_taken: u32,
+}
+
+enum Source {
+    Terminal(Box<Terminal>),
+    Pipe(Box<dyn BufRead>),
+}
+
+impl Input {
+    pub fn open() -> Result<Self> {
+        let source = if io::stdin().is_terminal() && io::stdout().is_terminal() {
+            Source::Terminal(Box::new(Terminal::open()?))
+        } else {
+            Source::Pipe(open_pipe().map_err(|cause| flags::unreadable("<stdin>", &cause))?)
+        };
+        Ok(Self { source, waiting: VecDeque::new(), lines_taken: 0 })
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        matches!(self.source, Source::Terminal(_))
+    }
+
+    /// The columns and rows there are to draw in.
+    pub fn size(&mut self) -> (usize, usize) {
+        match &mut self.source {
+            Source::Terminal(terminal) => terminal.size().unwrap_or(USUAL_SIZE),
+            Source::Pipe(_) => USUAL_SIZE,
+        }
+    }
+
+    /// The next entry, or `None` at the end of the input.
+    pub fn entry(&mut self, prompt: &str, session: &Session) -> Result<Option<Entry>> {
+        let more = format!("{:>1$}", "... ", prompt.len());
+        let (mut entry, mut lines, mut depth) = (Entry { text: String::new(), line: 0 }, 0, 0);
+        loop {
+            if let Source::Terminal(terminal) = &mut self.source {
+                terminal.assist(session, &entry.text);
+            }
+            let line = match self.line(if lines == 0 { prompt } else { &more })? {
+                Key::Line(line) => line,
+                Key::Interrupt => {
+                    (entry.text, lines, depth) = (String::new(), 0, 0);
+                    continue;
+                }
+                Key::End if lines == 0 => return Ok(None),
+                Key::End => break,
+            };
+            if lines == 0 {
+                entry.line = self.lines_taken;
+            } else if commands::is_command(&line) {
+                self.put_back(line);
+                break;
+            }
+            entry.text.extend([if lines == 0 { "" } else { "\n" }, &line]);
+            (lines, depth) = (lines + 1, depth + tokens::depth_change(&line));
+            if entry.text.len() > MAX_ENTRY_BYTES {
+                let limit = MAX_ENTRY_BYTES >> 20;
+                return Err(Error::Input(format!(
+                    "the input at line {} is longer than the limit of {limit} MiB",
+                    entry.line
+                )));
+            }
+            let goes_on = match entry.text.trim_start().chars().next() {
+                None | Some(':') => false,
+                _ if lines > LINES_PARSED_EACH_TIME && depth > 0 => true,
+                _ => session.is_unfinished(&entry.text) || self.else_follows(&entry.text)?,
+            };
+            if !goes_on {
+                break;
+            }
+        }
+        if let Source::Terminal(terminal) = &mut self.source {
+            terminal.remember(&entry.text);
+        }
+        Ok(Some(entry))
+    }
+
+    /// One line for something other than the REPL, such as the debugger.
+    pub fn plain_line(&mut self, prompt: &str) -> Option<String> {
+        match self.line(prompt).ok()? {
+            Key::Line(line) => Some(line),
+            Key::Interrupt | Key::End => None,
+        }
+    }
+
+    /// Looks ahead where that keeps nobody waiting: in a pipe, or in pasted text.
+    fn else_follows(&mut self, text: &str) -> Result<bool> {
+        if self.is_terminal() && self.waiting.is_empty()
+            || !tokens::scan(text).any(|it| it.text == "if")
+        {
+            return Ok(false);
+        }
+        let Key::Line(line) = self.line("")? else { return Ok(false) };
+        let is_else = tokens::starts_with_word(&line, "else");
+        self.put_back(line);
+        Ok(is_else)
+    }
+
+    fn put_back(&mut self, line: String) {
+        self.waiting.push_front(line);
+        self.lines_taken -= 1;
+    }
+
+    fn line(&mut self, prompt: &str) -> Result<Key> {
+        if self.waiting.is_empty() {
+            let key = match &mut self.source {
+                Source::Terminal(terminal) => terminal.read(prompt)?,
+                Source::Pipe(pipe) => {
+                    read_line(pipe).map_err(|cause| flags::unreadable("<stdin>", &cause))?
+                }
+            };
+            let Key::Line(text) = key else { return Ok(key) };
+            self.waiting.extend(
+                text.replace("\r\n", "\n").lines().flat_map(|it| it.split('\r')).map(String::from),
+            );
+        }
+        self.lines_taken = self.lines_taken.saturating_add(1);
+        Ok(Key::Line(self.waiting.pop_front().unwrap_or_default()))
+    }
+}
+
+/// Only UTF-16 is decoded in chunks, because a program on the other end may wait for each answer.
+fn open_pipe() -> io::Result<Box<dyn BufRead>> {
+    let mut pipe = BufReader::new(io::stdin());
+    match pipe.fill_buf()? {
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Ok(Box::new(TextReader::new(pipe))),
+        [0xef, 0xbb, 0xbf, ..] => pipe.consume(3),
+        _ => {}
+    }
+    Ok(Box::new(pipe))
+}
+
+fn read_line(pipe: &mut dyn BufRead) -> io::Result<Key> {
+    let mut bytes = Vec::new();
+    Ok(match pipe.take(MAX_ENTRY_BYTES as u64 + 2).read_until(b'\n', &mut bytes)? {
+        0 => Key::End,
+        _ => Key::Line(String::from_utf8_lossy(&bytes).into_owned()),
+    })
+}

@@ -1,0 +1,193 @@
+//! The REPL: `cgvm` without a command.
+//!
+//! Lines come in from a terminal or a pipe, and are gathered into entries: a `:command`, or whole
+//! Cg for the [`Session`]. Answers go to standard output and errors to standard error. An entry
+//! that fails changes nothing, and the next one is read.
+
+mod bits;
+mod commands;
+mod compare;
+mod complete;
+mod doc;
+mod editor;
+mod examine;
+mod hint;
+mod input;
+mod plot;
+mod settings;
+mod show;
+mod style;
+mod tokens;
+mod workspace;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use cgvm::{Answer, Dialect, Engine, Error, Facing, Profile, Result, Session};
+
+use self::input::{Entry, Input};
+use self::style::Style;
+use crate::flags::{self, Settings, Target};
+use crate::{console, interrupt};
+
+/// Whether a program has printed part of a line, which a prompt or an answer would run into.
+static IS_MID_LINE: AtomicBool = AtomicBool::new(false);
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Start with the definitions of this file
+    #[arg(short, long, value_name = "FILE")]
+    load: Vec<PathBuf>,
+    #[command(flatten)]
+    target: Target,
+    /// Which side of the surface is seen
+    #[arg(long, default_value = "front", value_parser = flags::facing_parser())]
+    facing: Facing,
+}
+
+struct Repl {
+    session: Session,
+    input: Input,
+    /// Those of the command line, but for the dialect.
+    settings: Settings,
+    profile: Profile,
+    facing: Facing,
+    has_failed: bool,
+    has_quit: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> ExitCode {
+        match self.start() {
+            Ok(repl) => repl.run(),
+            Err(error) => console::fail(&error),
+        }
+    }
+
+    fn start(self) -> Result<Repl> {
+        let Target { profile, mut settings } = self.target;
+        let profile = settings.adjust(profile.unwrap_or_default());
+        settings.precision.clear();
+        let mut session = Session::new(&engine(&settings, profile))?;
+        session.set_facing(self.facing);
+        let (input, facing) = (Input::open()?, self.facing);
+        let mut repl =
+            Repl { session, input, settings, profile, facing, has_failed: false, has_quit: false };
+        if repl.input.is_terminal() {
+            interrupt::cancel_instead(repl.session.canceller());
+            let name = Style::Bold.paint(concat!("cgvm ", env!("CARGO_PKG_VERSION")));
+            console::write_line(format_args!(
+                "{name}. Type Cg to run it, :help for more, or Ctrl-D to leave."
+            ));
+        }
+        for file in &self.load {
+            let outcome = repl.load(&file.to_string_lossy());
+            repl.settle(outcome);
+        }
+        Ok(repl)
+    }
+}
+
+fn engine(settings: &Settings, profile: Profile) -> Engine {
+    settings.engine(profile).on_warning(|warning| console::report([warning])).on_print(|printed| {
+        if !printed.text.is_empty() {
+            IS_MID_LINE.store(!printed.text.ends_with('\n'), Ordering::Relaxed);
+        }
+        console::write(printed);
+    })
+}
+
+fn end_line() {
+    if IS_MID_LINE.swap(false, Ordering::Relaxed) {
+        console::write("\n");
+    }
+}
+
+impl Repl {
+    fn run(mut self) -> ExitCode {
+        while !self.has_quit {
+            let prompt = self.prompt();
+            let outcome = match self.input.entry(&prompt, &self.session) {
+                Ok(Some(entry)) => self.obey(&entry),
+                Ok(None) => break,
+                Err(error) => return console::fail(&error),
+            };
+            self.settle(outcome);
+        }
+        if self.has_failed && !self.input.is_terminal() {
+            ExitCode::FAILURE
+        } else {
+            ExitCode::SUCCESS
+        }
+    }
+
+    /// The profile, and every setting that is not the usual one.
+    fn prompt(&self) -> String {
+        let mut parts = vec![self.profile.name().to_owned()];
+        parts.extend(self.profile.overrides().map(|(of, format)| format!("{of}={format}")));
+        parts.extend(
+            (self.settings.dialect != Dialect::default())
+                .then(|| self.settings.dialect.to_string()),
+        );
+        parts.extend((self.facing == Facing::Back).then(|| "back".to_owned()));
+        parts.join(",") + "> "
+    }
+
+    fn obey(&mut self, entry: &Entry) -> Result<()> {
+        self.session.set_line(entry.line);
+        self.session.canceller().reset();
+        let text = entry.text.trim();
+        if let Some(command) = text.strip_prefix(':') {
+            return commands::run(self, command);
+        }
+        match self.session.eval(&entry.text) {
+            Ok(answer) => self.announce(&answer),
+            Err(Error::Discarded) => console::write_line("discarded"),
+            Err(_) if matches!(text, "help" | "?" | "exit" | "quit") => commands::run(self, text)?,
+            Err(_) if tokens::starts_with_word(text, "else") => {
+                return Err(Error::Input(
+                    "this `else` has no `if`; put it on the line where its `if` ends".into(),
+                ));
+            }
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn announce(&self, Answer { value, warnings, .. }: &Answer) {
+        end_line();
+        console::report(warnings);
+        if !value.ty().is_void() {
+            let ty = Style::Faint.paint(format_args!(": {}", value.ty()));
+            console::write_line(format_args!("{} {ty}", style::abridge(value)));
+        }
+    }
+
+    /// Tells a person that a command has worked. A pipe gets only answers.
+    fn confirm(&self, message: impl std::fmt::Display) {
+        if self.input.is_terminal() {
+            console::write_line(Style::Faint.paint(message));
+        }
+    }
+
+    fn settle(&mut self, outcome: Result<()>) {
+        end_line();
+        match outcome {
+            Ok(()) => {}
+            // The carriage return goes back over the terminal's echo of the key.
+            Err(Error::Cancelled) => console::remark("\rinterrupted; nothing has changed\n"),
+            Err(error) => {
+                console::fail(&error);
+                self.has_failed = true;
+            }
+        }
+    }
+
+    /// A copy of the session under `profile`, whose programs print and warn of nothing.
+    fn quiet_copy(&self, profile: Profile) -> Result<Session> {
+        let mut session = self.session.clone();
+        session.set_engine(&self.settings.engine(profile).on_print(|_| {}))?;
+        Ok(session)
+    }
+}
