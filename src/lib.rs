@@ -28,6 +28,10 @@ mod preset;
 mod capi;
 
 pub use engine::{Answer, Definition, DefinitionKind, Session};
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingPage;
+
 pub use engine::{
     Batch, Canceller, Data, Diagnostic, Engine, Entry, Error, Facing, Function, HostError,
     Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Result, Role, Rows,

@@ -7,8 +7,9 @@ use super::error::{Diagnostic, Error, Result};
 use super::instance::Instance;
 use super::program::Program;
 use super::reflect::Signature;
+use crate::ir::interface::{Role, Variable};
 use crate::ir::lower::Options;
-use crate::ir::{self, Lowered};
+use crate::ir::{self, Interface, Lowered};
 use crate::profile::{Profile, Stage};
 use crate::sema::{self, Expr, ExprKind, FunctionId, LocalId, Name, StateValue, Stmt, StmtKind};
 use crate::source::{self, has_errors, on_deep_stack};
@@ -34,6 +35,8 @@ pub struct Entry {
     pub(crate) options: Arc<Options>,
     pub(crate) lowered: Arc<Lowered>,
     warnings: Arc<[Diagnostic]>,
+    /// How many of its uniform parameters a pass gives.
+    passed: usize,
 }
 
 impl Entry {
@@ -54,6 +57,7 @@ impl Entry {
                     options: Arc::new(options),
                     lowered: Arc::new(lowered),
                     warnings: all.into(),
+                    passed: 0,
                 }),
                 Err(refusals) => {
                     all.extend(Diagnostic::all(program.sources(), refusals));
@@ -81,6 +85,22 @@ impl Entry {
     /// Fresh state to run it in, with every input at its default.
     pub fn instance(&self) -> Result<Instance> {
         Instance::new(&self.program, Some(self))
+    }
+
+    /// Its interface without the parameters that a pass gives, which would hide the globals that
+    /// they are usually named after.
+    pub(super) fn settable_interface(&self) -> Interface {
+        let (mut interface, parameters) =
+            (self.lowered.interface.clone(), &self.definition().parameters);
+        let is_uniform =
+            |it: &&mut Variable| matches!(it.role, Role::Parameter(i) if parameters[i].uniform);
+        for variable in interface.variables.iter_mut().filter(is_uniform).take(self.passed) {
+            (variable.name, variable.source) = ("(passed)".into(), None);
+            for leaf in &mut interface.leaves[variable.leaves.clone()] {
+                (leaf.path, leaf.source) = (variable.name.to_string(), None);
+            }
+        }
+        interface
     }
 
     pub(crate) fn definition(&self) -> &sema::Function {
@@ -131,8 +151,10 @@ impl Program {
         let mut module = program.module().clone();
         let bound = on_deep_stack(|| with_arguments(module.function(function), arguments));
         module.functions[function.0 as usize] = Arc::new(bound);
-        let program = program.derive(Arc::clone(program.sources()), module);
-        Entry::new(&program, function, Options { stage, ..program.lower_options() })
+        let (passed, program) =
+            (arguments.len(), program.derive(Arc::clone(program.sources()), module));
+        let entry = Entry::new(&program, function, Options { stage, ..program.lower_options() })?;
+        Ok(Entry { passed, ..entry })
     }
 
     fn compile_state(

@@ -210,7 +210,7 @@ impl Instance {
         let options =
             entry.map_or_else(|| program.call_options(true), |it| Options::clone(&it.options));
         let interface = match entry {
-            Some(entry) => entry.lowered.interface.clone(),
+            Some(entry) => entry.settable_interface(),
             None => on_deep_stack(|| ir::lay_out(program.module(), None, &options))
                 .map_err(|refusal| program.refuse([refusal]))?,
         };
@@ -276,7 +276,14 @@ impl Instance {
     pub fn set_text(&mut self, path: &str, text: &str) -> Result<()> {
         let ty = self.type_of(path)?;
         let items = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|it| !it.is_empty());
-        match items.map(Number::parse).collect::<Option<Vec<_>>>() {
+        // `3 -1` is two numbers only where two are wanted.
+        let is_flat = |all: &Vec<_>| {
+            all.len() < 2
+                || all.len() == ty.components()
+                || !text.contains(" -")
+                || text.contains(',')
+        };
+        match items.map(Number::parse).collect::<Option<Vec<_>>>().filter(is_flat) {
             Some(numbers) => self.set_numbers(path, &numbers),
             None if ty.is_sampler() => self.set_numbers(path, &[]),
             None => {

@@ -132,7 +132,8 @@ impl Engine {
 
     /// Has programs check for an index out of range, an integer division by zero and an
     /// uninitialised read. Each has a defined result, so the program goes on, and an instance
-    /// reports each place once. The checks cost time.
+    /// reports each place once. The checks cost time. Warnings about the expression of an `eval` come
+    /// here too.
     pub fn on_warning(self, sink: impl Fn(&Diagnostic) + Send + Sync + 'static) -> Self {
         Self { warn: Some(Arc::new(sink)), ..self }
     }

@@ -15,7 +15,7 @@ use super::value::Value;
 use crate::ir;
 use crate::profile::Profile;
 use crate::sema::{self, ExprKind, FunctionId, Module, Stmt, StmtKind};
-use crate::source::{self, FileId, Sources, has_errors, on_deep_stack};
+use crate::source::{self, FileId, Severity, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
 
 /// Source that type-checks. It is `Send + Sync` and cheap to clone, and never changes.
@@ -193,6 +193,7 @@ impl Program {
     }
 
     /// Adds a function that returns the expression in `text`, converted to `ty` if there is one.
+    /// An input is not to lose anything in silence, so with a type a warning is an error.
     pub(crate) fn with_expression(
         &self,
         name: &str,
@@ -210,8 +211,16 @@ impl Program {
                     module.add_snippet(snippet, self.sema_options(), &mut found)
                 });
             let sources = Arc::new(sources);
+            if ty.is_some() {
+                found.iter_mut().for_each(|it| it.severity = Severity::Error);
+            }
             match id {
-                Some(id) if !has_errors(&found) => Ok((self.derive(sources, module), id)),
+                Some(id) if !has_errors(&found) => {
+                    if let Some(warn) = &self.engine().warn {
+                        Diagnostic::all(&sources, found).iter().for_each(|it| warn(it));
+                    }
+                    Ok((self.derive(sources, module), id))
+                }
                 _ => Err(Error::compile(&sources, found)),
             }
         })

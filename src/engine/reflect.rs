@@ -32,7 +32,7 @@ impl From<Direction> for Role {
 }
 
 /// A global, a parameter, a function's result, or a field of one of them.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Variable {
     /// A result's name is `return`.
@@ -49,12 +49,24 @@ pub struct Variable {
     pub default: Option<Value>,
     /// The names and values between `<` and `>`.
     pub annotations: Vec<(String, Value)>,
-    /// A struct's fields.
-    pub fields: Vec<Variable>,
+    program: Program,
+}
+
+impl Variable {
+    /// A struct's fields. Any other type has none.
+    pub fn fields(&self) -> Vec<Variable> {
+        let sema::Type::Struct(layout) = &self.ty.0 else { return Vec::new() };
+        let mut defaults = self.default.iter().flat_map(Value::fields).flatten().map(|(_, it)| it);
+        let describe = |field: &sema::Field| {
+            let role = if field.uniform { Role::Uniform } else { self.role };
+            self.program.variable(&field.name, &field.ty, role, &field.binding, defaults.next())
+        };
+        layout.fields.iter().map(describe).collect()
+    }
 }
 
 /// A function that the program defines.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Signature {
     /// Its name, which overloads share.
@@ -68,7 +80,7 @@ pub struct Signature {
 }
 
 /// A technique of an effect file.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Technique {
     /// It need not have one.
@@ -80,7 +92,7 @@ pub struct Technique {
 }
 
 /// A pass of a [`Technique`]. [`Program::pass`] compiles its programs.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Pass {
     /// It need not have one.
@@ -156,16 +168,6 @@ impl Program {
         binding: &Binding,
         default: Option<Value>,
     ) -> Variable {
-        let mut defaults = default.iter().flat_map(Value::fields).flatten().map(|(_, it)| it);
-        let field = |field: &sema::Field| {
-            let role = if field.uniform { Role::Uniform } else { role };
-            self.variable(&field.name, &field.ty, role, &field.binding, defaults.next())
-        };
-        let fields = match ty {
-            sema::Type::Struct(layout) => layout.fields.iter().map(field).collect(),
-            _ => Vec::new(),
-        };
-        drop(defaults);
         Variable {
             name: name.to_owned(),
             ty: Type(ty.clone()),
@@ -174,7 +176,7 @@ impl Program {
             register: binding.register.as_deref().map(str::to_owned),
             default,
             annotations: self.annotations(&binding.annotations),
-            fields,
+            program: self.clone(),
         }
     }
 

@@ -32,7 +32,7 @@ pub(crate) struct Variable {
     pub role: Role,
     /// 0 if the type has an array without a length. Using such a variable is an error.
     pub words: u32,
-    /// Where all its words lie in one run. `None` for a constant, for what is only an output, and
+    /// Where all its words lie in one run. `None` for a static that is not kept, for what is only an output, and
     /// for a varying struct that has uniforms, samplers or `FACE` in it: go by its leaves.
     pub source: Option<Source>,
     /// Where its words start among `Code::outputs`.

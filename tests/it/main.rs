@@ -3,6 +3,7 @@
 mod case;
 mod commands;
 mod conformance;
+mod embedding;
 mod faceforward;
 mod library;
 mod library_manual;

@@ -82,7 +82,7 @@ fn add_rows(rows: &mut Vec<[String; 6]>, prefix: &str, variable: &Variable) {
         variable.default.as_ref().map(Value::to_string).unwrap_or_default(),
         annotations_text(&variable.annotations),
     ]);
-    variable.fields.iter().for_each(|field| add_rows(rows, &format!("{path}."), field));
+    variable.fields().iter().for_each(|field| add_rows(rows, &format!("{path}."), field));
 }
 
 fn annotations_text(annotations: &[(String, Value)]) -> String {
@@ -133,7 +133,7 @@ fn variable_json(variable: &Variable) -> serde_json::Value {
         "register": variable.register,
         "default": variable.default.as_ref().map(crate::json::tree),
         "annotations": annotations_json(&variable.annotations),
-        "fields": variable.fields.iter().map(variable_json).collect::<Vec<_>>(),
+        "fields": variable.fields().iter().map(variable_json).collect::<Vec<_>>(),
     })
 }
 

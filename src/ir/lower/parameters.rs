@@ -60,6 +60,15 @@ pub(crate) fn lay_out(
             span: global.span,
         })?;
     }
+    // A static that is computed afresh keeps its words, so that the layout is the same either way.
+    let formulas = options.persistent.then(|| super::usage::formulas(module));
+    for (index, variable) in planner.interface.variables.iter_mut().enumerate() {
+        if module.globals[index].storage == Storage::Static
+            && formulas.as_ref().is_none_or(|all| all[index])
+        {
+            variable.source = None;
+        }
+    }
     let Some(function) = entry.map(|id| module.function(id)) else { return Ok(planner.interface) };
     for (i, parameter) in function.parameters.iter().enumerate() {
         let uniform = (parameter.uniform && parameter.direction == Direction::In)

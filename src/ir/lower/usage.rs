@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::sema::{
     Callee, Direction, Expr, ExprKind, Function, GlobalId, LocalId, Module, Origin, Stmt, StmtKind,
+    Storage,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -104,6 +105,11 @@ pub(super) fn block_writes<'a>(
     block: &'a [Stmt],
     visit: &mut impl FnMut(Root, &'a Expr),
 ) {
+    block_expressions(block, &mut |expr| writes(module, expr, visit));
+}
+
+/// Calls `visit` on the outermost expressions of every statement in a block.
+fn block_expressions<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a Expr)) {
     walk_statements(block, &mut |statement| {
         let own = match statement {
             StmtKind::Declare(_, expr) | StmtKind::Return(expr) => [expr.as_ref(), None],
@@ -113,8 +119,44 @@ pub(super) fn block_writes<'a>(
             StmtKind::Loop(repeat) => [repeat.condition.as_ref(), repeat.step.as_ref()],
             _ => [None, None],
         };
-        own.into_iter().flatten().for_each(|expr| writes(module, expr, visit));
+        own.into_iter().flatten().for_each(&mut *visit);
     });
+}
+
+/// For each global, whether it is a static that the program never writes and that is computed from
+/// a uniform. Keeping its value between calls would hide what the host sets that uniform to.
+pub(super) fn formulas(module: &Module) -> Vec<bool> {
+    let mut written = FxHashSet::default();
+    for function in
+        module.functions.iter().filter(|it| matches!(it.origin, Origin::Program | Origin::Method))
+    {
+        block_writes(module, function.body.as_deref().unwrap_or_default(), &mut |root, _| {
+            _ = written.insert(root)
+        });
+    }
+    let mut formulas = vec![false; module.globals.len()];
+    for (index, global) in module.globals.iter().enumerate() {
+        if global.storage != Storage::Static
+            || written.contains(&Root::Global(GlobalId(index as u32)))
+        {
+            continue;
+        }
+        let (mut pending, mut seen) = (Vec::from_iter(&global.initialiser), FxHashSet::default());
+        while let Some(expr) = pending.pop().filter(|_| !formulas[index]) {
+            walk(expr, &mut |part| match part.kind {
+                ExprKind::Global(id) => {
+                    formulas[index] |=
+                        formulas[id.0 as usize] || module.global(id).storage == Storage::Uniform;
+                }
+                ExprKind::Call(Callee::Function(id), _) if seen.insert(id) => {
+                    let body = module.function(id).body.as_deref().unwrap_or_default();
+                    block_expressions(body, &mut |it| pending.push(it));
+                }
+                _ => {}
+            });
+        }
+    }
+    formulas
 }
 
 impl Usage {
