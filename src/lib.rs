@@ -33,9 +33,9 @@ pub use engine::{Answer, Definition, DefinitionKind, Session};
 struct EmbeddingPage;
 
 pub use engine::{
-    Batch, Canceller, Data, Diagnostic, Engine, Entry, Error, Facing, Function, HostError,
-    Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Result, Role, Rows,
-    Signature, Technique, Type, Value, Variable,
+    Batch, Blame, Canceller, Cause, Data, Diagnostic, Engine, Entry, Error, Facing, Function,
+    HostError, Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Report,
+    Result, Role, Rows, Signature, Technique, Type, Value, Variable, Worst,
 };
 pub use preset::{Parameter, Preset};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};

@@ -23,6 +23,8 @@ pub(crate) struct Ports {
     pub inputs: Vec<(Source, Option<Holding>)>,
     /// Indices into `Code::outputs`.
     pub outputs: Vec<(u32, Option<Holding>)>,
+    /// Whether each four lanes are a 2x2 quad, so that derivatives mean something.
+    pub quads: bool,
 }
 
 impl Ports {
@@ -38,6 +40,7 @@ impl Ports {
         Self {
             inputs: inputs.into_iter().map(|source| (source, None)).collect(),
             outputs: outputs.map(|word| (word, None)).collect(),
+            quads: false,
         }
     }
 }
@@ -100,7 +103,9 @@ impl Kernel {
             let discarded = (builder.known(outcome.discarded) != Some(0)).then_some(outputs.len());
             outputs.extend(discarded.map(|_| outcome.discarded));
             let mut graph = builder.finish(&outputs);
-            flatten_derivatives(&mut graph);
+            if !ports.quads {
+                flatten_derivatives(&mut graph);
+            }
             Ok(Self {
                 program: bound.program.clone(),
                 sites: bound.interface.sites.clone(),

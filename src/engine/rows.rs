@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::bound::Mode;
 use super::codec::Component;
+use super::entry::Entry;
 use super::error::{Error, Result};
 use super::instance::{Facing, Instance, State};
 use super::kernel::{Kernel, Ports};
@@ -14,6 +15,7 @@ use super::runner::Runner;
 use super::signature;
 use super::value::Type;
 use crate::ir::interface::Source;
+use crate::vm::Host;
 
 /// Runs an entry point once for each row of a table, on the wide path.
 ///
@@ -49,6 +51,16 @@ enum Cell {
 impl Instance {
     /// Prepares to run the entry point on rows that give these inputs, which then count as set.
     pub fn rows(&mut self, columns: &[impl AsRef<str>]) -> Result<Rows<'_>> {
+        self.rows_of(&self.state.entry()?.clone(), columns, false)
+    }
+
+    /// The same for a changed copy of the entry point. With `quads`, each four rows are a 2x2 quad.
+    pub(super) fn rows_of(
+        &mut self,
+        entry: &Entry,
+        columns: &[impl AsRef<str>],
+        quads: bool,
+    ) -> Result<Rows<'_>> {
         let (state, mut cells, mut sources) = (&mut self.state, Vec::new(), Vec::new());
         let profile = state.program.profile();
         for path in columns.iter().map(AsRef::as_ref) {
@@ -76,8 +88,8 @@ impl Instance {
                 state.given[target.leaves(&state.interface)].fill(true);
             }
         }
-        let (state, entry) = (&self.state, self.state.entry()?);
-        let kernel = Kernel::new(state, entry, &Ports::held(sources, entry), Mode::Specialised)?;
+        let (state, ports) = (&self.state, Ports { quads, ..Ports::held(sources, entry) });
+        let kernel = Kernel::new(state, entry, &ports, Mode::Specialised)?;
         let outputs: Vec<_> = (signature::outputs(&entry.lowered.interface))
             .map(|it| (it.name.to_string(), Type(it.ty.clone())))
             .collect();
@@ -92,6 +104,13 @@ impl Instance {
             done: 0,
         })
     }
+}
+
+/// How many rows `numbers` make.
+pub(super) fn count(numbers: &[f64], width: usize) -> Result<usize> {
+    let given = numbers.len();
+    let whole = given.checked_div(width).filter(|rows| rows * width == given);
+    whole.ok_or_else(|| Error::Input(format!("{given} numbers do not make rows of {width}")))
 }
 
 impl Rows<'_> {
@@ -116,15 +135,20 @@ impl Rows<'_> {
         &mut self,
         numbers: &[f64],
     ) -> Result<impl Iterator<Item = Option<&[Number]>> + use<'_>> {
-        let (width, given) = (self.width(), numbers.len());
-        if width == 0 || given % width != 0 {
-            return Err(Error::Input(format!("{given} numbers do not make rows of {width}")));
-        }
+        self.run_counted(numbers, count(numbers, self.width())?)
+    }
+
+    /// The same for so many rows, which may have no columns.
+    pub(super) fn run_counted(
+        &mut self,
+        numbers: &[f64],
+        rows: usize,
+    ) -> Result<impl Iterator<Item = Option<&[Number]>> + use<'_>> {
         self.results.clear();
         self.discarded.clear();
-        for group in numbers.chunks(self.runner.lanes() * width) {
-            let (count, first) = (group.len() / width, self.done + 1);
-            self.load(group);
+        for start in (0..rows).step_by(self.runner.lanes()) {
+            let (count, first) = (self.runner.lanes().min(rows - start), self.done + 1);
+            self.load(&numbers[start * self.width()..], count);
             self.done += count as u64;
             let outcome =
                 self.runner.run(self.state, count, |lane| Invocation::Row(first + lane as u64));
@@ -140,8 +164,20 @@ impl Rows<'_> {
         Ok(rows.map(move |(row, discarded)| (!discarded).then(|| &results[row * size..][..size])))
     }
 
-    fn load(&mut self, group: &[f64]) {
-        let (width, count) = (self.width(), group.len() / self.width());
+    /// Runs a few rows together, only for what `host` makes of their effects.
+    pub(super) fn run_hosted(
+        &mut self,
+        numbers: &[f64],
+        rows: usize,
+        host: &mut dyn Host,
+    ) -> Result<()> {
+        let count = self.runner.lanes().min(rows);
+        self.load(numbers, count);
+        self.state.canceller.settle(self.runner.run_hosted(self.state, count, host))
+    }
+
+    fn load(&mut self, group: &[f64], count: usize) {
+        let width = self.width();
         self.runner.set_facing(count, |_| self.state.facing);
         for (index, uses) in self.cells.iter().enumerate() {
             let number = |lane: usize| group[lane * width + index];

@@ -157,16 +157,36 @@ impl Runner {
         if state.canceller.0.load(Ordering::Relaxed) {
             return Err(Error::Cancelled);
         }
-        let mut effects = Effects::new(&self.kernel.program, &self.kernel.sites, &state.warned);
-        let mut context = Context {
-            table: Table::Shared(&state.table),
-            textures: &texels(&state.textures),
-            host: &mut effects,
-            limits: self.kernel.program.limits(&state.canceller),
-        };
-        let outcome = self.machine.run(lanes, &mut context);
+        let Self { kernel, machine, .. } = self;
+        let mut effects = Effects::new(&kernel.program, &kernel.sites, &state.warned);
+        let outcome = run_machine(machine, kernel, state, lanes, &mut effects);
         effects.finish(outcome, label)
     }
+
+    /// The same, but `host` answers the effects.
+    pub fn run_hosted(
+        &mut self,
+        state: &State,
+        lanes: usize,
+        host: &mut dyn vm::Host,
+    ) -> Result<()> {
+        let Self { kernel, machine, .. } = self;
+        let outcome = run_machine(machine, kernel, state, lanes, host);
+        Effects::new(&kernel.program, &kernel.sites, &state.warned)
+            .finish(outcome, |_| Invocation::Single)
+    }
+}
+
+#[inline]
+fn run_machine(
+    machine: &mut Machine,
+    kernel: &Kernel,
+    state: &State,
+    lanes: usize,
+    host: &mut dyn vm::Host,
+) -> Result<(), vm::Stop> {
+    let (table, limits) = (Table::Shared(&state.table), kernel.program.limits(&state.canceller));
+    machine.run(lanes, &mut Context { table, textures: &texels(&state.textures), host, limits })
 }
 
 impl State {
@@ -175,7 +195,7 @@ impl State {
         let outputs = (0..code.outputs.len() as u32).map(|word| (word, None)).collect();
         let Self { program, interface, .. } = &*self;
         let bound = Bound { state: self, program, code, interface, units: &[] };
-        let kernel = Kernel::of(bound, &Ports { inputs: Vec::new(), outputs }, Mode::Wide, false)?;
+        let kernel = Kernel::of(bound, &Ports { outputs, ..Ports::default() }, Mode::Wide, false)?;
         let mut runner = Runner::single(Arc::new(kernel))?;
         runner.run_single(self)?;
         Ok(runner.results(0).collect())

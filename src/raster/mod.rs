@@ -9,6 +9,7 @@
 mod band;
 mod camera;
 mod clip;
+mod compare;
 mod facing;
 mod fragments;
 mod link;

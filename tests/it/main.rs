@@ -2,11 +2,13 @@
 
 mod case;
 mod commands;
+mod compare;
 mod conformance;
 mod embedding;
 mod faceforward;
 mod library;
 mod library_manual;
+mod lowering;
 mod mutations;
 mod presets;
 mod render;

@@ -141,9 +141,14 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn apply(&self, instance: &mut Instance) -> Result<()> {
+        self.apply_from(instance, Origin::Top)
+    }
+
+    /// `origin` is the edge of a picture where v is 0.
+    pub fn apply_from(&self, instance: &mut Instance, origin: Origin) -> Result<()> {
         instance.set_facing(self.facing);
         for (name, description) in &self.texture {
-            instance.set_texture(name, textures::load(description, Origin::Top)?)?;
+            instance.set_texture(name, textures::load(description, origin)?)?;
         }
         self.set.iter().try_for_each(|(name, value)| instance.set_text(name, value))
     }

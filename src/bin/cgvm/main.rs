@@ -5,6 +5,7 @@
 
 mod atomic;
 mod check;
+mod compare;
 mod console;
 mod disasm;
 mod eval;
@@ -61,6 +62,7 @@ enum Command {
     Inspect(inspect::Arguments),
     Render(render::Arguments),
     Filter(filter::Arguments),
+    Compare(compare::Arguments),
     Test(test::Arguments),
     Profiles(profiles::Arguments),
     /// Print the completion script for a shell
@@ -84,6 +86,7 @@ fn main() -> ExitCode {
         Command::Inspect(arguments) => arguments.run(),
         Command::Render(arguments) => arguments.run(),
         Command::Filter(arguments) => arguments.run(),
+        Command::Compare(arguments) => arguments.run(),
         Command::Test(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),
         Command::Completions { shell } => {

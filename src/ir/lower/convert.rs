@@ -103,8 +103,10 @@ impl Emitter {
                 self.apply(Op::Not, &[is_zero])
             }
 
-            (Real(narrow), Real(wide)) if contains(wide, narrow) => return smallvec![word],
-            (Whole, Real(Format::Fp32Flushed) | Whole) => return smallvec![word],
+            (Real(narrow), Real(wide)) if contains(wide, narrow) && !self.keeps_roundings => {
+                return smallvec![word];
+            }
+            (Whole, Whole) => word,
             (Real(_) | Whole, Real(_)) | (Int { .. } | Long { .. }, Int { .. }) => word,
             (Real(_), Whole) => self.apply(Op::Trunc, &[word]),
             (Real(_), Int { bits: 32, signed: false }) => self.apply(Op::FloatToUint, &[word]),

@@ -33,6 +33,7 @@ pub(super) struct Emitter {
     pub span: Span,
     /// Whether faults are reported.
     pub faults: bool,
+    pub keeps_roundings: bool,
     /// How many statements there are so far.
     pub size: usize,
     list: Vec<Statement>,
@@ -53,6 +54,7 @@ impl Emitter {
             stage: options.stage,
             span: Span::default(),
             faults: options.faults,
+            keeps_roundings: options.keeps_roundings,
             size: 0,
             list: Vec::new(),
             prologue: Vec::new(),
@@ -157,14 +159,11 @@ impl Emitter {
         self.constant(value as u32)
     }
 
-    /// One operation, without rounding. Constants fold here to keep the code short, but a rounding
-    /// that changes one stays, for `compare` to find.
+    /// One operation, without rounding. Constants fold here to keep the code short.
     pub fn apply(&mut self, op: Op, operands: &[Temp]) -> Temp {
         let known: Option<SmallVec<[u32; 4]>> = operands.iter().map(|&it| self.known(it)).collect();
-        let folded = known.and_then(|known| {
-            op.fold(&known).filter(|&word| !matches!(op, Op::Round(_)) || word == known[0])
-        });
-        match folded {
+        let is_kept = self.keeps_roundings && matches!(op, Op::Round(_));
+        match known.filter(|_| !is_kept).and_then(|known| op.fold(&known)) {
             Some(word) => self.constant(word),
             None => self.define(Expr::Apply(op, operands.into())),
         }

@@ -50,6 +50,9 @@ pub(crate) struct Options {
     pub faults: bool,
     /// Whether to stop before each statement, for a debugger.
     pub stops: bool,
+    /// Whether every change of format has its `Round`, even one that can change nothing, so that
+    /// `compare` can put other formats in.
+    pub keeps_roundings: bool,
     /// The functions without a body that the host answers.
     pub host_functions: Vec<FunctionId>,
 }
@@ -65,6 +68,7 @@ impl Options {
             checks_semantics: true,
             faults: false,
             stops: false,
+            keeps_roundings: false,
             host_functions: Vec::new(),
         }
     }

@@ -12,11 +12,11 @@ mod output;
 use std::io::{BufRead, Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use cgvm::{Entry, Error, Instance, Result, TextReader};
+use cgvm::{Entry, Error, Instance, Report, Result, TextReader};
 use clap::ValueEnum;
 
 use crate::flags;
-use cell::Decimal;
+pub use cell::Decimal;
 use columns::{Header, Inputs};
 use output::Output;
 
@@ -26,6 +26,8 @@ const MAX_ROW_BYTES: u64 = 16 << 20;
 const SAMPLE_LINES: usize = 1000;
 /// About how many numbers a block of rows holds, going in and coming out.
 const BLOCK_NUMBERS: usize = 1 << 16;
+/// About how many numbers are read for each step of a comparison.
+const COMPARED_NUMBERS: usize = 1 << 10;
 
 #[derive(clap::Args)]
 pub struct RowFlags {
@@ -64,7 +66,7 @@ impl RowFlags {
         instance: &mut Instance,
         json: bool,
     ) -> Result<()> {
-        let (mut table, input_form) = self.open(input, &Inputs::new(entry, instance))?;
+        let (mut table, input_form) = open(input, &Inputs::new(entry, instance), self.decimal)?;
         let paths: Vec<_> = table.header().columns.iter().map(|column| &column.path).collect();
         let mut rows = instance.rows(&paths)?;
         table.header().judge(rows.unset())?;
@@ -97,29 +99,43 @@ impl RowFlags {
             }
         }
     }
+}
 
-    fn open(&self, path: &Path, inputs: &Inputs) -> Result<(Box<dyn Table>, Form)> {
-        let (name, bytes) = flags::open(path)?;
-        let (mut rest, mut sample) = (TextReader::new(bytes).take(MAX_ROW_BYTES), String::new());
-        for _ in 0..SAMPLE_LINES {
-            rest.read_line(&mut sample).map_err(|cause| flags::unreadable(&name, &cause))?;
+/// Compares two instances of `entry` over the rows of a file.
+pub fn compare(
+    input: &Path,
+    decimal: Option<Decimal>,
+    entry: &Entry,
+    [first, second]: [&mut Instance; 2],
+) -> Result<Report> {
+    let (mut table, _) = open(input, &Inputs::new(entry, first), decimal)?;
+    let paths: Vec<_> = table.header().columns.iter().map(|column| column.path.clone()).collect();
+    table.header().judge(first.rows(&paths)?.unset())?;
+    first.compare_rows(second, &paths, |numbers| {
+        while numbers.len() < COMPARED_NUMBERS && table.read_row(numbers)? {}
+        Ok(())
+    })
+}
+
+fn open(path: &Path, inputs: &Inputs, decimal: Option<Decimal>) -> Result<(Box<dyn Table>, Form)> {
+    let (name, bytes) = flags::open(path)?;
+    let (mut rest, mut sample) = (TextReader::new(bytes).take(MAX_ROW_BYTES), String::new());
+    for _ in 0..SAMPLE_LINES {
+        rest.read_line(&mut sample).map_err(|cause| flags::unreadable(&name, &cause))?;
+    }
+    let text = Cursor::new(sample.clone()).chain(rest.into_inner());
+    match sample.trim_start().chars().next() {
+        None => Err(Error::Input(format!("`{name}` is empty"))),
+        Some('{') => Ok((Box::new(json_lines::JsonLines::new(name, text, inputs)?), Form::Jsonl)),
+        Some('[') if sample.trim_start()[1..].trim_start().starts_with('{') => {
+            Err(Error::Input(format!(
+                "`{name}` is a JSON array; write one object on each line, as `jq -c '.[]'` does"
+            )))
         }
-        let text = Cursor::new(sample.clone()).chain(rest.into_inner());
-        match sample.trim_start().chars().next() {
-            None => Err(Error::Input(format!("`{name}` is empty"))),
-            Some('{') => {
-                Ok((Box::new(json_lines::JsonLines::new(name, text, inputs)?), Form::Jsonl))
-            }
-            Some('[') if sample.trim_start()[1..].trim_start().starts_with('{') => {
-                Err(Error::Input(format!(
-                    "`{name}` is a JSON array; write one object on each line, as `jq -c '.[]'` does"
-                )))
-            }
-            _ => Ok((
-                Box::new(delimited::Delimited::new(name, text, &sample, inputs, self.decimal)?),
-                Form::Csv,
-            )),
-        }
+        _ => Ok((
+            Box::new(delimited::Delimited::new(name, text, &sample, inputs, decimal)?),
+            Form::Csv,
+        )),
     }
 }
 
