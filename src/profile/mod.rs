@@ -12,6 +12,8 @@ mod table;
 use std::fmt;
 use std::str::FromStr;
 
+use crate::source::closest;
+
 pub(crate) use bindings::Demand;
 pub(crate) use capability::Capability;
 pub use format::Format;
@@ -82,12 +84,8 @@ pub enum Integers {
 
 /// A word that names no profile, format, precision or dialect.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("unknown {kind} `{word}`; the choices are {choices}")]
-pub struct UnknownName {
-    kind: &'static str,
-    word: String,
-    choices: String,
-}
+#[error("{0}")]
+pub struct UnknownName(String);
 
 /// The choice that `name` calls `word`, in any letter case.
 fn choose<T: Copy>(
@@ -97,8 +95,11 @@ fn choose<T: Copy>(
     name: fn(T) -> &'static str,
 ) -> Result<T, UnknownName> {
     all.clone().find(|&choice| name(choice).eq_ignore_ascii_case(word)).ok_or_else(|| {
-        let choices = all.map(name).collect::<Vec<_>>().join(", ");
-        UnknownName { kind, word: word.to_owned(), choices }
+        let names: Vec<_> = all.map(name).collect();
+        UnknownName(match closest(word, names.iter().copied()) {
+            Some(near) => format!("unknown {kind} `{word}`; did you mean `{near}`?"),
+            None => format!("unknown {kind} `{word}`; the choices are {}", names.join(", ")),
+        })
     })
 }
 
@@ -257,6 +258,12 @@ impl FromStr for Profile {
     type Err = UnknownName;
 
     fn from_str(word: &str) -> Result<Self, UnknownName> {
+        if Self::is_of_other_stage(word) {
+            let message = format!(
+                "`{word}` is a geometry or tessellation profile, and those are not supported"
+            );
+            return Err(UnknownName(message));
+        }
         let alias = table::ALIASES.iter().find(|(alias, _)| *alias == word);
         choose("profile", alias.map_or(word, |(_, name)| name), Self::all(), Self::name)
     }

@@ -11,6 +11,9 @@ use super::types::{Field, Struct, StructId, Type};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, Qualifier};
 
+/// The most fields of one struct, which bounds the work to find where one lies.
+const MAX_FIELDS: usize = 1024;
+
 impl Struct {
     fn new(id: StructId, name: Name, span: Span) -> Self {
         Self {
@@ -171,6 +174,9 @@ impl Checker<'_> {
             }
             if let Some(earlier) = layout.indices.insert(name.clone(), layout.fields.len()) {
                 self.report(redeclared(&declarator.name, layout.fields[earlier].span));
+            }
+            if layout.fields.len() == MAX_FIELDS {
+                self.error(span, format!("this struct has more than {MAX_FIELDS} fields"));
             }
             layout.components += ty.components();
             layout.leaves += ty.leaves();

@@ -32,10 +32,6 @@ impl Lexer {
         Self { text, at: 0, base, at_line_start: true, accepts_hlsl, left_open: None }
     }
 
-    pub fn text(&self) -> &Arc<str> {
-        &self.text
-    }
-
     pub fn next(&mut self, symbols: &mut Symbols, lines: Lines) -> Token {
         let before = self.at;
         self.skip_space(lines);

@@ -27,6 +27,7 @@ fn the_exit_status_tells_a_wrong_call_from_a_wrong_program() {
     ] {
         folder.cgvm(call).says(2, "error");
     }
+    folder.cgvm("check a.cg -profile gp4gp").says(2, "not supported");
     folder.cgvm("run b.cg").says(1, "cannot read `b.cg`");
     folder.cgvm("b.cg").says(1, "cannot read `b.cg`");
     folder.cgvm("run .").says(1, "cannot read `.`");
@@ -164,6 +165,13 @@ fn the_step_limit_can_be_moved() {
     folder.file("a.cg", "int main(int n) { int s = 0; while (s < n) s++; return s; }");
     folder.cgvm("a.cg --set n=10000 --max-steps 1000").says(1, "steps");
     assert_eq!(folder.cgvm("a.cg --set n=10000").output(), "10000\n");
+}
+
+#[test]
+fn a_struct_of_thousands_of_fields_is_refused() {
+    let fields: String = (0..2000).map(|index| format!("float a{index};")).collect();
+    let source = format!("struct S {{ {fields} }}; void main() {{}}");
+    Folder::new().file("a.cg", source).cgvm("a.cg").says(1, "more than 1024 fields");
 }
 
 #[test]

@@ -48,10 +48,8 @@ pub fn profile_parser() -> impl TypedValueParser<Value = Profile> {
             flag: Option<&Arg>,
             word: &OsStr,
         ) -> Result<Profile, clap::Error> {
-            // The list has no aliases, but its refusal comes with a suggestion.
-            let listed = PossibleValuesParser::new(Profile::all().map(Profile::name))
-                .try_map(|name| name.parse());
-            word.to_string_lossy().trim().parse().or_else(|_| listed.parse_ref(command, flag, word))
+            // Aliases parse too, although shells are not offered them.
+            (|name: &str| name.trim().parse::<Profile>()).parse_ref(command, flag, word)
         }
 
         fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {

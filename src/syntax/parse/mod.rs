@@ -290,21 +290,24 @@ impl<'a> Parser<'a> {
         if let Ok(parsed) = rule(self) {
             return Some(parsed);
         }
+        // Braces are counted from the start, because the rule may have failed inside some.
         let failed_at = std::mem::replace(&mut self.at, start);
         let is_for = self.peek() == "for";
         let mut braces = 0_usize;
-        while !self.at_end() && !(braces == 0 && self.peek() == "}" && self.at > start) {
-            let token = self.advance();
-            let text = self.symbols.text(token);
+        while !self.at_end() {
+            let (kind, text) = (self.token(0).kind, self.peek());
+            if text == "}" && braces == 0 && self.at > start {
+                break;
+            }
+            self.advance();
             braces = (braces + usize::from(text == "{")).saturating_sub(usize::from(text == "}"));
-            let ends_line = self.token(0).starts_line;
-            let ends = text == "}" && !matches!(self.peek(), ";" | ",")
-                || text == ";" && (!is_for || ends_line);
-            if braces == 0
-                && self.at >= failed_at
-                && self.peek() != "else"
-                && (ends || token.kind == Kind::Stray && text.len() > 4)
-            {
+            let ends = match text {
+                "}" => !matches!(self.peek(), ";" | ","),
+                ";" => !is_for || self.token(0).starts_line,
+                // An open quote takes the rest of its line, and so the semicolon.
+                _ => kind == Kind::Stray && text.ends_with(';'),
+            };
+            if ends && braces == 0 && self.at >= failed_at && self.peek() != "else" {
                 break;
             }
         }

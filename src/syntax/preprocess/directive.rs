@@ -109,7 +109,6 @@ impl Preprocessor<'_> {
         })?;
         self.rest_of_line(Lines::End);
         match self.resolve(includer, &path) {
-            Ok(file) if self.once.contains(self.sources.text(file)) => {}
             Ok(file) => self.enter(file, span),
             Err(cause) => {
                 let message = format!("cannot include `{path}`: {cause}");
@@ -142,8 +141,9 @@ impl Preprocessor<'_> {
     fn pragma(&mut self) {
         let line = self.rest_of_line(Lines::EndOrContinue);
         let text = self.reader.symbols.spell(&line);
-        if text == "once" {
-            return self.once.extend(self.open.last().map(|open| open.lexer.text().clone()));
+        if let ("once", Some(open)) = (&*text, self.open.last()) {
+            self.once.insert(open.file);
+            return;
         }
         self.output.pragmas.push((self.output.tokens.len(), text));
     }

@@ -8,9 +8,7 @@ mod directive;
 mod expand;
 mod print;
 
-use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use expand::Macro;
 
@@ -67,8 +65,8 @@ struct Preprocessor<'a> {
     bytes_left: usize,
     /// Files by includer and path, so that each is resolved once.
     resolved: FxHashMap<(FileId, String), FileId>,
-    /// The texts that said `#pragma once`.
-    once: Vec<Arc<str>>,
+    /// The files that said `#pragma once`.
+    once: FxHashSet<FileId>,
     end: Span,
 }
 
@@ -94,7 +92,7 @@ pub(super) fn preprocess(
         expansion_left: MAX_EXPANSION,
         bytes_left: MAX_INCLUDED_BYTES,
         resolved: FxHashMap::default(),
-        once: Vec::new(),
+        once: FxHashSet::default(),
         end: Span { start: last, end: last },
     };
     preprocessor.enter(file, Span { start, end: start });
@@ -143,6 +141,10 @@ impl Preprocessor<'_> {
             }
             Some(extent) if charge <= self.bytes_left => {
                 self.bytes_left -= charge;
+                // The same file may be reached by several paths, so it is known by its text.
+                if self.once.iter().any(|&other| *self.sources.text(other) == text) {
+                    return;
+                }
                 let mut lexer = Lexer::new(text, extent.start, self.reader.accepts_hlsl);
                 lexer.skip_interpreter_line();
                 return self.open.push(Open { file, lexer, line_shift: 0 });
