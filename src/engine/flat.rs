@@ -50,9 +50,9 @@ impl FlatFunction {
     }
 
     /// Takes the words of the arguments, and gives those of the results.
-    pub fn call<'a>(
+    pub fn call(
         &self,
-        instance: &'a mut Instance,
+        instance: &mut Instance,
         arguments: impl Iterator<Item = u32>,
     ) -> Result<impl Iterator<Item = u32>> {
         let (caller, state) = self.caller(instance)?;

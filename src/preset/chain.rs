@@ -180,10 +180,20 @@ impl fmt::Debug for Preset {
     }
 }
 
+#[cfg(feature = "images")]
+fn open_texture(path: &Path) -> Result<Texture> {
+    Ok(Texture::open(path)?)
+}
+
+#[cfg(not(feature = "images"))]
+fn open_texture(path: &Path) -> Result<Texture> {
+    Err(Error::Input(format!("reading `{}` needs cgvm's `images` feature", path.display())))
+}
+
 fn tables(plan: &Plan) -> Result<Vec<Texture>> {
     let (mut tables, mut bytes) = (Vec::new(), 0);
     for wanted in &plan.textures {
-        let texture = Texture::open(&wanted.path)?.with_sampler(wanted.sampler)?;
+        let texture = open_texture(&wanted.path)?.with_sampler(wanted.sampler)?;
         bytes += size_of_val(texture.words());
         if bytes > MAX_PICTURE_BYTES {
             return Err(Error::Input(format!(
