@@ -37,6 +37,7 @@ pub use engine::{
     HostError, Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Report,
     Result, Role, Rows, Signature, Technique, Type, Value, Variable, Worst,
 };
+pub use engine::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
 pub use preset::{Parameter, Preset};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use raster::{

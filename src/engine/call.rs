@@ -137,7 +137,7 @@ impl Caller {
 }
 
 impl Outcome {
-    fn new(mut outputs: Vec<(String, Value)>, discarded: bool) -> Self {
+    pub(super) fn new(mut outputs: Vec<(String, Value)>, discarded: bool) -> Self {
         let has_result = outputs.first().is_some_and(|(name, _)| name == "return");
         let returned = if has_result { outputs.remove(0).1 } else { Value::void() };
         Self { returned, outputs, discarded }

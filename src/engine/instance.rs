@@ -115,6 +115,23 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// A copy that the same canceller stops, and that reports its faults afresh.
+    pub fn fork(&self) -> Self {
+        Self {
+            program: self.program.clone(),
+            entry: self.entry.clone(),
+            interface: self.interface.clone(),
+            table: self.table.clone(),
+            inputs: self.inputs.clone(),
+            textures: self.textures.clone(),
+            facing: self.facing,
+            given: self.given.clone(),
+            given_textures: self.given_textures.clone(),
+            canceller: self.canceller.clone(),
+            warned: Mutex::default(),
+        }
+    }
+
     pub fn target(&self, path: &str) -> Result<Vec<Target>> {
         Target::find(&self.interface, self.program.profile(), path)
     }

@@ -174,7 +174,7 @@ fn promote(code: &Code, mut words: Vec<(u32, u32)>) -> Code {
 }
 
 /// Outside a picture a lane's neighbours are strangers, so each lane is a quad of its own.
-fn flatten_derivatives(graph: &mut Graph) {
+pub(super) fn flatten_derivatives(graph: &mut Graph) {
     for node in &mut graph.nodes {
         if matches!(node.kind, Kind::Apply(Op::Ddx | Op::Ddy)) {
             node.kind = Kind::Apply(Op::Sub);

@@ -200,6 +200,17 @@ impl Program {
         text: &str,
         ty: Option<&sema::Type>,
     ) -> Result<(Self, FunctionId)> {
+        self.with_scoped_expression(name, text, ty, &[])
+    }
+
+    /// The same for an expression that also sees `locals`, which become the function's parameters.
+    pub(super) fn with_scoped_expression(
+        &self,
+        name: &str,
+        text: &str,
+        ty: Option<&sema::Type>,
+        locals: &[(sema::Name, sema::Type)],
+    ) -> Result<(Self, FunctionId)> {
         on_deep_stack(|| {
             let (mut sources, mut module) = (Sources::clone(self.sources()), self.module().clone());
             let (file, mut found) = (sources.add(name, text), Vec::new());
@@ -207,7 +218,7 @@ impl Program {
                 .filter(|_| !has_errors(&found))
                 .and_then(|it| {
                     let snippet =
-                        sema::Snippet { value: Some(&it), as_type: ty, ..Default::default() };
+                        sema::Snippet { value: Some(&it), as_type: ty, locals, statements: &[] };
                     module.add_snippet(snippet, self.sema_options(), &mut found)
                 });
             let sources = Arc::new(sources);

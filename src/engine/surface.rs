@@ -35,11 +35,29 @@ pub(crate) struct Surface {
     pub area: f32,
 }
 
+impl Surface {
+    /// The input words at a column and a row, by the operations that a draw uses, and whether the
+    /// surface covers that pixel.
+    pub(super) fn at(&self, pixel: [u32; 2]) -> (Vec<u32>, bool) {
+        let (mut words, mut table, mut b) = (Vec::new(), Specialiser::default(), Builder::new());
+        let surface = SurfaceWords { pixel: Some(pixel), ..SurfaceWords::append(self, &mut words) };
+        table.update(words);
+        let uncovered = surface.uncovered(&mut b, &table);
+        let inputs = (0..self.inputs.len() as u32).map(|word| {
+            let value = surface.input(&mut b, &table, word);
+            b.known(value).unwrap_or_default()
+        });
+        (inputs.collect(), b.known(uncovered) == Some(0))
+    }
+}
+
 /// A surface as words after the uniform table, so that a draw specialises on both alike.
 ///
 /// A record is a switch followed by planes. A switch that is off keeps its planes out of the code.
 pub(super) struct SurfaceWords {
     pub start: usize,
+    /// One pixel, in place of all those of a grid.
+    pixel: Option<[u32; 2]>,
 }
 
 const PLANE: usize = 3;
@@ -72,7 +90,7 @@ impl SurfaceWords {
                 Varying::Triangles(planes) => record(true, &planes),
             }
         }
-        Self { start }
+        Self { start, pixel: None }
     }
 
     pub(super) fn area(&self, b: &mut Builder, words: &Specialiser) -> Value {
@@ -81,7 +99,7 @@ impl SurfaceWords {
 
     pub(super) fn input(&self, b: &mut Builder, words: &Specialiser, word: u32) -> Value {
         let at = self.start + INPUTS + PAIR * word as usize;
-        let plain = plane(b, words, at + 1);
+        let plain = self.plane(b, words, at + 1);
         switched(b, words, at, plain, |b| {
             let value = self.by_triangle(b, words, at + 1);
             let divisor = self.start + DIVISOR;
@@ -101,15 +119,31 @@ impl SurfaceWords {
         })
     }
 
+    /// Leaves out an axis with no slope, so that the rest can be computed once a row or column. The
+    /// order and the single rounding are llvmpipe's: they decide which texel an exact edge falls in.
+    fn plane(&self, b: &mut Builder, words: &Specialiser, at: usize) -> Value {
+        let mut sum = words.value(b, at);
+        for axis in (0..2).filter(|axis| words.fixed(at + 1 + axis) != Some(0)) {
+            let position = match self.pixel {
+                Some(pixel) => b.float(pixel[axis] as f32),
+                None if axis == 0 => b.column(),
+                None => b.row(),
+            };
+            let slope = words.value(b, at + 1 + axis);
+            sum = b.apply(Op::Fma, &[slope, position, sum]);
+        }
+        sum
+    }
+
     fn by_triangle(&self, b: &mut Builder, words: &Specialiser, at: usize) -> Value {
-        let [first, second] = [at, at + PLANE].map(|at| plane(b, words, at));
+        let [first, second] = [at, at + PLANE].map(|at| self.plane(b, words, at));
         let outside = self.outside(b, words, 0);
         b.select(outside, second, first)
     }
 
     fn outside(&self, b: &mut Builder, words: &Specialiser, triangle: usize) -> Value {
         let at = self.start + TRIANGLES + 1 + triangle * 3 * PLANE;
-        let [first, second, third] = [0, 1, 2].map(|edge| plane(b, words, at + edge * PLANE));
+        let [first, second, third] = [0, 1, 2].map(|edge| self.plane(b, words, at + edge * PLANE));
         let least = b.apply(Op::Min, &[first, second]);
         let (least, zero) = (b.apply(Op::Min, &[least, third]), b.float(0.0));
         b.apply(Op::Lt, &[least, zero])
@@ -128,19 +162,4 @@ fn switched(
     }
     let (switch, on) = (words.value(b, switch), on(b));
     b.select(switch, on, off)
-}
-
-/// Leaves out an axis with no slope, so that the rest can be computed once a row or column. The
-/// order and the single rounding are llvmpipe's: they decide which texel an exact edge falls in.
-fn plane(b: &mut Builder, words: &Specialiser, at: usize) -> Value {
-    let mut sum = words.value(b, at);
-    for (slope, position) in
-        [(at + 1, Builder::column as fn(&mut Builder) -> Value), (at + 2, Builder::row)]
-    {
-        if words.fixed(slope) != Some(0) {
-            let operands = [words.value(b, slope), position(b), sum];
-            sum = b.apply(Op::Fma, &operands);
-        }
-    }
-    sum
 }

@@ -158,9 +158,21 @@ impl Fault {
     }
 }
 
-/// The arguments are the words of `globals`, then of each frame's variables.
+/// Why there is a stop.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Occasion {
+    /// A statement or a loop's test is about to run.
+    Statement,
+    /// The innermost function has ended with a result of this type.
+    Return(Type),
+    /// An assertion has just failed.
+    Failure,
+}
+
+/// The arguments are the words of `globals`, then of each frame's variables, then of any result.
 #[derive(Clone, Debug)]
 pub(crate) struct Stop {
+    pub occasion: Occasion,
     /// Those that the program can change. The rest are as the table or their initialiser has them.
     pub globals: Vec<Watched<GlobalId>>,
     /// The entry point first. Library functions have no frames and no stops.

@@ -172,6 +172,29 @@ impl Preset {
     pub fn draw(&mut self, input: &Image, width: u32, height: u32) -> Result<Image> {
         self.frames.draw(&self.plan, &mut self.passes, input, [width, height])
     }
+
+    /// One pixel of the next frame, for a [`Debugger`](crate::Debugger). It is at a column and a row
+    /// of what a pass draws: by default the last pass that the preset names.
+    pub fn debuggee(
+        &mut self,
+        input: &Image,
+        viewport: (u32, u32),
+        pass: Option<usize>,
+        pixel: (u32, u32),
+    ) -> Result<crate::Debuggee> {
+        let last = self.plan.passes.iter().rposition(|pass| pass.shader.is_some()).unwrap_or(0);
+        let pass = pass.unwrap_or(last);
+        if pass > last {
+            return Err(Error::Input(format!("there is no pass {pass}; the last is {last}")));
+        }
+        self.frames.debuggee(
+            &self.plan,
+            &mut self.passes,
+            (input, viewport.into()),
+            pass,
+            pixel.into(),
+        )
+    }
 }
 
 impl fmt::Debug for Preset {

@@ -8,7 +8,7 @@ use super::pass::{Job, Pass};
 use super::plan::Plan;
 use crate::engine::draw::Target;
 use crate::texture::{Image, Texture};
-use crate::{Error, Result};
+use crate::{Debuggee, Error, Result};
 
 /// The most bytes in the pictures that the passes of one frame draw, and again in look-up textures.
 pub(super) const MAX_PICTURE_BYTES: usize = 640 << 20;
@@ -33,19 +33,22 @@ struct Stage {
 }
 
 impl Frames {
-    pub(super) fn draw(
-        &mut self,
+    /// Draws the passes before `last`, and hands that one and its job to `finish`.
+    fn reach<T>(
+        &self,
         plan: &Plan,
         passes: &mut [Pass],
-        input: &Image,
-        viewport: [u32; 2],
-    ) -> Result<Image> {
+        (input, viewport): (&Image, [u32; 2]),
+        last: usize,
+        finish: impl FnOnce(&mut Pass, &Job) -> Result<T>,
+    ) -> Result<(Vec<Stage>, T)> {
         let sizes = self.sizes(plan, input.size(), viewport)?;
         let read: Vec<Picture> = passes.iter().flat_map(Pass::pictures).collect();
         let mut stages = vec![Stage { image: input.clone(), texture: OnceCell::new() }];
-        for (index, (pass, wanted)) in passes.iter_mut().zip(&plan.passes).enumerate() {
-            let is_last = index + 1 == plan.passes.len();
-            let image = pass.draw(&Job {
+        loop {
+            let index = stages.len() - 1;
+            let (wanted, is_last) = (&plan.passes[index], index + 1 == plan.passes.len());
+            let job = &Job {
                 picture: &|picture| self.texture(plan, &stages, picture),
                 size_of: &|picture| match picture {
                     Picture::Stage(stage) => sizes[stage],
@@ -57,10 +60,39 @@ impl Frames {
                 target: self.target(plan, index),
                 opaque: is_last && !read.contains(&Picture::Feedback(index)),
                 frame: self.count.checked_rem(wanted.frame_modulus).unwrap_or(self.count),
-            })?;
+            };
+            if index == last {
+                return finish(&mut passes[index], job).map(|result| (stages, result));
+            }
+            let image = passes[index].draw(job)?;
             stages.push(Stage { image, texture: OnceCell::new() });
         }
+    }
 
+    /// A pixel of one pass of the next frame, which stays the next.
+    pub(super) fn debuggee(
+        &self,
+        plan: &Plan,
+        passes: &mut [Pass],
+        frame: (&Image, [u32; 2]),
+        pass: usize,
+        pixel: [u32; 2],
+    ) -> Result<Debuggee> {
+        Ok(self.reach(plan, passes, frame, pass, |pass, job| pass.debuggee(job, pixel))?.1)
+    }
+
+    pub(super) fn draw(
+        &mut self,
+        plan: &Plan,
+        passes: &mut [Pass],
+        input: &Image,
+        viewport: [u32; 2],
+    ) -> Result<Image> {
+        let last = passes.len() - 1;
+        let (mut stages, image) = self.reach(plan, passes, (input, viewport), last, Pass::draw)?;
+        stages.push(Stage { image, texture: OnceCell::new() });
+
+        let read: Vec<Picture> = passes.iter().flat_map(Pass::pictures).collect();
         let kept = |(pass, stage): (usize, &Stage)| {
             read.contains(&Picture::Feedback(pass)).then(|| stage.image.clone())
         };

@@ -3,11 +3,13 @@
 use super::feed::{Feed, Picture};
 use super::link::{self, Vertices};
 use super::plan::Plan;
+use crate::engine::check_pixel;
 use crate::engine::draw::{Canvas, Drawing, Target};
+use crate::engine::surface::Surface;
 use crate::ir::interface::Source;
 use crate::profile::Stage;
 use crate::texture::{Image, Texture};
-use crate::{Engine, Error, Instance, Number, Result};
+use crate::{Debuggee, Engine, Error, Instance, Invocation, Number, Result};
 
 /// Maps the unit square to the whole of clip space, by rows.
 const PROJECTION: [f32; 16] =
@@ -30,6 +32,8 @@ pub(super) struct Pass {
 pub(super) struct Shader {
     pub instance: Instance,
     uniforms: Vec<(String, Feed)>,
+    /// Those that do not matter to the picture, which only a debugger shows.
+    unread: Vec<(String, Feed)>,
     /// By unit.
     samplers: Vec<(usize, Picture)>,
     drawing: Drawing,
@@ -64,9 +68,33 @@ impl Pass {
     }
 
     pub(super) fn draw(&mut self, job: &Job) -> Result<Image> {
-        let image = (self.vertex.feed(job))
+        self.on_surface(job, |Shader { instance, drawing, .. }, surface| {
+            let fragment = instance.bound()?;
+            let channels = link::output(fragment.interface, "COLOR", 0);
+            let canvas =
+                Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
+            drawing.draw(fragment, surface, &canvas)
+        })
+    }
+
+    pub(super) fn debuggee(&mut self, job: &Job, pixel @ [x, y]: [u32; 2]) -> Result<Debuggee> {
+        check_pixel(pixel, job.size)?;
+        self.on_surface(job, |fragment, surface| {
+            fragment.feed_uniforms(fragment.unread.clone(), job)?;
+            Debuggee::of_surface(&fragment.instance, surface, pixel, Invocation::Pixel(x, y))
+        })
+    }
+
+    /// Feeds both programs and runs the vertex program, and then hands on the fragment program.
+    fn on_surface<T>(
+        &mut self,
+        job: &Job,
+        shade: impl FnOnce(&mut Shader, &Surface) -> Result<T>,
+    ) -> Result<T> {
+        let result = (self.vertex.feed(job))
             .and_then(|()| self.fragment.feed(job))
-            .and_then(|()| self.run(job));
+            .and_then(|()| self.surface(job))
+            .and_then(|surface| shade(&mut self.fragment, &surface));
         // A picture that nothing else holds is drawn over in the next frame.
         for shader in [&mut self.vertex, &mut self.fragment] {
             shader
@@ -74,23 +102,20 @@ impl Pass {
                 .iter()
                 .for_each(|&(unit, _)| shader.instance.state.textures[unit] = None);
         }
-        image
+        result
     }
 
-    fn run(&mut self, job: &Job) -> Result<Image> {
+    fn surface(&mut self, job: &Job) -> Result<Surface> {
         let (vertex, fragment) = (self.vertex.instance.bound()?, self.fragment.instance.bound()?);
         let words = self.vertex.drawing.corners(vertex, &link::corners(vertex))?;
         let vertices = Vertices { interface: vertex.interface, words: &words };
-        let surface = vertices.surface(fragment, job.size).ok_or_else(|| {
+        vertices.surface(fragment, job.size).ok_or_else(|| {
             Error::Input(format!(
                 "{}: `main_vertex` must give every corner a finite POSITION with w above 0; \
                  is its matrix named `modelViewProj`?",
                 vertex.program.files().next().unwrap_or_default()
             ))
-        })?;
-        let channels = link::output(fragment.interface, "COLOR", 0);
-        let canvas = Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
-        self.fragment.drawing.draw(fragment, &surface, &canvas)
+        })
     }
 }
 
@@ -104,7 +129,16 @@ impl Shader {
                 uniforms.push((leaf.path.clone(), feed));
             }
         }
-        Self { instance, uniforms, samplers, drawing: Drawing::default() }
+        let tables = instance
+            .state
+            .interface
+            .leaves
+            .iter()
+            .filter(|it| matches!(it.source, Some(Source::Table(_))));
+        let unread = (tables.filter(|leaf| uniforms.iter().all(|(fed, _)| *fed != leaf.path)))
+            .filter_map(|leaf| Some((leaf.path.clone(), Feed::of_uniform(plan, pass, &leaf.path)?)))
+            .collect();
+        Self { instance, uniforms, unread, samplers, drawing: Drawing::default() }
     }
 
     /// The paths of its uniforms, samplers among them.
@@ -125,6 +159,7 @@ impl Shader {
     /// Leaves to the host whatever it has set.
     pub(super) fn release(&mut self, path: &str) {
         self.uniforms.retain(|(fed, _)| fed != path);
+        self.unread.retain(|(fed, _)| fed != path);
         let textures = &self.instance.state.textures;
         self.samplers.retain(|&(unit, _)| textures[unit].is_none());
     }
@@ -136,8 +171,8 @@ impl Shader {
         self.instance.set_numbers(path, &numbers)
     }
 
-    fn feed(&mut self, job: &Job) -> Result<()> {
-        for (path, feed) in self.uniforms.clone() {
+    fn feed_uniforms(&mut self, uniforms: Vec<(String, Feed)>, job: &Job) -> Result<()> {
+        for (path, feed) in uniforms {
             let floats = |size: [u32; 2]| size.map(|side| side as f32);
             match feed {
                 Feed::Size(picture) => self.set(&path, &floats((job.size_of)(picture))),
@@ -147,6 +182,11 @@ impl Shader {
                 Feed::Projection => self.set(&path, &PROJECTION),
             }?;
         }
+        Ok(())
+    }
+
+    fn feed(&mut self, job: &Job) -> Result<()> {
+        self.feed_uniforms(self.uniforms.clone(), job)?;
         for &(unit, picture) in &self.samplers {
             self.instance.bind(unit, (job.picture)(picture)?);
         }

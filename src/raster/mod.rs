@@ -15,6 +15,7 @@ mod fragments;
 mod link;
 mod mesh;
 mod pipeline;
+mod probe;
 mod quad;
 mod renderer;
 mod settings;

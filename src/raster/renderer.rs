@@ -7,9 +7,9 @@ use super::link::Link;
 use super::mesh::Mesh;
 use super::pipeline::Pipeline;
 use super::settings::RenderSettings;
-use super::{quad, vertices};
+use super::{probe, quad, vertices};
 use crate::engine::draw::Drawing;
-use crate::engine::{Error, Instance, Result};
+use crate::engine::{Debuggee, Error, Instance, Invocation, Result, check_pixel};
 use crate::ir::Lowered;
 use crate::texture::{Image, PixelFormat};
 
@@ -101,6 +101,30 @@ impl Renderer {
         let images = Pipeline::new(&self.settings, mesh, vertex, fragment)
             .and_then(|pipeline| pipeline.draw());
         vertex.state.canceller.settle(fragment.state.canceller.settle(images))
+    }
+
+    /// The fragment at a column and a row from the top left, for a [`Debugger`](crate::Debugger).
+    /// On a mesh it is the one that the picture shows, or the last one there if all are discarded.
+    pub fn debuggee(&self, scene: Scene, x: u32, y: u32) -> Result<Debuggee> {
+        let (Scene { fragment, geometry }, settings) = (scene, &self.settings);
+        self.check_size()?;
+        check_pixel([x, y], [settings.width, settings.height])?;
+        let Some((mesh, vertex)) = geometry else {
+            let (surface, invocation) =
+                (quad::surface(fragment, settings)?, Invocation::Pixel(x, y));
+            if settings.cull.drops(surface.area.into()) {
+                return Err(Error::Input("the quad is culled".into()));
+            }
+            return Debuggee::of_surface(
+                fragment,
+                &surface,
+                [x, settings.height - 1 - y],
+                invocation,
+            );
+        };
+        let found = Pipeline::new(settings, mesh, vertex, fragment)
+            .and_then(|it| probe::debuggee(&it, fragment, [x, y]));
+        vertex.state.canceller.settle(fragment.state.canceller.settle(found))
     }
 
     fn check_size(&self) -> Result<()> {

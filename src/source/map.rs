@@ -230,6 +230,18 @@ impl Sources {
         })
     }
 
+    /// The numbers and the text of a span's line and of up to `radius` lines on each side of it.
+    pub fn lines_around(&self, span: Span, radius: u32) -> Vec<(u32, &str)> {
+        let (Some(file), Some((_, line))) = (self.file_at(self.in_file(span)), self.line(span))
+        else {
+            return Vec::new();
+        };
+        (file.first_line..)
+            .zip(file.text.lines())
+            .filter(|&(number, _)| number.abs_diff(line) <= radius)
+            .collect()
+    }
+
     /// The file name and line of [`Self::locate`], in time that does not grow with the line's length.
     pub fn line(&self, span: Span) -> Option<(&str, u32)> {
         let span = self.in_file(span);

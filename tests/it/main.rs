@@ -4,6 +4,7 @@ mod case;
 mod commands;
 mod compare;
 mod conformance;
+mod debugger;
 mod embedding;
 mod faceforward;
 mod library;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use cgvm::{Image, Preset, Profile, Result};
+use cgvm::{Engine, Image, Preset, Profile, Result};
 use clap::Args;
 
 use crate::flags::{self, Target};
@@ -25,44 +25,65 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A .cgp preset, or one .cg shader
-    preset: PathBuf,
+    #[command(flatten)]
+    chain: ChainFlags,
     /// A picture, or a numbered sequence such as shot%03d.png
     #[arg(required_unless_present = "parameters")]
     image: Option<PathBuf>,
     /// A .png, .exr or .gif file; `%d` in the name makes a sequence
     #[arg(short, long, value_name = "FILE", required_unless_present = "parameters")]
     output: Option<PathBuf>,
-    /// The size of the result [default: four times the picture's]
-    #[arg(long, value_name = "WxH", value_parser = pictures::parse_size)]
-    size: Option<(u32, u32)>,
     /// Draw frames 0 to N-1; a plain file name gets the last [default: one for each picture]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     frames: Option<u32>,
     /// The frames a second of a GIF
     #[arg(long, value_name = "N", default_value = "50", value_parser = pictures::parse_rate)]
     fps: f32,
+    /// List the preset's parameters and draw nothing
+    #[arg(long)]
+    parameters: bool,
+}
+
+/// The preset, its settings, and the size of what it draws.
+#[derive(Args)]
+pub struct ChainFlags {
+    /// A .cgp preset, or one .cg shader
+    preset: PathBuf,
+    /// The size of the result [default: four times the picture's]
+    #[arg(long, value_name = "WxH", value_parser = pictures::parse_size)]
+    size: Option<(u32, u32)>,
     /// Set a parameter or another uniform to numbers or a Cg expression
     #[arg(short, long, value_name = "NAME=VALUE", value_parser = flags::parse_assignment)]
     set: Vec<(String, String)>,
     /// Bind a picture to a sampler in place of the preset's; options may follow
     #[arg(short, long, value_name = "NAME=FILE", value_parser = flags::parse_assignment)]
     texture: Vec<(String, String)>,
-    /// List the preset's parameters and draw nothing
-    #[arg(long)]
-    parameters: bool,
     #[command(flatten)]
     target: Target,
 }
 
-impl Arguments {
-    pub fn run(self) -> Result<()> {
-        let engine = self.target.settings.engine(self.target.profile.unwrap_or(Profile::GENERIC));
-        let mut preset = Preset::open(&engine, &self.preset)?;
+impl ChainFlags {
+    pub fn engine(&self) -> Engine {
+        self.target.settings.engine(self.target.profile.unwrap_or(Profile::GENERIC))
+    }
+
+    pub fn open(&self, engine: &Engine) -> Result<Preset> {
+        let mut preset = Preset::open(engine, &self.preset)?;
         for (name, description) in &self.texture {
             preset.set_texture(name, textures::load(description, Origin::Top)?)?;
         }
         self.set.iter().try_for_each(|(name, value)| preset.set_text(name, value))?;
+        Ok(preset)
+    }
+
+    pub fn viewport(&self, input: &Image) -> (u32, u32) {
+        self.size.unwrap_or((DEFAULT_SCALE * input.width(), DEFAULT_SCALE * input.height()))
+    }
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let mut preset = self.chain.open(&self.chain.engine())?;
         let (Some(image), Some(output), false) = (&self.image, &self.output, self.parameters)
         else {
             list_parameters(&preset);
@@ -73,8 +94,7 @@ impl Arguments {
 
         let files = sequence::files(image)?;
         let mut input = Image::open(&files[0])?;
-        let (width, height) =
-            self.size.unwrap_or((DEFAULT_SCALE * input.width(), DEFAULT_SCALE * input.height()));
+        let (width, height) = self.chain.viewport(&input);
         let frames = self.frames.unwrap_or(files.len() as u32);
         pictures::write_frames(&[output], frames, self.fps, |frame| {
             // The last picture of a sequence stays for any frames after it.

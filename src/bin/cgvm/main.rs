@@ -7,6 +7,7 @@ mod atomic;
 mod check;
 mod compare;
 mod console;
+mod debug;
 mod disasm;
 mod eval;
 mod filter;
@@ -64,6 +65,7 @@ enum Command {
     Filter(filter::Arguments),
     Compare(compare::Arguments),
     Test(test::Arguments),
+    Debug(Box<debug::Arguments>),
     Profiles(profiles::Arguments),
     /// Print the completion script for a shell
     #[command(
@@ -88,6 +90,7 @@ fn main() -> ExitCode {
         Command::Filter(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
         Command::Test(arguments) => arguments.run(),
+        Command::Debug(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -43,7 +43,8 @@ impl Arguments {
         settings.outputs =
             outputs.iter().map(|(attachment, path)| (*attachment, format(path))).collect();
 
-        let (mut programs, mut renderer) = (self.scene.load()?, Renderer::new(settings));
+        let (mut programs, mut renderer) =
+            (self.scene.load(&self.scene.target.engine())?, Renderer::new(settings));
         let paths: Vec<&Path> = outputs.iter().map(|(_, path)| path.as_path()).collect();
         pictures::write_frames(&paths, self.frames, self.scene.fps, |frame| {
             renderer.draw(programs.at_frame(frame)?)

@@ -63,7 +63,7 @@ pub fn watchful(engine: Engine, data_fills_output: bool) -> Engine {
     if data_fills_output { engine.on_print(|printed| console::remark(printed)) } else { engine }
 }
 
-fn as_cg(outcome: &Outcome) -> String {
+pub fn as_cg(outcome: &Outcome) -> String {
     if outcome.discarded {
         return "discarded\n".into();
     }

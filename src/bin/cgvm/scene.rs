@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use cgvm::{
-    Camera, ClipOrigin, Cull, Entry, Error, Facing, FrontFace, Instance, Mesh, RenderSettings,
-    Result, Scene, Stage,
+    Camera, ClipOrigin, Cull, Engine, Entry, Error, Facing, FrontFace, Instance, Mesh,
+    RenderSettings, Result, Scene, Stage,
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -71,7 +71,7 @@ pub struct SceneFlags {
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
-    target: Target,
+    pub target: Target,
 }
 
 fn choice<T: Copy + Send + Sync>(
@@ -98,8 +98,8 @@ impl SceneFlags {
     }
 
     /// Compiles the programs, gives them their inputs, and warns of those that get none.
-    pub fn load(&self) -> Result<Programs> {
-        let entries = self.compile()?;
+    pub fn load(&self, engine: &Engine) -> Result<Programs> {
+        let entries = self.compile(engine)?;
         let mut warnings: Vec<_> = entries.iter().flat_map(Entry::warnings).collect();
         let mut shown = std::collections::HashSet::new();
         warnings.retain(|warning| shown.insert(warning.to_string()));
@@ -144,9 +144,8 @@ impl SceneFlags {
     }
 
     /// The fragment program, then any vertex program.
-    fn compile(&self) -> Result<Vec<Entry>> {
-        let engine = self.target.engine();
-        let program = flags::compile(&engine, &self.file)?;
+    fn compile(&self, engine: &Engine) -> Result<Vec<Entry>> {
+        let program = flags::compile(engine, &self.file)?;
         if self.technique.is_some() || self.pass.is_some() {
             let of_pass =
                 |stage| program.pass(self.technique.as_deref(), self.pass.as_deref(), stage);
@@ -166,7 +165,9 @@ impl SceneFlags {
         }
         let mut entries = vec![program.stage_entry(&self.fragment, Stage::Fragment)?];
         let source = match &self.vertex_file {
-            Some(file) => Some(flags::compile(&engine.profile(profile.vertex_partner()), file)?),
+            Some(file) => {
+                Some(flags::compile(&engine.clone().profile(profile.vertex_partner()), file)?)
+            }
             None => self.vertex.is_some().then_some(program),
         };
         let name = self.vertex.as_deref().unwrap_or("main");

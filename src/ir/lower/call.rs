@@ -162,6 +162,7 @@ impl Lowering<'_> {
             }
             None => self.block(body)?,
         }
+        self.stop_at_return(function.span)?;
         let Frame { result, locals, .. } = self.frames.pop().expect("pushed above");
         match result {
             Slot::Missing => Ok((Slot::Value(self.zeros(&function.result)?), locals)),

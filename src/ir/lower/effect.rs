@@ -5,8 +5,8 @@ use super::emit::{Value, Words};
 use super::expression::scalar;
 use super::state::{Fallible, Lowering, Slot};
 use super::usage::Root;
-use crate::ir::code::Temp;
-use crate::ir::interface::{Assertion, Frame, Piece, Request, Stop, Watched};
+use crate::ir::code::{Statement, Temp};
+use crate::ir::interface::{Assertion, Frame, Occasion, Piece, Request, Stop, Watched};
 use crate::ir::op::Op;
 use crate::sema::{BinaryOp, Expr, ExprKind, Extension, GlobalId, Name, Storage, Type};
 use crate::source::Span;
@@ -63,8 +63,7 @@ impl Lowering<'_> {
             _ => (self.value(&arguments[0])?.words, Vec::new(), None),
         };
         let message = self.message(arguments.get(1))?;
-        self.require(call, &holds, operands, comparison, message);
-        Ok(())
+        self.require(call, &holds, operands, comparison, message)
     }
 
     fn assert_near(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
@@ -81,8 +80,7 @@ impl Lowering<'_> {
         let equal = self.emit.binary(BinaryOp::Equal, scalar, a, b);
         let holds = self.emit.binary(BinaryOp::Or, crate::sema::Scalar::Bool, &near, &equal);
         let message = self.message(arguments.get(3))?;
-        self.require(call, &holds, operands, None, message);
-        Ok(())
+        self.require(call, &holds, operands, None, message)
     }
 
     fn message(&mut self, argument: Option<&Expr>) -> Fallible<Option<Name>> {
@@ -99,23 +97,47 @@ impl Lowering<'_> {
         operands: Vec<Value>,
         comparison: Option<BinaryOp>,
         message: Option<Name>,
-    ) {
+    ) -> Fallible<()> {
         self.at(call.span);
         let holds = self.emit.reduce(Op::And, holds, !0);
         let fails = self.emit.apply(Op::Not, &[holds]);
+        if self.emit.known(fails) == Some(0) {
+            return Ok(());
+        }
         let words = operands.iter().flat_map(|it| &it.words).copied().collect();
         let operands = operands.into_iter().map(|it| it.ty).collect();
         let request = Request::Assert(Box::new(Assertion { operands, comparison, message }));
-        self.emit.when(fails, |emit| drop(emit.effect(request, words, 0)));
+        let then = self.list(|this| {
+            this.emit.effect(request, words, 0);
+            this.stop(call.span, Occasion::Failure, &[])
+        })?;
+        let span = self.emit.span;
+        self.emit.push(Statement::If { condition: fails, then, otherwise: Vec::new(), span });
+        Ok(())
+    }
+
+    /// Shows a debugger what the innermost function returns, if there is one.
+    pub fn stop_at_return(&mut self, span: Span) -> Fallible<()> {
+        if !self.options.stops {
+            return Ok(());
+        }
+        let (result, mut words) = (self.frame().result.clone(), Vec::new());
+        let watched = self.watch((), result, &mut words)?;
+        let whole =
+            watched.map(|it| it.ty).filter(|ty| self.layout.words(ty) as usize == words.len());
+        let enclosing = self.emit.span;
+        self.stop(span, Occasion::Return(whole.unwrap_or(Type::Void)), &words)?;
+        self.emit.span = enclosing;
+        Ok(())
     }
 
     /// Shows a debugger everything in scope, if there is one.
-    pub fn stop(&mut self, span: Span) -> Fallible<()> {
+    pub fn stop(&mut self, span: Span, occasion: Occasion, result: &[Temp]) -> Fallible<()> {
         if !self.options.stops || self.in_library() {
             return Ok(());
         }
         let mut words = Vec::new();
-        let mut stop = Stop { globals: Vec::new(), frames: Vec::new() };
+        let mut stop = Stop { occasion, globals: Vec::new(), frames: Vec::new() };
         for id in (0..self.globals.len() as u32).map(GlobalId) {
             let is_varying = matches!(self.module.global(id).storage, Storage::Varying(_));
             if is_varying || self.is_written(Root::Global(id)) {
@@ -133,6 +155,7 @@ impl Lowering<'_> {
             }
             stop.frames.push(shown);
         }
+        words.extend(result);
         self.grow(self.globals.len() + self.frames.len())?;
         self.at(span);
         self.emit.effect(Request::Stop(Box::new(stop)), words, 0);

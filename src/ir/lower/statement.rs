@@ -4,6 +4,7 @@ use super::counted::is_counted;
 use super::expression::scalar;
 use super::state::{Exit, Fallible, Frame, Lowering, Slot};
 use crate::ir::code::{self, Statement, Temp};
+use crate::ir::interface::Occasion;
 use crate::ir::op::Op;
 use crate::profile::Capability;
 use crate::sema::{BinaryOp, Case, Constant, Expr, Loop, Stmt, StmtKind};
@@ -42,7 +43,7 @@ impl Lowering<'_> {
 
     fn statement(&mut self, statement: &Stmt) -> Fallible<()> {
         if !matches!(statement.kind, StmtKind::Block(_) | StmtKind::Loop(_)) {
-            self.stop(statement.span)?;
+            self.stop(statement.span, Occasion::Statement, &[])?;
         }
         let span = self.emit.span;
         match &statement.kind {
@@ -130,7 +131,11 @@ impl Lowering<'_> {
             if !repeat.tests_first {
                 round(this)?;
             }
-            this.stop(repeat.condition.as_ref().map_or(span, |it| it.span))?;
+            this.stop(
+                repeat.condition.as_ref().map_or(span, |it| it.span),
+                Occasion::Statement,
+                &[],
+            )?;
             if let Some(expr) = &repeat.condition {
                 condition = this.condition(expr)?;
             }

@@ -88,7 +88,7 @@ fn mistakes_are_named_and_leave_the_output_as_it_was() {
         ("--vertex place --facing back", 1, "--front-face"),
         ("--profile arbvp1", 1, "is a vertex profile"),
         ("--also COLOR1=b.png", 1, "writes no COLOR1"),
-        ("--size 100000x100000", 1, "limit"),
+        ("--size 100000x100000", 1, "each side must be"),
         ("--also NORMAL=b.png", 2, "neither COLOR"),
         ("--mesh cube", 2, "--vertex"),
     ];

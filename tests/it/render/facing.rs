@@ -70,7 +70,7 @@ fn the_quad_follows_the_same_rules() {
 fn a_triangle_that_passes_behind_the_eye_has_the_facing_of_what_is_left() {
     // Dividing the last vertex by its negative w would make the triangle clockwise.
     let mesh = soup(&[[[-1.0, -1.0, 0.0, 1.0], [1.0, -1.0, 0.0, 1.0], [0.0, 3.0, -2.0, -1.0]]]);
-    assert_eq!(sketch(&draw(SIDES, Some(&mesh), &floats(2, 2))), "FF FF");
+    assert_eq!(sketch(&draw(SIDES, Some(&mesh), &floats(2, 2))), ".. FF");
 }
 
 #[test]

@@ -1,0 +1,119 @@
+//! Runs the debuggee on a thread of its own, so that it can wait in the middle of a run.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread::JoinHandle;
+
+use super::debuggee::Debuggee;
+use crate::bytecode::Bytecode;
+use crate::engine::{Bound, Diagnostic, Entry, Error, Result};
+use crate::ir::interface::{Occasion, Request, Site, Stop};
+use crate::source::Span;
+use crate::vm::{self, Call};
+
+/// A debuggee and its code with stops.
+pub(super) struct Subject {
+    pub debuggee: Debuggee,
+    pub entry: Entry,
+    bytecode: Arc<Bytecode>,
+}
+
+impl Subject {
+    pub fn new(debuggee: Debuggee) -> Result<Self> {
+        let plain = debuggee.state.entry()?;
+        let options = crate::ir::lower::Options { stops: true, ..(*plain.options).clone() };
+        let entry = Entry::new(&plain.program, plain.function, options)?;
+        let bytecode = debuggee.compile(bind(&debuggee, &entry))?;
+        Ok(Self { debuggee, entry, bytecode })
+    }
+
+    pub fn sites(&self) -> &[Site] {
+        &self.entry.lowered.interface.sites
+    }
+
+    pub fn stop(&self, site: usize) -> Option<&Stop> {
+        if let Request::Stop(stop) = &self.sites()[site].request { Some(stop) } else { None }
+    }
+
+    /// The stops that stand before statements, with their sites.
+    pub fn statements(&self) -> impl Iterator<Item = (usize, Span, &Stop)> + Clone {
+        self.sites().iter().enumerate().filter_map(|(number, site)| {
+            let stop = self.stop(number).filter(|stop| stop.occasion == Occasion::Statement)?;
+            Some((number, site.span, stop))
+        })
+    }
+}
+
+/// Stops keep dead look-ups alive, but only the textures that an ordinary run needs must be bound.
+fn bind<'a>(debuggee: &'a Debuggee, entry: &'a Entry) -> Bound<'a> {
+    let plain = debuggee.state.entry.as_ref().unwrap_or(entry);
+    Bound { units: &plain.lowered.survey.units, ..Bound::new(&debuggee.state, entry) }
+}
+
+/// A stop that was reached.
+pub(super) struct Snapshot {
+    pub site: usize,
+    /// The stop that was passed just before, whether or not it was wanted.
+    pub previous: Option<usize>,
+    /// The stop's arguments, by lane.
+    pub words: Vec<Vec<u32>>,
+    pub failure: Option<Diagnostic>,
+}
+
+pub(super) enum Report {
+    Stopped(Snapshot),
+    Ended(Result<Vec<u32>>),
+}
+
+/// For each site, whether to stop there.
+pub(super) type Wanted = Arc<[bool]>;
+
+/// The thread ends at its next stop once this is dropped.
+pub(super) struct Process {
+    orders: Sender<Wanted>,
+    reports: Receiver<Report>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Process {
+    /// It does nothing until it is advanced.
+    pub fn start(subject: Arc<Subject>) -> Result<Self> {
+        let ((orders, next_order), (report, reports)) = (channel::<Wanted>(), channel());
+        let work = move || {
+            let Ok(mut wanted) = next_order.recv() else { return };
+            let Subject { debuggee, entry, bytecode } = &*subject;
+            let mut last = None;
+            let mut stop = |call: &Call, failure: Option<&Error>| {
+                let (site, previous) = (call.site as usize, last.replace(call.site as usize));
+                if wanted[site] || failure.is_some() {
+                    let arguments = |lane| {
+                        (0..call.argument_count())
+                            .map(|number| call.argument(number, lane))
+                            .collect()
+                    };
+                    let words = (0..debuggee.inputs.len()).map(arguments).collect();
+                    let failure = failure.and_then(|error| error.diagnostics().first().cloned());
+                    drop(report.send(Report::Stopped(Snapshot { site, previous, words, failure })));
+                    wanted = next_order.recv().map_err(|_| vm::Stop::Host)?;
+                }
+                Ok(())
+            };
+            let outcome = debuggee.run(bind(debuggee, entry), Arc::clone(bytecode), &mut stop);
+            drop(report.send(Report::Ended(outcome)));
+        };
+        let thread = std::thread::Builder::new().spawn(work);
+        let thread = thread
+            .map_err(|cause| Error::Input(format!("cannot start a thread to debug on: {cause}")))?;
+        Ok(Self { orders, reports, thread: Some(thread) })
+    }
+
+    /// Runs to one of the wanted stops, a failed assertion or the end.
+    pub fn advance(&mut self, wanted: &Wanted) -> Report {
+        drop(self.orders.send(Arc::clone(wanted)));
+        self.reports.recv().unwrap_or_else(|_| match self.thread.take().map(JoinHandle::join) {
+            // A host function's panic belongs to the host's own thread.
+            Some(Err(panic)) => std::panic::resume_unwind(panic),
+            _ => Report::Ended(Err(Error::Cancelled)),
+        })
+    }
+}
