@@ -22,6 +22,9 @@ pub(super) struct Bindings {
     pub modifiers: &'static str,
     pub demand: Demand,
     pub texture_units: u32,
+    /// Whether a field must suit the semantic that it has from its struct. Elsewhere one that does
+    /// not is passed over.
+    pub checks_inherited: bool,
 }
 
 const ALL_MODIFIERS: &str = "CENTROID FLAT NOPERSPECTIVE SAMPLE";
@@ -32,6 +35,7 @@ pub(super) const ANY: Bindings = Bindings {
     modifiers: ALL_MODIFIERS,
     demand: Demand::Nothing,
     texture_units: u32::MAX,
+    checks_inherited: false,
 };
 
 const VARYINGS: &str =
@@ -45,7 +49,7 @@ const GP4_VARYINGS: &str = "FACE VFACE ATTR32 PRIMITIVEID CLP8";
 const HLSL_VARYINGS: &str = "WPOS COLOR10 COL10 TEXCOORD10 TEX10 -FOGC -CLP";
 
 const fn fragment(inputs: &'static [&'static str], outputs: &'static [&'static str]) -> Bindings {
-    Bindings { inputs, outputs, modifiers: "", demand: Demand::Nothing, texture_units: 16 }
+    Bindings { inputs, outputs, modifiers: "", texture_units: 16, ..ANY }
 }
 
 const fn vertex(inputs: &'static [&'static str], outputs: &'static [&'static str]) -> Bindings {
@@ -59,6 +63,10 @@ impl Bindings {
 
     const fn modifiers(self, modifiers: &'static str) -> Self {
         Self { modifiers, ..self }
+    }
+
+    const fn checking_inherited(self) -> Self {
+        Self { checks_inherited: true, ..self }
     }
 
     const fn demand(self, demand: Demand) -> Self {
@@ -93,6 +101,7 @@ pub(super) const PS_3: Bindings = fragment(
     &["TEXCOORD16 TEX16 DIFFUSE SPECULAR FOG FOGC FOGP FOGCOORD", FACE, HLSL_VARYINGS, VARYINGS],
     &["COLOR4", ONE_COLOUR],
 )
+.checking_inherited()
 .modifiers("CENTROID");
 pub(super) const PS_4: Bindings = fragment(
     &["FOG FOGC FOGP", FACE, HLSL_VARYINGS, VARYINGS, "*"],
@@ -119,6 +128,7 @@ pub(super) const GLSLV: Bindings =
     Bindings { outputs: &["BCOL2 CLP6 TEX10 -FOGP", RESULTS], ..GP4VP.units(16) };
 pub(super) const VS_1: Bindings =
     vertex(&["HPOS COL2 TEX8 PSIZ", MESH], &[DIRECT3D_RESULTS, RESULTS])
+        .checking_inherited()
         .demand(Demand::Whole("POSITION"));
 pub(super) const VS_2: Bindings = Bindings {
     inputs: &[

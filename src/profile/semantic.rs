@@ -105,6 +105,10 @@ impl Profile {
         self.row().bindings.demand
     }
 
+    pub(crate) fn checks_inherited_semantics(self) -> bool {
+        self.row().bindings.checks_inherited
+    }
+
     pub(crate) fn texture_units(self) -> u32 {
         self.row().bindings.texture_units
     }

@@ -159,12 +159,7 @@ impl Checker<'_> {
             let (name, profile) = (&function.name, self.options.profile.name());
             let error = Diagnostic::error(span, format!("`{name}` is not defined for {profile}"));
             let error = error.with_note_at(function.span, "this is for other profiles");
-            if self.body.result.is_none() || self.options.redefine {
-                return self.refuse(error);
-            }
-            // Even in `vm` the caller may be meant for that other profile.
-            self.postpone(error);
-            return None;
+            return self.unresolved(error);
         }
         if usable.iter().any(|it| it.1.parameters.iter().any(|it| it.ty == Type::Error)) {
             return None;

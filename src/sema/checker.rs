@@ -30,10 +30,10 @@ pub(super) struct Checker<'a> {
     pub body: Body,
     /// How many expressions have been checked or copied.
     pub nodes: usize,
+    pub errors: usize,
     /// Whether every error in a function's body waits for a call of it.
     pub postpones_all: bool,
     diagnostics: &'a mut Vec<Diagnostic>,
-    errors: usize,
     warnings: usize,
     copied: usize,
     suggestions: usize,
@@ -104,6 +104,17 @@ impl<'a> Checker<'a> {
         let outer = std::mem::replace(&mut self.body, body);
         let result = check(self);
         (result, std::mem::replace(&mut self.body, outer))
+    }
+
+    /// Checks code that can never run, so that no entry point reaches its calls and faults.
+    pub fn unreached<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let (calls, faults) = (self.body.calls.len(), self.body.faults.len());
+        let result = check(self);
+        self.body.calls.truncate(calls);
+        if !self.is_friendly() {
+            self.body.faults.truncate(faults);
+        }
+        result
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {

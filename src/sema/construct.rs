@@ -69,6 +69,7 @@ impl Checker<'_> {
         };
         match ty {
             Type::Error => None,
+            Type::String if items.len() == 1 => self.fill(items.into_iter().next()?, ty),
             Type::Struct(layout) if items.len() != layout.fields.len() => {
                 self.refuse(miscount(ty, layout.fields.len(), "field", items.len(), span))
             }
@@ -103,7 +104,9 @@ impl Checker<'_> {
             None => self.array_of(element.clone(), Some(items.len()), span)?,
         };
         let mut joined = self.join(items, std::iter::repeat(&element), ty, span)?;
-        if let (ExprKind::Construct(parts), true) = (&joined.kind, element.is_open()) {
+        if let (ExprKind::Construct(parts), true) =
+            (&joined.kind, matches!(element, Type::Array(_, None)))
+        {
             let first = &parts.first()?.ty;
             if let Some(other) = parts.iter().find(|part| part.ty != *first) {
                 let message = format!("one array cannot hold a `{first}` and a `{}`", other.ty);

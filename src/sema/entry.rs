@@ -3,7 +3,8 @@
 use super::checker::Options;
 use super::module::Module;
 use super::scope::Symbol;
-use super::tree::{Function, FunctionId};
+use super::tree::{Binding, Direction, Function, FunctionId, Origin};
+use super::types::Type;
 use crate::profile::Profile;
 use crate::source::{Diagnostic, Span};
 
@@ -15,6 +16,18 @@ enum Visit {
     Never,
     Running,
     Finished,
+}
+
+impl Function {
+    /// Whether it has an output with a semantic, as a vertex or a fragment program does.
+    fn has_semantics(&self) -> bool {
+        let is_bound = |binding: &Binding, ty: &Type| {
+            binding.semantic.is_some()
+                || matches!(ty, Type::Struct(it) if it.fields.iter().any(|it| it.binding.semantic.is_some()))
+        };
+        let mut outputs = self.parameters.iter().filter(|it| it.direction != Direction::In);
+        is_bound(&self.binding, &self.result) || outputs.any(|it| is_bound(&it.binding, &it.ty))
+    }
 }
 
 impl Module {
@@ -82,6 +95,30 @@ impl Module {
             diagnostics.extend(varying.map(|parameter| Diagnostic::error(parameter.span, message)));
         }
         self.verify_calls(entry, options, diagnostics);
+    }
+
+    /// The faults of the functions from `first` on that `vm` reports without being given an entry
+    /// point. In a script that is all of them. A shader may hold broken functions that its programs
+    /// never call, and NVIDIA's compiler accepts those.
+    pub(super) fn evident_faults(&self, first: usize, has_failed: bool) -> Vec<Diagnostic> {
+        let is_ours = |it: &Function| {
+            it.origin != Origin::Library && it.checked.rank.is_some() && it.modifiers.is_empty()
+        };
+        let mut pending: Vec<_> =
+            self.entries().filter(|(_, it)| it.has_semantics()).map(|it| it.0).collect();
+        let mut counts = vec![pending.is_empty() || has_failed; self.functions.len()];
+        while let Some(id) = pending.pop() {
+            if is_ours(self.function(id)) && !std::mem::replace(&mut counts[id.0 as usize], true) {
+                pending.extend(self.function(id).checked.calls.iter().map(|call| call.0));
+            }
+        }
+        let counted = self
+            .functions
+            .iter()
+            .zip(counts)
+            .skip(first)
+            .filter(|(it, counts)| *counts && is_ours(it));
+        counted.flat_map(|(it, _)| it.checked.faults.iter().cloned()).collect()
     }
 
     /// Walks the calls depth first, with a stack of its own because chains of calls have no limit.

@@ -125,7 +125,7 @@ impl Checker<'_> {
         let default = match &declarator.initialiser {
             Some(ast::Initialiser::Value(value)) => {
                 let outside = Body { in_library: self.body.in_library, ..Body::default() };
-                let (value, outside) = self.within(outside, |this| this.initialiser(value, &ty));
+                let (value, outside) = self.within(outside, |this| this.default(value, &ty));
                 self.body.calls.extend(outside.calls);
                 value.filter(|_| direction == Direction::In)
             }
@@ -155,7 +155,7 @@ impl Checker<'_> {
             (Some(owner), _) => self.module.methods.get(&(owner, name.clone())).cloned(),
             (None, Some(Symbol::Functions(ids))) => Some(ids.clone()),
             (None, other) => {
-                if other.is_some() {
+                if other.is_some() || matches!(self.type_named(&name), Some(Type::Struct(_))) {
                     self.require_unused(&written.name);
                 }
                 None
@@ -245,7 +245,7 @@ impl Checker<'_> {
             || !function.modifiers.is_empty()
         {
             Postpones::Everything
-        } else if self.is_friendly() || self.options.redefine {
+        } else if self.options.redefine {
             Postpones::Nothing
         } else {
             Postpones::Unresolved
@@ -266,7 +266,8 @@ impl Checker<'_> {
             postpones,
             ..Body::default()
         };
-        let (statements, body) = self.within(body, |this| {
+        let errors = self.errors;
+        let (statements, mut body) = self.within(body, |this| {
             this.require_complete(&function.result, function.span);
             for (parameter, written) in
                 function.written_parameters().iter().zip(&written.parameters)
@@ -275,8 +276,11 @@ impl Checker<'_> {
                     this.error(parameter.span, "this parameter needs a name");
                 }
                 this.require_complete(&parameter.ty, parameter.span);
-                let is_const = written.ty.qualifiers.has(Qualifier::Const);
-                this.add_local(&written.declarator.name, parameter.ty.clone(), is_const);
+                this.add_local(
+                    &written.declarator.name,
+                    parameter.ty.clone(),
+                    written.ty.qualifiers,
+                );
             }
             let statements = this.statements(&block.statements);
             if !this.body.has_return && !matches!(function.result, Type::Void | Type::Error) {
@@ -288,6 +292,10 @@ impl Checker<'_> {
             }
             statements
         });
+        if self.errors > errors {
+            // No entry point will be chosen, so this is the only chance to show them.
+            body.faults.drain(..).for_each(|fault| self.report(fault));
+        }
         function.body = Some(if body.faults.is_empty() { statements } else { Vec::new() });
         function.locals = body.locals;
         function.checked.faults = body.faults;

@@ -58,6 +58,7 @@ impl Module {
         options: Options,
         diagnostics: &mut Vec<Diagnostic>,
     ) {
+        let (first, known) = (self.functions.len(), diagnostics.len());
         let mut checker = Checker::new(self, options, diagnostics);
         for item in items {
             match item {
@@ -70,6 +71,11 @@ impl Module {
             }
         }
         checker.module.roots.append(&mut checker.body.calls);
+        if checker.is_friendly() {
+            let faults = checker.module.evident_faults(first, checker.has_failed());
+            faults.into_iter().for_each(|fault| checker.report(fault));
+        }
+        diagnostics[known..].sort_by_key(|diagnostic| diagnostic.span.start);
         diagnostics.dedup();
     }
 
@@ -130,7 +136,11 @@ impl Checker<'_> {
             for (name, ty) in snippet.locals {
                 // A scope each, so that the later of two with one name hides the earlier.
                 this.body.scopes.push(Scope::default());
-                this.add_local(&ast::Ident { name: name.clone(), span }, ty.clone(), false);
+                this.add_local(
+                    &ast::Ident { name: name.clone(), span },
+                    ty.clone(),
+                    ast::Qualifiers::default(),
+                );
                 function.parameters.push(Parameter::new(
                     name.clone(),
                     ty.clone(),

@@ -227,8 +227,21 @@ impl Checker<'_> {
         otherwise: &ast::Expr,
         span: Span,
     ) -> Option<Expr> {
-        let checked = [condition, then, otherwise].map(|operand| self.expression(operand));
-        let [Some(condition), Some(then), Some(otherwise)] = checked else { return None };
+        let condition = self.expression(condition);
+        let known = condition.as_ref().and_then(Expr::single).map(|it| it.as_f64() != 0.0);
+        let [then, otherwise] = [(then, false), (otherwise, true)].map(|(choice, dead_if)| {
+            if known == Some(dead_if) {
+                self.unreached(|this| this.expression(choice))
+            } else {
+                self.expression(choice)
+            }
+        });
+        let (condition, then, otherwise) = match (condition?, then, otherwise, known) {
+            (_, Some(live), None, Some(true)) | (_, None, Some(live), Some(false)) => {
+                return Some(live);
+            }
+            (condition, then, otherwise, _) => (condition, then?, otherwise?),
+        };
         let lanes = match condition.ty.shape() {
             Some(Shape::Vector(1)) if self.is_friendly() => Shape::Scalar,
             Some(Shape::Matrix(..)) if !self.is_friendly() => Shape::Scalar,

@@ -72,15 +72,11 @@ impl Checker<'_> {
         Some(StmtKind::If { condition: condition?, then, otherwise: otherwise.unwrap_or_default() })
     }
 
-    /// An arm that can never run is checked, but no entry point reaches its calls and faults.
     fn arm(&mut self, written: &ast::Stmt, is_dead: bool) -> Block {
-        let (calls, faults) = (self.body.calls.len(), self.body.faults.len());
-        let block = self.nested(written);
         if !is_dead {
-            return block;
+            return self.nested(written);
         }
-        self.body.calls.truncate(calls);
-        self.body.faults.truncate(faults);
+        self.unreached(|this| this.nested(written));
         Block::new()
     }
 
@@ -106,6 +102,12 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<StmtKind> {
         let selector = self.expression(selector).and_then(|selector| {
+            if selector.ty.components() > 1 {
+                return self.fail(
+                    selector.span,
+                    format!("`switch` needs a scalar, not a `{}`", selector.ty),
+                );
+            }
             let scalar = selector.ty.scalar().filter(|it| it.is_integer()).unwrap_or(Scalar::Int);
             let ty = Type::Numeric(scalar.max(Scalar::Int), Shape::Scalar);
             self.convert(selector, &ty, "for `switch`")

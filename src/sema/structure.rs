@@ -92,10 +92,10 @@ impl Checker<'_> {
         }
         let methods = self.members(written, &mut layout);
         // NVIDIA's compiler lets a header without guards define its structs again.
-        if let Some(earlier) = earlier.filter(|it| it.is_defined && it.has_fields_of(&layout))
-            && methods.is_empty()
-            && !self.options.redefine
-        {
+        if let Some(earlier) = earlier.filter(|it| it.is_defined && !self.may_redefine()) {
+            if !earlier.has_fields_of(&layout) {
+                self.report(redeclared(&ast::Ident { name, span }, earlier.span));
+            }
             return Type::Struct(earlier);
         }
         let layout = Arc::new(layout);

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::checker::Checker;
+use super::checker::{Checker, Postpones};
 use super::scope::{Symbol, Variable};
 use super::tree::{
     Block, Direction, Expr, ExprKind, Global, GlobalId, Local, LocalId, Stmt, StmtKind, Storage,
 };
 use super::types::Type;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Severity};
 use crate::syntax::ast::{self, Qualifier, Qualifiers};
 
 pub(super) fn direction(qualifiers: Qualifiers) -> Direction {
@@ -65,13 +65,18 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn add_local(&mut self, name: &ast::Ident, ty: Type, is_const: bool) -> LocalId {
+    pub(super) fn add_local(
+        &mut self,
+        name: &ast::Ident,
+        ty: Type,
+        qualifiers: Qualifiers,
+    ) -> LocalId {
         let id = LocalId(self.body.locals.len() as u32);
+        let is_const = qualifiers.has(Qualifier::Const);
+        let is_static_const = is_const && qualifiers.has(Qualifier::Static);
+        let variable = Variable::new(ExprKind::Local(id), ty.clone(), name.span, is_const);
         self.require_unused(name);
-        self.bind_variable(
-            &name.name,
-            Variable::new(ExprKind::Local(id), ty.clone(), name.span, is_const),
-        );
+        self.bind_variable(&name.name, Variable { is_static_const, ..variable });
         self.body.locals.push(Local { name: name.name.clone(), ty, is_const, span: name.span });
         id
     }
@@ -82,9 +87,8 @@ impl Checker<'_> {
         if misplaced.into_iter().any(|qualifier| qualifiers.has(qualifier)) {
             self.error(name.span, "a local variable cannot be `uniform`, `varying`, `in` or `out`");
         }
-        let is_const = qualifiers.has(Qualifier::Const);
-        let id = self.add_local(name, ty.clone(), is_const);
-        let start = self.start(written, &ty, is_const && qualifiers.has(Qualifier::Static));
+        let id = self.add_local(name, ty.clone(), qualifiers);
+        let start = self.start(written, &ty, qualifiers);
         let ty = self.rebind(name, ExprKind::Local(id), ty, qualifiers, &start);
         self.body.locals[id.0 as usize].ty = ty;
         StmtKind::Declare(id, start.value)
@@ -112,7 +116,7 @@ impl Checker<'_> {
             self.require_unused(name);
         }
         let is_const = qualifiers.has(Qualifier::Const);
-        let start = self.start(written, &ty, is_const || storage != Storage::Static);
+        let start = self.start(written, &ty, qualifiers);
         let is_const = is_const && (start.is_constant || storage != Storage::Static);
         let concrete = start.value.as_ref().map_or(&ty, |value| &value.ty);
         let id =
@@ -156,10 +160,31 @@ impl Checker<'_> {
         self.error(written.name.span, problem);
     }
 
-    /// NVIDIA's compiler does not look into the braces of an array or a struct for constants.
-    fn start(&mut self, written: &ast::Declarator, ty: &Type, must_be_constant: bool) -> Start {
+    /// The default of a uniform or a parameter. NVIDIA's compiler drops one that it cannot resolve.
+    pub(super) fn default(&mut self, written: &ast::Expr, ty: &Type) -> Option<Expr> {
+        if self.is_friendly()
+            || !matches!(written.kind, ast::ExprKind::Name(_) | ast::ExprKind::Binary(..))
+        {
+            return self.initialiser(written, ty);
+        }
+        let outer = std::mem::replace(&mut self.body.postpones, Postpones::Unresolved);
+        let value = self.initialiser(written, ty);
+        self.body.postpones = outer;
+        for fault in std::mem::take(&mut self.body.faults) {
+            let warning = Diagnostic { severity: Severity::Warning, ..fault };
+            self.report(warning.with_note("so this initialiser is ignored"));
+        }
+        value
+    }
+
+    fn start(&mut self, written: &ast::Declarator, ty: &Type, qualifiers: Qualifiers) -> Start {
+        let (is_global, is_static) =
+            (self.body.scopes.is_empty(), qualifiers.has(Qualifier::Static));
         self.body.varies = None;
         let value = match &written.initialiser {
+            Some(ast::Initialiser::Value(value)) if is_global && !is_static => {
+                self.default(value, ty)
+            }
             Some(ast::Initialiser::Value(value)) => self.initialiser(value, ty),
             Some(ast::Initialiser::SamplerState(_))
                 if !matches!(ty, Type::Sampler(_) | Type::Error) =>
@@ -171,13 +196,14 @@ impl Checker<'_> {
             }
             _ => None,
         };
-        let culprit: Option<Span> = self.body.varies.take().filter(|_| value.is_some());
-        if let Some(culprit) = culprit
-            && must_be_constant
-            && ty.numeric().is_some()
-            && !self.is_friendly()
+        let culprit = self.body.varies.take().filter(|_| value.is_some());
+        // NVIDIA's compiler does not look into an array or a struct.
+        let is_examined = !matches!(ty, Type::Array(..) | Type::Struct(_) | Type::Interface(_));
+        let must_be_constant = if is_static { qualifiers.has(Qualifier::Const) } else { is_global };
+        if let Some(culprit) =
+            culprit.filter(|_| must_be_constant && is_examined && !self.is_friendly())
         {
-            let error: Diagnostic =
+            let error =
                 self.not_constant(&format!("the initialiser of `{}`", written.name.name), culprit);
             self.report(error.with_help("a variable that is only `static` may start as anything"));
         }

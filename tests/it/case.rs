@@ -93,11 +93,11 @@ impl<'a> Case<'a> {
         }
     }
 
-    /// The profiles without limits accept whatever all of NVIDIA's accept, except that `vm` also
-    /// reports the faults of functions that the entry point does not reach.
+    /// The profiles without limits accept whatever all of NVIDIA's accept, except that `vm` reports
+    /// the mistakes that the others ignore.
     pub fn unlimited_fault(&self) -> Option<String> {
         let is_valid = self.verdicts.iter().all(|&(_, is_valid)| is_valid);
-        let is_for_vm = !self.name.starts_with("unreached-");
+        let is_for_vm = !self.name.starts_with("ignored-");
         let profiles = [Profile::GENERIC].into_iter().chain(is_for_vm.then_some(Profile::VM));
         let profiles = profiles.filter(|_| is_valid);
         let mut errors = profiles.filter_map(|it| Some((it, self.compile(it).err()?)));

@@ -163,12 +163,19 @@ fn errors_say_what_to_do() {
 }
 
 #[test]
-fn only_vm_reports_an_unknown_name_that_the_entry_does_not_reach() {
-    let source = "float f() { return nowhere; } float4 main() : COLOR { return 1; }";
-    assert_refused("vm", source, "unknown name `nowhere`");
-    let program = engine("generic").compile(source).unwrap();
-    assert!(program.entry("main").is_ok());
-    assert!(program.entry("f").unwrap_err().to_string().contains("unknown name `nowhere`"));
+fn an_unknown_name_counts_where_a_program_can_reach_it() {
+    let shader = "float f() { return nowhere; } float4 main() : COLOR { return 1; }";
+    for profile in ["vm", "generic", "arbfp1"] {
+        let program = engine(profile).compile(shader).unwrap();
+        assert!(program.entry("main").is_ok());
+        assert!(program.entry("f").unwrap_err().to_string().contains("unknown name `nowhere`"));
+    }
+    for source in [shader.replace(": COLOR", ""), shader.replace("return 1", "return f()")] {
+        let error = Engine::new().compile(&source).unwrap_err();
+        assert!(error.to_string().contains("unknown name `nowhere`"));
+    }
+    let both = errors("arbfp1", "float4 main() : COLOR { nowhere = 1; return float2(1, 2); }");
+    assert!(both[0].contains("nowhere") && both[1].contains("float2"), "{both:#?}");
 }
 
 #[test]

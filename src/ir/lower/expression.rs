@@ -3,12 +3,12 @@
 use super::emit::{Value, Words};
 use super::place::lacks_length;
 use super::state::{Fallible, Lowering, Slot};
-use super::usage::Root;
+use super::usage::{Root, whole_variable};
 use crate::ir::Holding;
 use crate::ir::code::{self, Home, Statement, Temp};
 use crate::ir::op::Op;
 use crate::profile::{Capability, Stage};
-use crate::sema::{Constant, Expr, ExprKind, Scalar, Type, Update};
+use crate::sema::{Constant, Expr, ExprKind, Scalar, Shape, Type, Update};
 
 /// A choice of `?:` that takes more statements is worth skipping when no lane wants it.
 const LONGEST_EAGER_CHOICE: usize = 16;
@@ -92,6 +92,13 @@ impl Lowering<'_> {
                 self.recast(&operand.ty, &expr.ty, &words)?
             }
             ExprKind::Length(array) => {
+                // An input without a length has no elements, so a loop over it runs no round.
+                if let (Some(root), Type::Array(element, _)) = (whole_variable(array), &array.ty)
+                    && let slot @ Slot::Missing = self.slot(root)
+                {
+                    let ty = Type::Array(element.clone(), Some(0));
+                    *slot = Slot::Value(Value { ty, words: Words::new() });
+                }
                 let enclosing = self.emit.open();
                 let array = self.resolve(array)?;
                 self.emit.close(enclosing);
@@ -167,6 +174,10 @@ impl Lowering<'_> {
     fn index(&mut self, expr: &Expr, whole: &Expr, index: &Expr) -> Fallible<Slot> {
         let slot = self.resolve(whole)?;
         let [words] = self.operands(expr, [index])?;
+        if let Slot::Value(Value { ty: Type::Array(element, Some(0)), .. }) = &slot {
+            return self.zeros(element).map(Slot::Value);
+        }
+        let is_flag = matches!(&index.kind, ExprKind::Convert(flag) if flag.ty == Type::BOOL);
         let holding = self.emit.holding(scalar(&index.ty));
         let is_literal = matches!(index.kind, ExprKind::Constant(_));
         let mut index = self.emit.convert_held(holding, Holding::INT, &words)[0];
@@ -174,7 +185,7 @@ impl Lowering<'_> {
             let largest = self.emit.int(i32::MAX);
             index = self.emit.apply(Op::UMin, &[index, largest]);
         }
-        let whole = match (slot, self.emit.known(index)) {
+        let mut whole = match (slot, self.emit.known(index)) {
             (Slot::Stored(whole), _) => whole,
             (slot, known) => match (self.type_of(&slot)?.element(), known) {
                 (Some((ty, Some(length))), Some(index)) if index < length => {
@@ -192,6 +203,9 @@ impl Lowering<'_> {
             return Err(
                 self.error(format!("index {} is out of range for a `{}`", index as i32, whole.ty))
             );
+        }
+        if self.emit.known(index).is_none() && !matches!(whole.ty.shape(), Some(Shape::Vector(_))) {
+            whole.by_flag = is_flag && (whole.by_flag || whole.index.is_none());
         }
         self.element(whole, index).map(Slot::Stored)
     }

@@ -30,6 +30,8 @@ pub(super) struct Reference {
     pub in_range: Option<(Temp, Span)>,
     /// What reading at a run-time index asks of the profile.
     pub indexing: Capability,
+    /// Whether each run-time subscript is a `bool`, which makes it a choice that any profile has.
+    pub by_flag: bool,
     /// The declaration, if the host gave the words: reading them then rounds.
     pub unrounded: Option<Span>,
     /// Storage of the same size that tells which words have been written.
@@ -56,6 +58,7 @@ impl Reference {
             in_range: None,
             choices,
             indexing,
+            by_flag: false,
             unrounded: None,
             shadow: None,
         }
@@ -167,6 +170,9 @@ impl Lowering<'_> {
     /// The first word and the choices, with every subscript marked as needing a capability.
     fn address(&mut self, reference: &Reference, needs: Capability) -> (Place, Vec<Choice>) {
         let mut mark = |word: Temp, subscript: Span| {
+            if reference.by_flag {
+                return word;
+            }
             let span = std::mem::replace(&mut self.emit.span, subscript);
             let marked = self.emit.needs(needs, word);
             self.emit.span = span;

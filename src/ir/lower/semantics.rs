@@ -136,7 +136,11 @@ impl<'a> Varyings<'a> {
     }
 
     fn check_varying(&self, leaf: &Leaf, flow: Flow) -> Option<Diagnostic> {
-        let (text, span) = match (&leaf.binding.semantic, &leaf.binding.register) {
+        let whole = &self.lowered.interface.variables[leaf.variable].binding;
+        let inherited =
+            whole.semantic.as_ref().filter(|_| self.profile.checks_inherited_semantics());
+        let semantic = leaf.binding.semantic.as_ref().or(inherited);
+        let (text, span) = match (semantic, &leaf.binding.register) {
             (Some(semantic), _) => (&semantic.name, semantic.span),
             (None, register) => (register.as_ref()?, leaf.span),
         };

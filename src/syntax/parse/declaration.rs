@@ -100,13 +100,12 @@ impl Parser<'_> {
         let ty = self.ty()?;
         let meaning =
             if ty.qualifiers.has(Qualifier::Typedef) { Meaning::Type } else { Meaning::Value };
-        let defines_type = matches!(ty.kind, TypeKind::Struct(_) | TypeKind::Named(_));
         let (mut declarators, mut members) = (Vec::new(), Vec::new());
         // What follows the `}` of a struct on a new line is more likely the next declaration than a name.
         let lacks_semicolon = matches!(ty.kind, TypeKind::Struct(_))
             && (self.at_end() || self.is_type(0) && self.token(1).kind == Kind::Word);
         let mut has_body = false;
-        while !(self.peek() == ";" && defines_type && declarators.is_empty() || lacks_semicolon) {
+        while !(self.peek() == ";" && declarators.is_empty() || lacks_semicolon) {
             if matches!(self.peek_ahead(1), "(" | "::") || self.peek() == "operator" {
                 let function = self.function(ty.clone(), &modifiers)?;
                 has_body = function.body.is_some();
