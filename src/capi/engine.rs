@@ -122,7 +122,7 @@ extern "C" fn cgvm_engine_register(
                 if failure.is_null() {
                     Ok(())
                 } else {
-                    Err((0, failure.decode("").unwrap_or_default().into()))
+                    Err((None, failure.decode("").unwrap_or_default().into()))
                 }
             })
         });

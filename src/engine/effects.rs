@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use super::codec::{self, Component};
 use super::error::{Diagnostic, Error, Result};
-use super::host::{Buffer, HostError};
+use super::host::{Answered, Buffer, HostError};
 use super::print::{self, Invocation, Printed};
 use super::program::Program;
 use super::value::Value;
@@ -155,7 +155,11 @@ impl<'a> Effects<'a> {
                     let name = &self.program.module().function(*function).name;
                     let report =
                         source::Diagnostic::error(site.span, format!("`{name}` failed: {cause}"));
-                    self.fail(lanes[call] as usize, report, Cause::Host(cause));
+                    let report = match (call, lanes.len()) {
+                        (None, calls @ 2..) => report.with_note(format!("it was one of {calls} calls made together, of which the first is")),
+                        _ => report,
+                    };
+                    self.fail(lanes[call.unwrap_or(0)] as usize, report, Cause::Host(cause));
                 }
             }
             Request::Fault(fault) => {
@@ -212,12 +216,12 @@ impl<'a> Effects<'a> {
         calls: usize,
         arguments: &[u32],
         results: &mut [u32],
-    ) -> Result<(), (usize, HostError)> {
+    ) -> Answered {
         let hosts = &self.program.checked.hosts;
         let host = hosts
             .iter()
             .rfind(|(id, _)| *id == function)
-            .ok_or_else(|| (0, "it is not registered".into()))?;
+            .ok_or_else(|| (None, "it is not registered".into()))?;
         host.1.call(self.program.profile(), calls, arguments, results)
     }
 

@@ -12,10 +12,12 @@ pub(crate) type Buffer = SmallVec<[u32; 64]>;
 /// What a host function can fail with. `?` and `.into()` make one from any error or string.
 pub type HostError = Box<dyn std::error::Error + Send + Sync>;
 
-/// Takes the arguments of some calls and fills in their results, call after call in both. A failure
-/// says which call it was.
+/// A failure says which call it was, if that is known.
+pub(crate) type Answered = Result<(), (Option<usize>, HostError)>;
+
+/// Takes the arguments of some calls and fills in their results, call after call in both.
 pub(crate) type Body =
-    dyn Fn(usize, &[u32], &mut [u32]) -> Result<(), (usize, HostError)> + Send + Sync;
+    dyn Fn(usize, &[u32], &mut [u32]) -> Answered + Send + Sync;
 
 pub(crate) struct HostFunction {
     /// Its declaration in Cg, or why it has none.
@@ -38,7 +40,7 @@ impl HostFunction {
         calls: usize,
         arguments: &[u32],
         results: &mut [u32],
-    ) -> Result<(), (usize, HostError)> {
+    ) -> Answered {
         if profile.integers() == Integers::Sized {
             return (self.body)(calls, arguments, results);
         }
@@ -65,7 +67,7 @@ impl HostFunction {
         let body = move |calls: usize, arguments: &[u32], results: &mut [u32]| {
             for call in 0..calls {
                 let result = function(A::from_words(&arguments[call * A::WORDS..]));
-                result.map_err(|cause| (call, cause))?.to_words(&mut results[call * R::WORDS..]);
+                result.map_err(|cause| (Some(call), cause))?.to_words(&mut results[call * R::WORDS..]);
             }
             Ok(())
         };
@@ -80,7 +82,7 @@ impl HostFunction {
             let typed: SmallVec<[A; 1]> =
                 (0..calls).map(|call| A::from_words(&arguments[call * A::WORDS..])).collect();
             let mut answers = SmallVec::<[R; 1]>::from_elem(R::from_words(&[]), calls);
-            function(&typed, &mut answers).map_err(|cause| (0, cause))?;
+            function(&typed, &mut answers).map_err(|cause| (None, cause))?;
             for (call, answer) in answers.iter().enumerate() {
                 answer.to_words(&mut results[call * R::WORDS..]);
             }

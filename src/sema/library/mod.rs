@@ -6,9 +6,9 @@
 mod manual;
 mod template;
 
+use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::intrinsic::Intrinsic;
@@ -96,14 +96,15 @@ impl Overload {
 /// The declarations, and where each name's are.
 struct Index {
     templates: Vec<Template>,
-    by_name: FxHashMap<String, SmallVec<[usize; 4]>>,
+    /// No hash map, whose inner pointer valgrind takes for a leak in a C host.
+    by_name: BTreeMap<String, SmallVec<[usize; 4]>>,
 }
 
 fn index() -> &'static Index {
     static INDEX: OnceLock<Index> = OnceLock::new();
     INDEX.get_or_init(|| {
         let templates = template::read(FILES);
-        let mut by_name = FxHashMap::<String, SmallVec<_>>::default();
+        let mut by_name = BTreeMap::<String, SmallVec<_>>::default();
         for (position, template) in templates.iter().enumerate() {
             for name in template.names() {
                 let positions = by_name.entry(name).or_default();
