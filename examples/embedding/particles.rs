@@ -23,10 +23,8 @@ fn main() -> cgvm::Result<()> {
     let mut particles = vec![Particle::default(); indices.len()];
     instance.batch(&spawn).run(&indices, &mut particles)?;
 
-    let mut next = particles.clone();
     for frame in 1..=FRAMES_A_SECOND {
-        instance.batch(&advance).parallel().run(&particles, &mut next)?;
-        std::mem::swap(&mut particles, &mut next);
+        instance.batch(&advance).parallel().update(&mut particles)?;
         if frame % 10 == 0 {
             let highest = particles.iter().map(|(position, _)| position[1]).fold(0.0, f32::max);
             println!("frame {frame}: the highest particle is at {highest:.2}");

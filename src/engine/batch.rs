@@ -7,9 +7,10 @@ use super::call::{Caller, Function};
 use super::data::Data;
 use super::elements::{Columns, Elements, Interleaved, check_length};
 use super::error::Result;
-use super::instance::{Facing, Instance, State};
+use super::instance::{Facing, Instance};
 use super::print::Invocation;
 use super::runner::Runner;
+use super::state::State;
 
 /// Fewer elements than this are not worth waking a thread for.
 const LEAST_PER_THREAD: usize = 4096;
@@ -90,6 +91,14 @@ impl<'a, A: Data, R: Data> Batch<'a, A, R> {
         let columns = Columns::new((&inputs, arguments.to_vec()), (&outputs, results))?;
         let (caller, state) = self.instance.typed_caller(self.function)?;
         caller.batch(state, columns, self.settings)
+    }
+}
+
+impl<T: Data> Batch<'_, T, T> {
+    /// Runs it in place: each element's results replace its arguments.
+    pub fn update(self, elements: &mut [T]) -> Result<()> {
+        let (caller, state) = self.instance.typed_caller(self.function)?;
+        caller.batch(state, elements, self.settings)
     }
 }
 

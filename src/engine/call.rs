@@ -7,17 +7,16 @@ use std::sync::{Arc, OnceLock, PoisonError};
 
 use super::bound::Mode;
 use super::codec::{self, Component};
-use super::data::{Data, Layout};
+use super::data::Data;
 use super::entry::Entry;
 use super::error::{Error, Result};
-use super::instance::{Instance, State};
+use super::instance::Instance;
 use super::kernel::{Kernel, Ports};
-use super::path::Target;
 use super::program::Program;
 use super::runner::Runner;
 use super::signature::{self, Passing};
-use super::value::{Type, Value};
-use crate::ir::interface::{Role, Source};
+use super::state::State;
+use super::value::Value;
 use crate::ir::lower::Options;
 use crate::sema::{self, FunctionId};
 
@@ -112,6 +111,16 @@ pub(crate) struct Caller {
 
 impl Caller {
     fn new(state: &State, callable: Arc<Callable>) -> Result<Box<Self>> {
+        let (function, own) = (callable.entry.function, state.entry.as_ref().map(|it| it.function));
+        let parameters = &callable.entry.definition().parameters;
+        let sampler = parameters.iter().find(|it| matches!(it.ty, sema::Type::Sampler(_)));
+        if let Some(sampler) = sampler.filter(|_| own != Some(function)) {
+            return Err(Error::Input(format!(
+                "only an instance of the entry point `{}` can bind its sampler `{}`",
+                callable.entry.definition().name,
+                sampler.name
+            )));
+        }
         let single = Runner::single(callable.kernel(state, Mode::Single)?)?;
         Ok(Box::new(Self { callable, single, wide: Vec::new() }))
     }

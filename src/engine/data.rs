@@ -23,6 +23,7 @@ pub trait Data: Words {}
 impl<T: Words> Data for T {}
 
 /// The working part of [`Data`]. It is public in name only, as no path outside the crate leads here.
+#[doc(hidden)]
 pub trait Words: Copy + Send + Sync + 'static {
     const WORDS: usize;
     fn layout() -> Layout;

@@ -7,17 +7,15 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
 
-use super::codec::{self, Component};
+use super::codec;
 use super::error::{Diagnostic, Error, Result};
 use super::host::{Answered, Buffer, HostError};
 use super::print::{self, Invocation, Printed};
 use super::program::Program;
 use super::value::Value;
 use crate::ir::interface::{Assertion, Piece, Request, Site};
-use crate::profile::Integers;
-use crate::sema::{Direction, FunctionId, Type};
+use crate::sema::FunctionId;
 use crate::source::{self, Span};
 use crate::vm::{Call, Host, Stop};
 
@@ -49,7 +47,11 @@ struct Failure {
 
 enum Cause {
     Assertion,
-    Host(HostError),
+    /// A function that answers many calls at once does not say which of them failed.
+    Host {
+        cause: HostError,
+        is_placed: bool,
+    },
     Limit,
 }
 
@@ -89,9 +91,9 @@ impl<'a> Effects<'a> {
     ) -> Result<()> {
         let (engine, sources) = (self.program.engine(), self.program.sources());
         let last = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
-        let placed = |lane, report: source::Diagnostic| match label(lane) {
+        let placed = |lane, report: source::Diagnostic, doubt: &str| match label(lane) {
             Invocation::Single => Diagnostic::new(sources, report),
-            from => Diagnostic::new(sources, report.with_note(format!("in {from}"))),
+            from => Diagnostic::new(sources, report.with_note(format!("in {from}{doubt}"))),
         };
         self.held = 0;
         for (lane, text) in std::mem::take(&mut self.texts) {
@@ -100,15 +102,17 @@ impl<'a> Effects<'a> {
             }
         }
         for (lane, report) in self.faults.drain(..) {
-            engine.warn.iter().for_each(|warn| warn(&placed(lane, report.clone())));
+            engine.warn.iter().for_each(|warn| warn(&placed(lane, report.clone(), "")));
         }
         let Some(failure) = self.failure.take() else {
             return outcome.map_err(|stop| self.program.stopped(stop));
         };
-        let diagnostic = placed(failure.lane, failure.report);
+        let is_doubtful = matches!(failure.cause, Cause::Host { is_placed: false, .. });
+        let doubt = if is_doubtful { " or a later one that ran with it" } else { "" };
+        let diagnostic = placed(failure.lane, failure.report, doubt);
         Err(match failure.cause {
             Cause::Assertion => Error::Assertion(diagnostic),
-            Cause::Host(cause) => Error::Host { diagnostic, cause },
+            Cause::Host { cause, .. } => Error::Host { diagnostic, cause },
             Cause::Limit => Error::Limit(diagnostic),
         })
     }
@@ -155,11 +159,12 @@ impl<'a> Effects<'a> {
                     let name = &self.program.module().function(*function).name;
                     let report =
                         source::Diagnostic::error(site.span, format!("`{name}` failed: {cause}"));
-                    let report = match (call, lanes.len()) {
-                        (None, calls @ 2..) => report.with_note(format!("it was one of {calls} calls made together, of which the first is")),
-                        _ => report,
-                    };
-                    self.fail(lanes[call.unwrap_or(0)] as usize, report, Cause::Host(cause));
+                    let is_placed = call.is_some() || lanes.len() == 1;
+                    self.fail(
+                        lanes[call.unwrap_or(0)] as usize,
+                        report,
+                        Cause::Host { cause, is_placed },
+                    );
                 }
             }
             Request::Fault(fault) => {

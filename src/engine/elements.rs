@@ -49,6 +49,24 @@ impl<A: Data, R: Data> Elements for Interleaved<'_, A, R> {
     }
 }
 
+impl<T: Data> Elements for &mut [T] {
+    fn len(&self) -> usize {
+        <[T]>::len(self)
+    }
+
+    fn split(self, at: usize) -> (Self, Self) {
+        self.split_at_mut(at)
+    }
+
+    fn load(&self, group: Range<usize>, runner: &mut Runner) {
+        runner.load(&self[group]);
+    }
+
+    fn store(&mut self, group: Range<usize>, runner: &mut Runner) {
+        runner.store(&mut self[group]);
+    }
+}
+
 /// One slice for each component.
 pub(crate) struct Columns<'a> {
     inputs: &'a [Kind],

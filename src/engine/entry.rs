@@ -12,7 +12,7 @@ use crate::ir::lower::Options;
 use crate::ir::{self, Interface, Lowered};
 use crate::profile::{Profile, Stage};
 use crate::sema::{self, Expr, ExprKind, FunctionId, LocalId, Name, StateValue, Stmt, StmtKind};
-use crate::source::{self, has_errors, on_deep_stack};
+use crate::source::{has_errors, on_deep_stack};
 
 /// An entry point that obeys its profile's rules. It is `Send + Sync` and cheap to clone.
 ///

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::codec::Component;
-use super::data::{Data, Kind, Layout, Words};
+use super::data::{Data, Kind, Layout};
 use crate::profile::{Integers, Profile};
 
 /// Long enough that a single call does not allocate.
@@ -16,8 +16,7 @@ pub type HostError = Box<dyn std::error::Error + Send + Sync>;
 pub(crate) type Answered = Result<(), (Option<usize>, HostError)>;
 
 /// Takes the arguments of some calls and fills in their results, call after call in both.
-pub(crate) type Body =
-    dyn Fn(usize, &[u32], &mut [u32]) -> Answered + Send + Sync;
+pub(crate) type Body = dyn Fn(usize, &[u32], &mut [u32]) -> Answered + Send + Sync;
 
 pub(crate) struct HostFunction {
     /// Its declaration in Cg, or why it has none.
@@ -67,7 +66,9 @@ impl HostFunction {
         let body = move |calls: usize, arguments: &[u32], results: &mut [u32]| {
             for call in 0..calls {
                 let result = function(A::from_words(&arguments[call * A::WORDS..]));
-                result.map_err(|cause| (Some(call), cause))?.to_words(&mut results[call * R::WORDS..]);
+                result
+                    .map_err(|cause| (Some(call), cause))?
+                    .to_words(&mut results[call * R::WORDS..]);
             }
             Ok(())
         };

@@ -1,10 +1,45 @@
 //! Holds a program to its engine's limits, and says which one it met.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use super::error::{Diagnostic, Error, Result};
-use super::instance::Canceller;
 use super::program::Program;
 use crate::source;
 use crate::vm::{Limits, Stop};
+
+/// Stops an [`Instance`](crate::Instance) from another thread or a signal handler.
+///
+/// ```
+/// let engine = cgvm::Engine::new().max_steps(u64::MAX);
+/// let mut instance = engine.compile("void spin() { while (true) {} }")?.instance()?;
+/// let canceller = instance.canceller();
+/// std::thread::spawn(move || canceller.cancel());
+/// assert!(matches!(instance.call_named("spin", &[]), Err(cgvm::Error::Cancelled)));
+/// # Ok::<(), cgvm::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Canceller(pub(crate) Arc<AtomicBool>);
+
+impl Canceller {
+    /// Makes the running loop, batch or drawing end with [`Error::Cancelled`], or else the next one.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    /// Withdraws a request that has stopped nothing yet. One that has is already spent.
+    pub fn reset(&self) {
+        self.0.store(false, Ordering::Relaxed);
+    }
+
+    /// Spends the request if it is what ended a run.
+    pub(crate) fn settle<T>(&self, outcome: Result<T>) -> Result<T> {
+        if matches!(outcome, Err(Error::Cancelled)) {
+            self.reset();
+        }
+        outcome
+    }
+}
 
 impl Program {
     #[inline]

@@ -35,6 +35,7 @@ mod runner;
 mod session;
 mod signature;
 mod specialise;
+mod state;
 pub(crate) mod surface;
 mod value;
 
@@ -49,7 +50,8 @@ pub(crate) use effects::Effects;
 pub use entry::Entry;
 pub use error::{Diagnostic, Error, Location, Result};
 pub use host::HostError;
-pub use instance::{Canceller, Facing, Instance};
+pub use instance::{Facing, Instance};
+pub use limits::Canceller;
 pub use number::Number;
 pub use options::Engine;
 pub use print::{Invocation, Printed};

@@ -1,6 +1,6 @@
 //! The text of `print` and `printf`, and where it comes from.
 
-use std::fmt::{self, Write};
+use std::fmt;
 
 use super::number::Number;
 use super::value::Value;

@@ -14,7 +14,7 @@ use super::options::Engine;
 use super::value::Value;
 use crate::ir;
 use crate::profile::Profile;
-use crate::sema::{self, ExprKind, FunctionId, Module, Stmt, StmtKind};
+use crate::sema::{self, ExprKind, FunctionId, Module};
 use crate::source::{self, FileId, Severity, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
 

@@ -3,7 +3,7 @@
 use super::error::Location;
 use super::program::Program;
 use super::value::{Type, Value};
-use crate::sema::{self, Binding, Direction, Expr, StateValue, Storage};
+use crate::sema::{self, Binding, Direction, StateValue, Storage};
 
 /// How a variable gets its value, and who reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

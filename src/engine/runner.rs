@@ -6,13 +6,12 @@ use std::sync::atomic::Ordering;
 use super::bound::{Bound, Mode, texels};
 use super::data::Data;
 use super::effects::Effects;
-use super::error::{Diagnostic, Error, Result};
-use super::instance::{Facing, State};
+use super::error::{Error, Result};
+use super::instance::Facing;
 use super::kernel::{Kernel, Ports};
 use super::print::Invocation;
-use super::program::Program;
+use super::state::State;
 use crate::ir::code::Code;
-use crate::source;
 use crate::vm::{self, Context, Machine, Table};
 
 pub(crate) struct Runner {

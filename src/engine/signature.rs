@@ -42,7 +42,7 @@ impl Passing {
                 })
                 .ok_or_else(|| {
                     let message = format!("the host cannot pass a `{}`", variable.ty);
-                    let help = "make samplers globals, and give arrays a length";
+                    let help = "samplers cannot be part of an argument, and arrays need a length";
                     entry
                         .program
                         .refuse([Diagnostic::error(variable.span, message).with_help(help)])
@@ -64,10 +64,11 @@ pub(super) fn outputs(interface: &Interface) -> impl Iterator<Item = &Variable> 
     all().filter(|it| it.role == Role::Result).chain(all().filter(|it| it.role != Role::Result))
 }
 
-/// `FACE` comes from the facing instead.
+/// `FACE` comes from the facing instead, and a sampler from the instance.
 fn is_argument(parameter: &Parameter) -> bool {
     let semantic = parameter.binding.semantic.as_ref();
     parameter.direction != Direction::Out
+        && !matches!(parameter.ty, Type::Sampler(_))
         && semantic.is_none_or(|it| !Semantic::new(&it.name).is("FACE", 0))
 }
 

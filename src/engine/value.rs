@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::data::{Data, Layout};
+use super::data::Data;
 use super::error::{Error, Result};
 use super::number::Number;
 use crate::sema::{self, Scalar, Shape};

@@ -141,7 +141,11 @@ fn compare<W: Workload<I, O>, const I: usize, const O: usize>() -> Result<()> {
     Ok(())
 }
 
-fn each<A: Copy, R>(arguments: &[A], results: &mut [R], mut call: impl FnMut(A) -> Result<R>) -> Result<()> {
+fn each<A: Copy, R>(
+    arguments: &[A],
+    results: &mut [R],
+    mut call: impl FnMut(A) -> Result<R>,
+) -> Result<()> {
     for (&argument, result) in arguments.iter().zip(results) {
         *result = call(black_box(argument))?;
     }

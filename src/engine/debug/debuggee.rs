@@ -4,8 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::bytecode::Bytecode;
-use crate::engine::instance::State;
 use crate::engine::kernel::flatten_derivatives;
+use crate::engine::state::State;
 use crate::engine::surface::Surface;
 use crate::engine::{Bound, Effects, Error, Instance, Invocation, Mode, Result};
 use crate::ir::Builder;

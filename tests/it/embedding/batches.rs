@@ -62,6 +62,9 @@ fn each_element_has_its_own_facing_and_fate() {
             i
         }
     };
+    let mut in_place = arguments.clone();
+    instance.batch(&f).facing(&facing).parallel().update(&mut in_place).unwrap();
+    assert!(in_place.into_iter().eq((0..9000).map(|i| if i % 5 == 0 { i } else { expected(i) })));
     assert!(results.into_iter().eq((0..9000).map(expected)));
     assert!(discarded.into_iter().eq((0..9000).map(|i| i % 5 == 0)));
 }

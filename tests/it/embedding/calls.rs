@@ -187,6 +187,20 @@ fn each_instance_reads_its_own_texture() {
 }
 
 #[test]
+fn a_sampler_parameter_is_bound_in_the_instance_of_its_entry_point() {
+    let (program, mut plain) = script(
+        "float main(sampler2D t, float2 uv, uniform float k) { return k * tex2D(t, uv).g; }",
+    );
+    let main = program.function::<([f32; 2], f32), f32>("main").unwrap();
+    assert!(message(plain.call(&main, ([0.5; 2], 3.0))).contains("its sampler `t`"));
+    let mut shader = program.entry("main").unwrap().instance().unwrap();
+    shader
+        .set_texture("t", Texture::new(Image::from_rgba8(1, 1, &[0, 255, 0, 0]).unwrap()))
+        .unwrap();
+    assert_eq!(shader.call(&main, ([0.5; 2], 3.0)).unwrap(), 3.0);
+}
+
+#[test]
 fn only_the_first_call_allocates() {
     let engine = Engine::new().register("each", |x: f32| Ok(x + 1.0)).register_batch(
         "together",
