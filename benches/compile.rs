@@ -47,7 +47,7 @@ fn entry_points(path: &Path) -> Vec<String> {
 fn gives_semantic(variable: &Variable) -> bool {
     let is_bound = |it: &Variable| it.semantic.is_some();
     matches!(variable.role, Role::Out | Role::InOut)
-        && (is_bound(variable) || variable.fields.iter().any(is_bound))
+        && (is_bound(variable) || variable.fields().iter().any(is_bound))
 }
 
 /// The median of a few runs, if the program is accepted.
