@@ -5,11 +5,12 @@
 
 use crate::ir::op::{Op, named};
 
-/// Hands `Name function(operands) [tree];` for every kernel to another macro. A tree comes before
-/// those that are part of it.
+/// Hands `Name function(operands) [tree];` for every kernel to another macro, after any extra
+/// tokens. A tree comes before those that are part of it.
 macro_rules! kernels {
-    ($consumer:path) => {
+    ($consumer:path $(, $($extra:tt)*)?) => {
         $crate::ir::op::lane_ops! { $crate::bytecode::kernel::with_single_ops, $consumer, {
+            $($($extra)*)?
             HalfDot3 half_dot3(a, b, c, d, e, f) (fp16 (add (add (mul a b) (mul c d)) (mul e f)));
             FixedDot3 fixed_dot3(a, b, c, d, e, f) (s1_10 (add (add (mul a b) (mul c d)) (mul e f)));
             FlushDot3 flush_dot3(a, b, c, d, e, f) (flush (add (add (mul a b) (mul c d)) (mul e f)));
@@ -107,7 +108,7 @@ macro_rules! define_kernels {
         }
 
         impl Kernel {
-            pub(super) const ALL: &[Self] = &[$(Self::$name),*];
+            pub(crate) const ALL: &[Self] = &[$(Self::$name),*];
 
             pub(super) fn name(self) -> &'static str {
                 match self { $(Self::$name => stringify!($function)),* }

@@ -146,6 +146,17 @@ impl Graph {
         node.operands.clear();
     }
 
+    /// Puts leaves before all other nodes, and gives the number by which those have moved.
+    pub(crate) fn prepend(&mut self, leaves: impl Iterator<Item = Kind>) -> usize {
+        let leaf = |kind| Node { kind, operands: Operands::new(), span: Span::default() };
+        let leaves: Vec<Node> = leaves.map(leaf).collect();
+        let added = leaves.len();
+        let operands = self.nodes.iter_mut().flat_map(|node| &mut node.operands);
+        operands.chain(&mut self.outputs).for_each(|value| value.0 += added as u32);
+        self.nodes.splice(..0, leaves);
+        added
+    }
+
     /// The nodes of one kind that directly follow `value`: a loop's phis or an effect's results.
     pub(crate) fn following(&self, value: Value, kind: Kind) -> impl Iterator<Item = Value> {
         (value.0 + 1..self.nodes.len() as u32).map(Value).take_while(move |&v| self[v].kind == kind)

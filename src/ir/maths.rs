@@ -18,6 +18,14 @@ macro_rules! polynomial {
     }};
 }
 
+/// ln 2 in two parts, of which the first has an exact product with any exponent.
+pub(crate) const LN2: [f32; 2] = [0.693_359_4, -2.121_944_4e-4];
+/// `2^x` for x in [-0.5, 0.5].
+pub(crate) const EXP2_SERIES: [f32; 7] =
+    [1.5353375e-4, 1.3398879e-3, 9.618437e-3, 5.5503324e-2, 2.4022648e-1, 6.931472e-1, 1.0];
+/// `log2(m) / s` in the square of `s = (m - 1) / (m + 1)`.
+pub(crate) const LOG2_SERIES: [f32; 4] = [4.3175578e-1, 5.7671356e-1, 9.6179885e-1, 2.88539];
+
 /// NaN becomes `low`. Each half is one instruction on x86.
 #[inline(always)]
 pub(crate) fn clamp(x: f32, low: f32, high: f32) -> f32 {
@@ -71,9 +79,8 @@ pub(crate) fn pack_unorm8([r, g, b, a]: [f32; 4]) -> u32 {
 /// `2^fraction * 2^n` for a fraction in [-0.5, 0.5], where `rounded` is `n + ROUNDER`.
 #[inline(always)]
 fn scaled_exp2(fraction: f32, rounded: f32) -> f32 {
-    let power = polynomial!(fraction;
-        1.5353375e-4, 1.3398879e-3, 9.618437e-3, 5.5503324e-2,
-        2.4022648e-1, 6.931472e-1, 1.0);
+    let [a, b, c, d, e, f, g] = EXP2_SERIES;
+    let power = polynomial!(fraction; a, b, c, d, e, f, g);
     // Two factors reach the denormals and infinity, which one exponent field cannot.
     let n = rounded.to_bits().wrapping_sub(ROUNDER.to_bits()) as i32;
     let factor = |n: i32| f32::from_bits((n.wrapping_add(127) << 23) as u32);
@@ -92,8 +99,6 @@ pub(crate) fn exp2(x: f32) -> f32 {
 
 #[inline(always)]
 pub(crate) fn exp(x: f32) -> f32 {
-    // ln 2 in two parts, of which the first has an exact product with any exponent.
-    const LN2: [f32; 2] = [0.693_359_4, -2.121_944_4e-4];
     let vanishes = x <= -104.0;
     let x = if vanishes { 0.0 } else { limit(x, -104.0, 89.0) };
     let rounded = x * LOG2_E + ROUNDER;
@@ -124,9 +129,8 @@ fn or_special_log(x: f32, ordinary: f32) -> f32 {
 pub(crate) fn log2(x: f32) -> f32 {
     let (exponent, mantissa) = split(x);
     let s = (mantissa - 1.0) / (mantissa + 1.0);
-    let series = polynomial!(s * s;
-        4.3175578e-1, 5.7671356e-1, 9.6179885e-1, 2.88539);
-    or_special_log(x, s * series + exponent)
+    let [a, b, c, d] = LOG2_SERIES;
+    or_special_log(x, s * polynomial!(s * s; a, b, c, d) + exponent)
 }
 
 #[inline(always)]

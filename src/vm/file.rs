@@ -124,6 +124,26 @@ impl File {
         }
     }
 
+    /// Sets each lane of a vector to a function of that lane of the source, and of its number.
+    #[inline]
+    pub(super) fn map(
+        &mut self,
+        target: Operand,
+        source: Operand,
+        function: impl Fn(u32, usize) -> u32,
+    ) {
+        if self.lanes == 1 {
+            return self.set(target, 0, function(self.get(source, 0), 0));
+        }
+        for number in 0..self.lanes / CHUNK {
+            let mut words = self.lines[(source.start() + number * source.stride()) / CHUNK].0;
+            for (lane, word) in words.iter_mut().enumerate() {
+                *word = function(*word, number * CHUNK + lane);
+            }
+            self.lines[target.start() / CHUNK + number].0 = words;
+        }
+    }
+
     /// Copies the first word of each scalar register to the rest of it.
     pub(super) fn spread_scalars(&mut self) {
         if self.lanes > 1 {
@@ -176,8 +196,8 @@ impl Raw {
         unsafe {
             let mut target = self.words.add(target.start()).cast::<Chunk>();
             let mut from = [self.words; N];
-            for (from, source) in from.iter_mut().zip(sources) {
-                *from = from.add(source.start());
+            for number in 0..N {
+                from[number] = from[number].add(sources[number].start());
             }
             let mut blocks = self.blocks;
             loop {
@@ -201,15 +221,19 @@ impl Raw {
     /// Whether a mask, after an exclusive or with `flip`, holds in any lane.
     #[inline(always)]
     pub(super) unsafe fn any(self, mask: Operand, flip: u32) -> bool {
-        let mut all = [0; CHUNK];
-        for number in 0..self.blocks * (BLOCK / CHUNK) {
-            let start = mask.start() + number * mask.stride();
-            // SAFETY: as in `map_chunks`.
-            let chunk = unsafe { self.words.add(start).cast::<Chunk>().read() };
-            for lane in 0..CHUNK {
-                all[lane] |= chunk[lane] ^ flip;
+        let words = if mask.stride() == 0 { CHUNK } else { self.blocks * BLOCK };
+        // SAFETY: that is the length of a scalar and of a vector register.
+        let words = unsafe { std::slice::from_raw_parts(self.words.add(mask.start()), words) };
+        for chunk in words.as_chunks::<CHUNK>().0 {
+            let (mut any, mut lane) = (false, 0);
+            while lane < CHUNK {
+                any |= ((chunk[lane] ^ flip) as i32) < 0;
+                lane += 1;
+            }
+            if any {
+                return true;
             }
         }
-        (all.iter().fold(0, |all, word| all | word) as i32) < 0
+        false
     }
 }

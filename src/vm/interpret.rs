@@ -1,4 +1,4 @@
-//! The dispatch loop, compiled once for a single lane and once for each SIMD level.
+//! The dispatch loop, compiled once for a single lane and once for many.
 
 #![allow(unsafe_code)]
 
@@ -6,33 +6,10 @@ use std::sync::atomic::Ordering;
 
 use super::file::{Operand, Raw};
 use super::host::{Context, Stop};
+use super::kernels::texel;
 use super::link::{Linked, Opcode, Position};
 use super::memory::State;
-use super::{CHUNK, Chunk, Level};
-use crate::bytecode::kernel::{kernels, lane};
-use crate::ir::op::lane::sub;
-
-/// What differs between the SIMD levels. The defaults are the portable definitions.
-pub(super) trait Instructions: Copy {
-    #[inline(always)]
-    fn fetch(self, texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
-        let mut words = [0; CHUNK];
-        for lane in 0..CHUNK {
-            words[lane] = texel(texels, a[lane], b[lane]);
-        }
-        words
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Portable;
-
-impl Instructions for Portable {}
-
-#[inline(always)]
-fn texel(texels: &[u32], a: u32, b: u32) -> u32 {
-    texels.get(a.wrapping_add(b) as usize).copied().unwrap_or(0)
-}
+use crate::bytecode::kernel::{Kernel, kernels, lane};
 
 /// Runs one stage in the first lane.
 pub(super) fn narrow(
@@ -42,46 +19,20 @@ pub(super) fn narrow(
     context: &mut Context,
 ) -> Result<(), Stop> {
     // SAFETY: `code` was linked for this state's file, and `Machine` keeps the two together.
-    unsafe { interpret::<_, false>(Portable, code, start, state, context) }
+    unsafe { interpret::<false>(code, start, state, context) }
 }
 
 /// Runs one stage that writes vectors in every lane of a wide file.
 pub(super) fn wide(
-    level: Level,
     code: &Linked,
     start: Position,
     state: &mut State,
     context: &mut Context,
 ) -> Result<(), Stop> {
     assert!(state.file.lanes() > 1);
-    macro_rules! run {
-        ($instructions:expr) => {
-            // SAFETY: as in `narrow`. The file is wide, and the validator lets only the first
-            // stage, which `Machine` runs narrowly, write scalars.
-            unsafe { interpret::<_, true>($instructions, code, start, state, context) }
-        };
-    }
-    #[cfg(target_arch = "x86_64")]
-    use fearless_simd::Simd;
-    match level {
-        Level::Baseline => apart(|| run!(Portable)),
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx2(token) => token.vectorize(
-            #[inline(always)]
-            || run!(token),
-        ),
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx512(token) => token.vectorize(
-            #[inline(always)]
-            || run!(token),
-        ),
-    }
-}
-
-/// Keeps one level's large stack frame out of the way of the others.
-#[inline(never)]
-fn apart<T>(run: impl FnOnce() -> T) -> T {
-    run()
+    // SAFETY: as in `narrow`. The file is wide, and the validator lets only the first stage, which
+    // `Machine` runs narrowly, write scalars.
+    unsafe { interpret::<true>(code, start, state, context) }
 }
 
 /// Reads the streams of a [`Linked`].
@@ -125,13 +76,13 @@ impl Cursor {
     }
 }
 
-/// Runs a lane function of `N` operands.
+/// Runs a lane function of `N` operands in the first lane.
 ///
 /// # Safety
 ///
 /// The cursor is at a target and `N` sources that meet the terms of [`Raw`].
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn map<const N: usize, const WIDE: bool>(
+unsafe fn in_first_lane<const N: usize>(
     file: Raw,
     cursor: &mut Cursor,
     function: impl Fn([u32; N]) -> u32,
@@ -139,55 +90,12 @@ unsafe fn map<const N: usize, const WIDE: bool>(
     // SAFETY: the caller's.
     unsafe {
         let ([target], sources) = (cursor.take(), cursor.take::<N>());
-        let mut words = [0; N];
-        if !WIDE {
-            for number in 0..N {
-                words[number] = file.first(sources[number]);
-            }
-            return file.set_first(target, function(words));
+        let (mut words, mut number) = ([0; N], 0);
+        while number < N {
+            words[number] = file.first(sources[number]);
+            number += 1;
         }
-        file.map_chunks(
-            target,
-            &sources,
-            #[inline(always)]
-            |chunks| {
-                let (mut words, mut results) = (words, [0; CHUNK]);
-                let mut lane = 0;
-                // These plain loops cost least in a build without optimisation.
-                while lane < CHUNK {
-                    let mut number = 0;
-                    while number < N {
-                        words[number] = chunks[number][lane];
-                        number += 1;
-                    }
-                    results[lane] = function(words);
-                    lane += 1;
-                }
-                results
-            },
-        );
-    }
-}
-
-/// The difference between the lanes of a quad that are `apart` from each other.
-///
-/// # Safety
-///
-/// As for `map` with one source.
-#[inline(always)]
-unsafe fn derivative<const APART: usize, const WIDE: bool>(file: Raw, cursor: &mut Cursor) {
-    // SAFETY: the caller's.
-    unsafe {
-        if !WIDE {
-            return map::<1, false>(file, cursor, |[a]| sub(a, a));
-        }
-        let ([target], sources) = (cursor.take(), cursor.take::<1>());
-        file.map_chunks(
-            target,
-            &sources,
-            #[inline(always)]
-            |[chunk]| std::array::from_fn(|lane| sub(chunk[lane | APART], chunk[lane & !APART])),
-        );
+        file.set_first(target, function(words));
     }
 }
 
@@ -196,8 +104,7 @@ unsafe fn derivative<const APART: usize, const WIDE: bool>(file: Raw, cursor: &m
 /// `code` was linked from validated bytecode for the state's file, and `start` is one of its
 /// stages. If `WIDE`, the file is wide and the stage writes no scalar.
 #[inline(always)]
-unsafe fn interpret<I: Instructions, const WIDE: bool>(
-    instructions: I,
+unsafe fn interpret<const WIDE: bool>(
     code: &Linked,
     start: Position,
     state: &mut State,
@@ -205,70 +112,78 @@ unsafe fn interpret<I: Instructions, const WIDE: bool>(
 ) -> Result<(), Stop> {
     // SAFETY: the validator has checked that each instruction has the operands that are taken here,
     // that they are registers, and that every path reaches an `End`. `file` is made anew after
-    // each other use of the state.
+    // each other use of the state. The kernels are those of a level that the processor has.
     unsafe {
         let mut cursor = Cursor::at(code, start.opcode, start.operand);
-        let mut file = state.file.raw();
-        macro_rules! any {
-            ($mask:expr, $flip:expr) => {
-                if WIDE { file.any($mask, $flip) } else { ((file.first($mask) ^ $flip) as i32) < 0 }
-            };
-        }
-        macro_rules! skip_unless_any {
-            ($flip:expr) => {{
-                let [mask, opcode, operand] = cursor.take();
-                if !any!(mask, $flip) {
-                    cursor = Cursor::at(code, opcode.number(), operand.number());
-                }
-            }};
-        }
-        macro_rules! dispatch {
-            ($($name:ident $function:ident($($operand:ident),*) $tree:tt;)*) => {
-                let opcode = cursor.opcode.read();
-                cursor.opcode = cursor.opcode.add(1);
-                match opcode {
-                    $(Opcode::$name => map::<_, WIDE>(file, &mut cursor, lane::$function),)*
-                    Opcode::Ddx => derivative::<1, WIDE>(file, &mut cursor),
-                    Opcode::Ddy => derivative::<2, WIDE>(file, &mut cursor),
-                    Opcode::Fetch => {
-                        let [target, a, b, unit] = cursor.take();
-                        let texels = context.textures.get(unit.number()).copied().unwrap_or(&[]);
-                        if WIDE {
-                            file.map_chunks(target, &[a, b], #[inline(always)] |[a, b]| instructions.fetch(texels, a, b));
-                        } else {
-                            file.set_first(target, texel(texels, file.first(a), file.first(b)));
-                        }
-                    }
-                    Opcode::SkipIfNone => skip_unless_any!(0),
-                    Opcode::SkipIfAll => skip_unless_any!(u32::MAX),
-                    Opcode::Repeat => {
-                        let [mask, opcode, operand] = cursor.take();
-                        if any!(mask, 0) {
-                            let here = cursor.instruction(code);
-                            state.steps += (here + 1 - opcode.number()) as u64;
-                            if state.steps > context.limits.steps {
-                                return Err(Stop::StepLimit(state.bytecode.instructions()[here].span));
-                            }
-                            if context.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-                                return Err(Stop::Cancelled);
-                            }
-                            cursor = Cursor::at(code, opcode.number(), operand.number());
-                        }
-                    }
-                    Opcode::Other => {
-                        let [targets, sources] = cursor.take().map(Operand::number);
-                        let operands = std::slice::from_raw_parts(cursor.operand, targets + sources);
-                        cursor.operand = cursor.operand.add(operands.len());
-                        let lanes = if WIDE { state.file.lanes() } else { 1 };
-                        state.other(cursor.instruction(code), operands.split_at(targets), lanes, context)?;
-                        file = state.file.raw();
-                    }
-                    Opcode::End => return Ok(()),
+        let (mut file, wide) = (state.file.raw(), state.kernels);
+        let any = |file: Raw, mask, flip| match WIDE {
+            true => (wide.any)(file, mask, flip),
+            false => ((file.first(mask) ^ flip) as i32) < 0,
+        };
+        macro_rules! narrow_kernel {
+            ($kernel:ident $($name:ident $function:ident($($operand:ident),*) $tree:tt;)*) => {
+                match $kernel {
+                    $(Kernel::$name => in_first_lane(file, &mut cursor, lane::$function),)*
                 }
             };
         }
         loop {
-            kernels!(dispatch);
+            let opcode = cursor.opcode.read();
+            cursor.opcode = cursor.opcode.add(1);
+            match opcode {
+                Opcode::Kernel(kernel) if WIDE => {
+                    cursor.operand = wide.each[kernel as usize](file, cursor.operand)
+                }
+                Opcode::Kernel(kernel) => {
+                    kernels!(narrow_kernel, kernel);
+                }
+                Opcode::Ddx if WIDE => cursor.operand = (wide.ddx)(file, cursor.operand),
+                Opcode::Ddy if WIDE => cursor.operand = (wide.ddy)(file, cursor.operand),
+                Opcode::Ddx | Opcode::Ddy => {
+                    in_first_lane(file, &mut cursor, |[a]| lane::sub([a, a]))
+                }
+                Opcode::Fetch => {
+                    let [target, a, b, unit] = cursor.take();
+                    let texels = context.textures.get(unit.number()).copied().unwrap_or(&[]);
+                    if WIDE {
+                        (wide.fetch)(file, &[target, a, b], texels);
+                    } else {
+                        file.set_first(target, texel(texels, file.first(a), file.first(b)));
+                    }
+                }
+                Opcode::SkipIfNone | Opcode::SkipIfAll => {
+                    let flip = if let Opcode::SkipIfAll = opcode { u32::MAX } else { 0 };
+                    let [mask, opcode, operand] = cursor.take();
+                    if !any(file, mask, flip) {
+                        cursor = Cursor::at(code, opcode.number(), operand.number());
+                    }
+                }
+                Opcode::Repeat => {
+                    let [mask, opcode, operand] = cursor.take();
+                    if any(file, mask, 0) {
+                        let here = cursor.instruction(code);
+                        state.steps += (here + 1 - opcode.number()) as u64;
+                        if state.steps > context.limits.steps {
+                            return Err(Stop::StepLimit(state.bytecode.instructions()[here].span));
+                        }
+                        if context.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+                            return Err(Stop::Cancelled);
+                        }
+                        cursor = Cursor::at(code, opcode.number(), operand.number());
+                    }
+                }
+                Opcode::Other => {
+                    let [targets, sources] = cursor.take();
+                    let count = targets.number() + sources.number();
+                    let operands = std::slice::from_raw_parts(cursor.operand, count)
+                        .split_at(targets.number());
+                    cursor.operand = cursor.operand.add(count);
+                    let lanes = if WIDE { state.file.lanes() } else { 1 };
+                    state.other(cursor.instruction(code), operands, lanes, context)?;
+                    file = state.file.raw();
+                }
+                Opcode::End => return Ok(()),
+            }
         }
     }
 }

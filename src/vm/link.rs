@@ -2,45 +2,40 @@
 //! registers have become places in one file.
 
 use super::file::{File, Operand};
-use crate::bytecode::kernel::{Kernel, kernels};
+use crate::bytecode::kernel::Kernel;
 use crate::bytecode::{Bytecode, Instruction, Operation};
 
-macro_rules! define_opcodes {
-    ($($name:ident $function:ident($($operand:ident),*) $tree:tt;)*) => {
-        /// Flat, so that one jump dispatches. A kernel is followed by its target and its sources.
-        #[derive(Clone, Copy, Debug)]
-        pub(super) enum Opcode {
-            $($name,)*
-            /// Target, source.
-            Ddx,
-            Ddy,
-            /// Target, two sources, unit.
-            Fetch,
-            /// Mask, and where to go on in each stream.
-            SkipIfNone,
-            SkipIfAll,
-            Repeat,
-            /// Left to `memory`: the numbers of targets and of sources, and then those.
-            Other,
-            End,
-        }
-
-        fn opcode(operation: Operation) -> Opcode {
-            match operation {
-                $(Operation::Kernel(Kernel::$name) => Opcode::$name,)*
-                Operation::Ddx => Opcode::Ddx,
-                Operation::Ddy => Opcode::Ddy,
-                Operation::Fetch(_) => Opcode::Fetch,
-                Operation::SkipIfNone(_) => Opcode::SkipIfNone,
-                Operation::SkipIfAll(_) => Opcode::SkipIfAll,
-                Operation::Repeat(_) => Opcode::Repeat,
-                Operation::End => Opcode::End,
-                _ => Opcode::Other,
-            }
-        }
-    };
+/// One byte. Each says what it has in the stream of operands.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Opcode {
+    /// Target, sources.
+    Kernel(Kernel),
+    Ddx,
+    Ddy,
+    /// Target, two sources, unit.
+    Fetch,
+    /// Mask, and where to go on in each stream.
+    SkipIfNone,
+    SkipIfAll,
+    Repeat,
+    /// Left to `memory`: the numbers of targets and of sources, and then those.
+    Other,
+    End,
 }
-kernels!(define_opcodes);
+
+fn opcode(operation: Operation) -> Opcode {
+    match operation {
+        Operation::Kernel(kernel) => Opcode::Kernel(kernel),
+        Operation::Ddx => Opcode::Ddx,
+        Operation::Ddy => Opcode::Ddy,
+        Operation::Fetch(_) => Opcode::Fetch,
+        Operation::SkipIfNone(_) => Opcode::SkipIfNone,
+        Operation::SkipIfAll(_) => Opcode::SkipIfAll,
+        Operation::Repeat(_) => Opcode::Repeat,
+        Operation::End => Opcode::End,
+        _ => Opcode::Other,
+    }
+}
 
 /// A position in both streams.
 #[derive(Clone, Copy, Debug, Default)]

@@ -6,12 +6,12 @@ use super::file::{File, Operand};
 use super::host::{Context, Stop};
 use super::link::Linked;
 use super::memory::State;
-use super::{BLOCK, Level, interpret};
+use super::{BLOCK, Level, interpret, kernels};
 use crate::bytecode::{Bytecode, Register};
 use crate::ir::graph::Stage;
 
 /// The share of a first-level cache that the registers may take.
-const CACHE_BYTES: usize = 32 * 1024;
+const CACHE_BYTES: usize = 24 * 1024;
 const MAX_BLOCKS: usize = 4;
 
 /// More lanes spread the cost of a dispatch, until the registers no longer fit in the cache.
@@ -25,7 +25,6 @@ pub(crate) fn preferred_lanes(bytecode: &Bytecode) -> usize {
 pub(crate) struct Machine {
     code: Linked,
     state: State,
-    level: Level,
     /// Registers and their places in the table.
     uniforms: Vec<(Operand, usize)>,
     /// Whether the uniform stage has run.
@@ -55,7 +54,6 @@ impl Machine {
         let vector = |number| file.operand(Register::Vector(number));
         Self {
             code: Linked::new(&bytecode, &file),
-            level,
             uniforms: registers
                 .uniforms
                 .iter()
@@ -73,6 +71,7 @@ impl Machine {
                 bytecode,
                 file,
                 steps: 0,
+                kernels: kernels::of(level),
             },
         }
     }
@@ -169,7 +168,7 @@ impl Machine {
         if self.lanes() == 1 {
             interpret::narrow(&self.code, start, &mut self.state, context)
         } else {
-            interpret::wide(self.level, &self.code, start, &mut self.state, context)
+            interpret::wide(&self.code, start, &mut self.state, context)
         }
     }
 }

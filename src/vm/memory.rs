@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::file::{File, Operand};
 use super::host::{Call, Context, Stop, Table};
+use super::kernels::Kernels;
 use crate::bytecode::{Bytecode, Operation};
 use crate::ir::graph::{Array, Space};
 
@@ -13,6 +14,7 @@ const STEPS_OF_A_CALL: u64 = 20;
 #[derive(Clone)]
 pub(super) struct State {
     pub bytecode: Arc<Bytecode>,
+    pub kernels: &'static Kernels,
     pub file: File,
     /// The lanes of each word lie side by side.
     pub memory: Vec<u32>,
@@ -34,7 +36,7 @@ impl State {
         lanes: usize,
         context: &mut Context,
     ) -> Result<(), Stop> {
-        let Self { bytecode, file, memory, steps } = self;
+        let Self { bytecode, file, memory, steps, .. } = self;
         let instruction = &bytecode.instructions()[number];
         let width = file.lanes();
         // Each of these takes as long as a kernel does for many lanes.
@@ -51,10 +53,9 @@ impl State {
                     Space::Table => (context.table.words(), 1, 0),
                     Space::Pool => (bytecode.pool(), 1, 0),
                 };
-                for lane in 0..lanes {
-                    let place = word(array, file.get(index, lane)) * stride + lane * own;
-                    file.set(target, lane, words.get(place).copied().unwrap_or(0));
-                }
+                file.map(target, index, |index, lane| {
+                    words.get(word(array, index) * stride + lane * own).copied().unwrap_or(0)
+                });
             }
             (Operation::Write(array), [], &[mask, index, value]) => {
                 let (words, stride, own) = match (array.space, &mut context.table) {

@@ -8,14 +8,13 @@ mod file;
 mod grid;
 mod host;
 mod interpret;
+mod kernels;
 mod level;
 mod link;
 mod machine;
 mod memory;
 #[cfg(test)]
 mod tests;
-#[cfg(target_arch = "x86_64")]
-mod x86;
 
 pub(crate) use grid::{Canvas, Grid, GridContext, GridHost, Pixels};
 pub(crate) use host::{Call, Context, DEFAULT_STEPS, Host, Limits, NoHost, Stop, Table};

@@ -15,30 +15,26 @@ const X: Variation = 1;
 const Y: Variation = 2;
 
 /// A strip may reach this far past the picture's edge.
-const PADDING: usize = 256;
+pub(super) const PADDING: usize = 256;
 
 /// For each value of an axis, its word at each position.
 pub(super) type Samples = Vec<Vec<u32>>;
 
-pub(super) struct Axis {
-    /// The values that the rest of the graph reads.
-    pub values: Vec<Value>,
+struct Axis {
     bytecode: Arc<Bytecode>,
 }
 
 pub(super) struct Axes {
+    /// The rest, which reads column values as inputs and row values as broadcasts.
     pub graph: Graph,
-    pub columns: Axis,
-    pub rows: Axis,
-    /// Whether a derivative needs lanes from two rows.
-    pub needs_quads: bool,
+    columns: Axis,
+    rows: Axis,
 }
 
 impl Axes {
     pub(super) fn new(graph: &Graph) -> Self {
         let mut graph = graph.pruned();
         let mut variations: Vec<Variation> = Vec::new();
-        let mut needs_quads = false;
         for node in &mut graph.nodes {
             let variation = match node.kind {
                 Kind::Column => X,
@@ -54,7 +50,6 @@ impl Axes {
                 }
                 // Along an axis, neighbours are side by side.
                 (Kind::Apply(Op::Ddy), Y) => node.kind = Kind::Apply(Op::Ddx),
-                (Kind::Apply(Op::Ddy), _) => needs_quads = true,
                 (Kind::Input(..) | Kind::Broadcast(..), _) => node.kind = Kind::Constant(0),
                 _ => {}
             }
@@ -67,26 +62,41 @@ impl Axes {
         }
         let [columns, rows] = [X, Y].map(|axis| {
             let wanted = |value: &Value| read[value.index()] && variations[value.index()] == axis;
-            Axis::new(&graph, graph.values().filter(wanted).collect())
+            let values: Vec<Value> = graph.values().filter(wanted).collect();
+            (Axis::new(&graph, &values), values)
         });
-        Self { graph, columns, rows, needs_quads }
+        for (slot, &value) in (0..).zip(&columns.1) {
+            graph.make_leaf(value, Kind::Input(slot, Stage::Band));
+        }
+        for (slot, &value) in (0..).zip(&rows.1) {
+            graph.make_leaf(value, Kind::Broadcast(slot, Stage::Invocation));
+        }
+        Self { graph: graph.pruned(), columns: columns.0, rows: rows.0 }
+    }
+
+    pub(super) fn sample(
+        &self,
+        size: [usize; 2],
+        context: &GridContext,
+    ) -> Result<[Samples; 2], Stop> {
+        Ok([self.columns.sample(size[0], context)?, self.rows.sample(size[1], context)?])
     }
 }
 
 impl Axis {
-    fn new(graph: &Graph, values: Vec<Value>) -> Self {
-        let mut graph = graph.slice(&values);
+    fn new(graph: &Graph, values: &[Value]) -> Self {
+        let mut graph = graph.slice(values);
         for node in
             graph.nodes.iter_mut().filter(|node| matches!(node.kind, Kind::Column | Kind::Row))
         {
             node.kind = Kind::Input(0, Stage::Invocation);
         }
-        Self { values, bytecode: Arc::new(Bytecode::new(&graph)) }
+        Self { bytecode: Arc::new(Bytecode::new(&graph)) }
     }
 
-    pub(super) fn sample(&self, count: usize, context: &GridContext) -> Result<Samples, Stop> {
+    fn sample(&self, count: usize, context: &GridContext) -> Result<Samples, Stop> {
         let mut machine = Machine::new(self.bytecode.clone(), preferred_lanes(&self.bytecode));
-        let mut samples = vec![Vec::new(); self.values.len()];
+        let mut samples = vec![Vec::new(); self.bytecode.registers().outputs.len()];
         for start in (0..count + PADDING).step_by(machine.lanes()) {
             for (word, position) in machine.input_mut(0).iter_mut().zip(start..) {
                 *word = (position as f32).to_bits();

@@ -1,24 +1,32 @@
 //! Runs a graph once for each pixel of a rectangle, doing as little as it can for each.
 //!
-//! What depends on x alone is computed once per column, and on y alone once per row. The lanes then
-//! move down the picture in strips, so a column's values stay in their registers. What depends
-//! only on them and on row values that rarely change, like the texels under a magnifying filter, is
-//! the band stage, which runs again only when one of those does change.
+//! - `texels`: a function of one texel is computed once per texel.
+//! - `axes`: what depends on x alone is computed once per column, and on y alone once per row.
+//! - `tables`: what has few distinct cases among the pixels is computed once per case.
+//! - `pass`: what stays the same for several rows is computed once for them all.
+//! - `strips`: the lanes move down the picture, so that those values stay in their registers.
+//!
+//! No result is kept from one draw to the next, only plans and memory.
 
 mod axes;
-mod plan;
+mod partition;
+mod pass;
 mod strips;
+mod tables;
 mod texels;
 mod workers;
 
 use std::sync::{Mutex, PoisonError};
 
 use self::axes::Axes;
-use self::plan::Plan;
-use self::strips::Job;
+use self::pass::Pass;
+use self::tables::Table;
 use self::texels::Derived;
-use super::host::{Call, Context, Host, Limits, Stop, Table};
+use super::host::{Call, Context, Host, Limits, Stop};
 use crate::ir::graph::Graph;
+
+/// What reading a stored result costs, in the units of [`crate::bytecode::cost`].
+const FETCH_COST: u32 = 3;
 
 /// Where the results go.
 pub(crate) struct Canvas<'a> {
@@ -74,7 +82,7 @@ fn quad_position(lane: usize) -> [usize; 2] {
 impl GridContext<'_> {
     fn with<'a>(&'a self, host: &'a mut dyn Host) -> Context<'a> {
         Context {
-            table: Table::Shared(self.table),
+            table: super::Table::Shared(self.table),
             textures: self.textures,
             host,
             limits: self.limits,
@@ -91,11 +99,12 @@ pub(crate) struct Grid {
 
 /// What depends on the sizes of the picture and of the textures, and not on their contents.
 struct Prepared {
-    pixels: usize,
+    size: [usize; 2],
     lengths: Vec<usize>,
     derived: Vec<Derived>,
     axes: Axes,
-    plan: Option<Plan>,
+    /// The tables, and the pass that reads them.
+    plan: Option<(Vec<Table>, Pass)>,
 }
 
 impl Grid {
@@ -104,17 +113,17 @@ impl Grid {
     }
 
     pub(crate) fn draw(&self, canvas: Canvas, context: &GridContext) -> Result<(), Stop> {
-        let pixels = canvas.width * canvas.height;
+        let (size, pixels) = ([canvas.width, canvas.height], canvas.width * canvas.height);
         if pixels == 0 {
             return Ok(());
         }
         let lengths: Vec<usize> = context.textures.iter().map(|texels| texels.len()).collect();
         let cache = || self.prepared.lock().unwrap_or_else(PoisonError::into_inner);
-        let kept = cache().take().filter(|kept| kept.pixels == pixels && kept.lengths == lengths);
+        let kept = cache().take().filter(|kept| kept.size == size && kept.lengths == lengths);
         let mut prepared = kept.unwrap_or_else(|| {
             let mut graph = self.graph.clone();
             let derived = texels::derive(&mut graph, pixels, &lengths);
-            Prepared { pixels, lengths, derived, axes: Axes::new(&graph), plan: None }
+            Prepared { size, lengths, derived, axes: Axes::new(&graph), plan: None }
         });
         let result = prepared.draw(canvas, context);
         *cache() = Some(prepared);
@@ -124,19 +133,29 @@ impl Grid {
 
 impl Prepared {
     fn draw(&mut self, canvas: Canvas, context: &GridContext) -> Result<(), Stop> {
-        let Canvas { width, height, bottom_up, words } = canvas;
         self.derived.iter_mut().try_for_each(|derived| derived.compute(context))?;
         let planes = self.derived.iter().flat_map(|derived| &derived.planes).map(Vec::as_slice);
-        let textures: Vec<&[u32]> = context.textures.iter().copied().chain(planes).collect();
-        let context = &GridContext { textures: &textures, ..*context };
+        let mut textures: Vec<&[u32]> = context.textures.iter().copied().chain(planes).collect();
+        let with_planes = &GridContext { textures: &textures, ..*context };
 
-        let columns = self.axes.columns.sample(width, context)?;
-        let rows = self.axes.rows.sample(height, context)?;
-        let steady = plan::steady(&self.axes, &rows, height);
-        let kept = self.plan.take().filter(|plan| plan.steady == steady);
-        let plan = self.plan.insert(kept.unwrap_or_else(|| Plan::new(&self.axes, steady)));
-        let (quads, changes) = (self.axes.needs_quads, plan.changes(&rows, height));
-        Job { size: [width, height], bottom_up, quads, columns, rows, changes, plan, context }
-            .run(words)
+        let mut samples = self.axes.sample(self.size, with_planes)?;
+        let cases = |tables: &[Table]| -> Vec<_> {
+            tables.iter().map(|table| table.cases(self.size, &samples)).collect()
+        };
+        let kept = self.plan.take().map(|plan| (cases(&plan.0), plan));
+        let kept = kept.filter(|(cases, plan)| {
+            plan.0.iter().zip(cases).all(|(table, cases)| table.still_pays(cases))
+        });
+        let (cases, plan) = kept.unwrap_or_else(|| {
+            let mut graph = self.axes.graph.clone();
+            let tables = tables::plan(&mut graph, self.size, samples.each_ref(), textures.len());
+            (cases(&tables), (tables, Pass::new(graph)))
+        });
+        let (tables, pass) = self.plan.insert(plan);
+        for (table, cases) in tables.iter_mut().zip(cases) {
+            table.compute(cases, &mut samples, with_planes)?;
+        }
+        textures.extend(tables.iter().flat_map(Table::planes));
+        pass.draw(canvas, &samples, &GridContext { textures: &textures, ..*context })
     }
 }

@@ -1,10 +1,11 @@
 //! Moves the lanes over the picture: tile by tile, and in a tile down one strip after another.
 
+use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::axes::Samples;
-use super::plan::Plan;
 use super::{GridContext, GridHost, Pixels, quad_position, workers};
+use crate::bytecode::Bytecode;
 use crate::ir::graph::Stage;
 use crate::vm::machine::{Machine, preferred_lanes};
 use crate::vm::{Call, Host, NoHost, Stop};
@@ -44,11 +45,15 @@ pub(super) struct Job<'a> {
     pub size: [usize; 2],
     pub bottom_up: bool,
     pub quads: bool,
-    pub columns: Samples,
-    pub rows: Samples,
+    pub samples: &'a [Samples; 2],
+    /// The column values that are read.
+    pub columns: &'a [usize],
+    /// The row values that the band stage may read, and the others.
+    pub steady: &'a [usize],
+    pub unsteady: Vec<usize>,
     /// For each row, whether the band stage has to run again.
     pub changes: Vec<bool>,
-    pub plan: &'a Plan,
+    pub bytecode: &'a Arc<Bytecode>,
     pub context: &'a GridContext<'a>,
 }
 
@@ -56,11 +61,11 @@ impl Job<'_> {
     pub(super) fn run(&self, words: &mut [u32]) -> Result<(), Stop> {
         let [width, height] = self.size;
         let widest = (width << usize::from(self.quads)).max(2);
-        let lanes = preferred_lanes(&self.plan.bytecode).min(widest);
+        let lanes = preferred_lanes(self.bytecode).min(widest);
         workers::share(
             self.context.threads,
             tiles(words, width, height, self.bottom_up),
-            || Machine::new(self.plan.bytecode.clone(), lanes),
+            || Machine::new(self.bytecode.clone(), lanes),
             |machine, mut tile| self.tile(machine, &mut tile),
         )
     }
@@ -104,22 +109,23 @@ impl Job<'_> {
     ) -> Result<(), Stop> {
         let rows = self.tile_rows(tile);
         machine.prepare(count.next_multiple_of(2), &mut self.context.with(&mut NoHost))?;
-        for (slot, words) in self.columns.iter().enumerate() {
+        for &slot in self.columns {
             let input = machine.input_mut(slot);
-            input.copy_from_slice(&words[left..][..input.len()]);
+            input.copy_from_slice(&self.samples[0][slot][left..][..input.len()]);
         }
         for y in rows.clone() {
             let mut host = self.host([left, y]);
             let context = &mut self.context.with(&mut host);
-            let band = y == rows.start || self.changes[y];
-            for (slot, words) in self.rows.iter().enumerate() {
-                if band || !self.plan.steady[slot] {
-                    machine.set_broadcast(slot, words[y]);
-                }
-            }
-            if band {
+            let set = |machine: &mut Machine, slots: &[usize]| {
+                slots
+                    .iter()
+                    .for_each(|&slot| machine.set_broadcast(slot, self.samples[1][slot][y]));
+            };
+            if y == rows.start || self.changes[y] {
+                set(machine, self.steady);
                 machine.run_stage(Stage::Band, context)?;
             }
+            set(machine, &self.unsteady);
             machine.run_stage(Stage::Invocation, context)?;
             let place = self.place(&rows, [left, y]);
             for (number, plane) in tile.planes.iter_mut().enumerate() {
@@ -145,12 +151,16 @@ impl Job<'_> {
                 .enumerate()
                 .for_each(|(lane, word)| *word = words[quad_position(lane)[axis]]);
         };
-        for (slot, words) in self.columns.iter().enumerate() {
-            fill(machine.input_mut(slot), &words[left..], 0);
+        for &slot in self.columns {
+            fill(machine.input_mut(slot), &self.samples[0][slot][left..], 0);
         }
         for y in rows.clone().step_by(2) {
-            for (slot, words) in self.rows.iter().enumerate() {
-                fill(machine.input_mut(self.columns.len() + slot), &words[y..], 1);
+            for &slot in &self.unsteady {
+                fill(
+                    machine.input_mut(self.samples[0].len() + slot),
+                    &self.samples[1][slot][y..],
+                    1,
+                );
             }
             let mut host = self.host([left, y]);
             machine.run(live, &mut self.context.with(&mut host))?;

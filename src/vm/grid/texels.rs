@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{GridContext, workers};
+use super::{FETCH_COST, GridContext, workers};
 use crate::bytecode::{Bytecode, cost};
 use crate::ir::Builder;
 use crate::ir::graph::{Graph, Kind, Value};
@@ -11,8 +11,6 @@ use crate::ir::op::Op;
 use crate::vm::machine::{Machine, preferred_lanes};
 use crate::vm::{NoHost, Stop};
 
-/// What reading the result costs instead.
-const FETCH_COST: u32 = 3;
 /// The most words that the results may take.
 const MAX_WORDS: usize = 16 << 20;
 /// The texels that one thread takes at a time.

@@ -96,3 +96,30 @@ fn functions_of_one_texel_hold_inside_and_outside_the_texture() {
         sin(texel(x + y + 1.0)) - sin(texel(x + y)) + cos(texel(x + y + 1.0)) * x
     });
 }
+
+#[test]
+fn tables_follow_the_uniforms_from_one_draw_to_the_next() {
+    let mut b = Builder::new();
+    let (x, y, scale) = (b.column(), b.row(), b.uniform(0));
+    let (across, down) = (b.mul(x, scale), b.mul(y, scale));
+    let [within, cell] = [Op::Frac, Op::Floor].map(|op| {
+        let (across, down) = (b.apply(op, &[across]), b.apply(op, &[down]));
+        let sum = b.add(across, down);
+        let wave = b.apply(Op::Sin, &[sum]);
+        b.apply(Op::Cos, &[wave])
+    });
+    let product = b.mul(within, cell);
+    let grid = Grid::new(&b.finish(&[product]));
+    for scale in [0.125f32, 0.25, 0.371, 0.125] {
+        let (width, mut words) = (512, vec![0; 512 * 24]);
+        let (table, limits) = (&[scale.to_bits()], Limits::default());
+        let context = GridContext { table, textures: &[], host: &NoHost, limits, threads: 2 };
+        grid.draw(Canvas { width, height: 24, bottom_up: false, words: &mut words }, &context)
+            .unwrap();
+        for (place, &word) in words.iter().enumerate() {
+            let (x, y) = ((place % width) as f32 * scale, (place / width) as f32 * scale);
+            let expected = cos(sin(x.fract() + y.fract())) * cos(sin(x.floor() + y.floor()));
+            assert_eq!(f32::from_bits(word), expected, "at {place} with {scale}");
+        }
+    }
+}

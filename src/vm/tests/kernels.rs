@@ -1,3 +1,5 @@
+use std::f32::consts::SQRT_2;
+
 use fixed::types::{I6F10, I8F8};
 use half::f16;
 
@@ -76,5 +78,23 @@ fn a_fetch_gives_the_texel_or_zero_for_any_pattern_of_indices() {
     let columns = [indices];
     for mut machine in machines(&builder.finish(&[fetched])) {
         assert_eq!(run(&mut machine, &columns, &[&texels]), expected);
+    }
+}
+
+#[test]
+fn every_level_gives_the_bits_of_the_lane_functions() {
+    let edges =
+        around((-300..300).map(|halves| halves as f32 / 2.0).chain([SQRT_2, 2f32.powi(31)]));
+    let columns = [(0..u32::MAX).step_by(262_147).chain(edges).collect::<Vec<u32>>()];
+    for op in [Op::Exp2, Op::Exp, Op::Log2, Op::Sin, Op::Cos, Op::Atan, Op::FloatToInt, Op::Floor] {
+        let mut builder = Builder::new();
+        let input = builder.input(0);
+        let result = builder.apply(op, &[input]);
+        let exact = |word| if op == Op::FloatToInt { word } else { canonical(word) };
+        for mut machine in machines(&builder.finish(&[result])) {
+            for (&input, got) in columns[0].iter().zip(run(&mut machine, &columns, &[])) {
+                assert_eq!(Some(exact(got)), op.fold(&[input]).map(exact), "{op:?} of {input:#x}");
+            }
+        }
     }
 }

@@ -1,0 +1,96 @@
+"""Prints cgvm's frame times beside llvmpipe's, and beside those of NVIDIA's own interpreter."""
+
+import argparse
+import ctypes
+import multiprocessing
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import cg_runtime as cg
+import numpy as np
+from chain import Chain
+from PIL import Image
+
+HERE = Path(__file__).resolve().parent
+SCENE, SPHERE = (HERE.parent / "workloads" / name for name in ("scene-256x224.png", "lit-sphere.cg"))
+SIZE, FRAMES = (1024, 896), 21
+LEVELS, SHARE = 3, 0.98
+
+
+def time_cgvm(*command: object) -> tuple[float, float]:
+    """The milliseconds of a whole process that draws one frame, and those of each further frame."""
+
+    def process(frames: int) -> float:
+        start = time.perf_counter()
+        subprocess.run([str(word) for word in (*command, "--frames", frames)], check=True)
+        return (time.perf_counter() - start) * 1e3
+
+    first, many = (min(process(frames) for _ in range(3)) for frames in (1, FRAMES))
+    return first, (many - first) / (FRAMES - 1)
+
+
+def time_llvmpipe(preset: Path, output: Path) -> tuple[float, float]:
+    """The same, but without starting the process and OpenGL, and without writing the picture."""
+    cg.open_gl()
+    marks = [time.perf_counter()]
+    chain = Chain(preset, SCENE, SIZE)
+    for frame in range(FRAMES):
+        chain.draw(frame)
+        marks.append(time.perf_counter())
+    chain.result().save(output)
+    spans = np.diff(marks) * 1e3
+    return float(spans[0]), float(np.median(spans[1:]))
+
+
+def agreement(first: Path, second: Path) -> float:
+    one, two = (np.asarray(Image.open(path).convert("RGB"), int) for path in (first, second))
+    return float((np.abs(one - two).max(axis=2) <= LEVELS).mean())
+
+
+def compare_presets(cgvm: Path, presets: list[Path], folder: Path) -> None:
+    ours, theirs = folder / "cgvm.png", folder / "llvmpipe.png"
+    ratios = []
+    print(f"{'preset':28}{'llvmpipe ms':>12}{'cgvm ms':>9}{'ratio':>7}{'first frame':>13}")
+    for preset in presets:
+        first, frame = time_cgvm(cgvm, "filter", preset, SCENE, "--size", f"{SIZE[0]}x{SIZE[1]}", "-o", ours)
+        # A process of its own, so that nothing compiled for one preset serves the next.
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            their_first, their_frame = pool.apply(time_llvmpipe, (preset, theirs))
+        if (share := agreement(ours, theirs)) < SHARE:
+            sys.exit(f"{preset}: only {share:.1%} of the pixels agree, so its time does not count")
+        ratios.append((their_frame / frame, their_first / first))
+        print(f"{preset.stem:28}{their_frame:12.1f}{frame:9.1f}{ratios[-1][0]:7.2f}{ratios[-1][1]:13.1f}")
+    frames, firsts = (statistics.geometric_mean(column) for column in zip(*ratios, strict=True))
+    print(f"{'geometric mean':49}{frames:7.2f}{firsts:13.1f}")
+
+
+def compare_interpreters(cgvm: Path, folder: Path) -> None:
+    # In this profile the runtime refuses comments.
+    program = cg.compile_program(re.sub(r"//.*", "", SPHERE.read_text()), "generic", "main")
+    pixels = (ctypes.c_float * (4 * 1024 * 1024))()
+    start = time.perf_counter()
+    cg.api.cgEvaluateProgram(program, pixels, 4, 1024, 1024, 1)
+    theirs = (time.perf_counter() - start) * 1e3
+    options = ["--profile", "generic", "--size", "1024x1024", "--threads", 1, "-o", folder / "sphere.png"]
+    _, ours = time_cgvm(cgvm, "render", SPHERE, *options)
+    print(f"lit sphere, one thread: cgEvaluateProgram {theirs:.0f} ms, cgvm {ours:.2f} ms, {theirs / ours:.0f}x")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cgvm", type=Path)
+    parser.add_argument("shaders", type=Path, help="a checkout of libretro/common-shaders")
+    parser.add_argument("presets", nargs="*", default=(HERE / "presets.txt").read_text().split())
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        compare_presets(arguments.cgvm, [arguments.shaders / name for name in arguments.presets], Path(folder))
+        compare_interpreters(arguments.cgvm, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
