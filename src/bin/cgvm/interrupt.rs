@@ -21,9 +21,9 @@ pub fn cancel_instead(canceller: Canceller) {
 
 #[cfg(unix)]
 fn start() -> std::io::Result<()> {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+    use signal_hook::consts::{SIGINT, SIGTERM, SIGXFSZ};
 
-    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP, SIGXFSZ])?;
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGXFSZ])?;
     std::thread::Builder::new().spawn(move || {
         // A write past the file size limit fails with an error once its signal is caught.
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
