@@ -11,9 +11,9 @@ pub(crate) mod lookup;
 pub(crate) mod lower;
 pub(crate) mod maths;
 pub(crate) mod op;
+mod plane;
 mod rounding;
 mod simplify;
-mod slope;
 mod survey;
 pub(crate) mod wide;
 

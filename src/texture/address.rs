@@ -14,6 +14,9 @@ const OUTSIDE: u32 = 0x2000_0000;
 /// Adding this to a small whole number leaves the number in the low bits of the sum.
 const ROUNDER: f32 = 12_582_912.0;
 
+/// How far from a texel's centre counts as on it. A GPU's weights have steps of 1/256.
+const CENTRED: f32 = 1.0 / 8192.0;
+
 /// One axis of one mip level. Both values are integers.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
@@ -124,6 +127,15 @@ impl Axis {
         };
         self.clamped(b, texel)
     }
+}
+
+/// Whether a position is at the centre of a texel for every pixel, but for rounding. A linear
+/// filter then has nothing to mix on that axis, as in a blur at the size of its input.
+pub(super) fn is_centred(b: &mut Builder, position: Value) -> bool {
+    let numbers = b.plane(position).map(|plane| plane.map(|it| b.known(it).map(f32::from_bits)));
+    let Some([Some(origin), Some(dx), Some(dy)]) = numbers else { return false };
+    let is_whole = |slope: f32| (slope - slope.round()).abs() <= 4.0 * f32::EPSILON * slope.abs();
+    (origin - origin.floor() - 0.5).abs() <= CENTRED && is_whole(dx) && is_whole(dy)
 }
 
 fn modulo(b: &mut Builder, value: Value, period: Value) -> Value {

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::address::{Axis, Footprint, Tap};
+use super::address::{Axis, Footprint, Tap, is_centred};
 use super::cube::Face;
 use super::texel::{Color, Reader, join, mix};
 use super::view::View;
@@ -200,7 +200,7 @@ impl<'a> Point<'a> {
         let count = if self.face.is_some() { 3 } else { self.view.dimensions };
         let mut gradients = [Vector::new(), Vector::new()];
         for &coordinate in &self.lookup.coordinates[..count] {
-            let slopes = (b.slopes(coordinate))
+            let slopes = (b.plane(coordinate).map(|[_, dx, dy]| [dx, dy]))
                 .unwrap_or_else(|| [Op::Ddx, Op::Ddy].map(|op| b.apply(op, &[coordinate])));
             gradients.iter_mut().zip(slopes).for_each(|(gradient, slope)| gradient.push(slope));
         }
@@ -251,6 +251,9 @@ impl<'a> Point<'a> {
         let axes = level.axes.iter().enumerate().map(|(number, axis)| {
             let position = self.in_texels(b, self.coordinates[number], axis.size);
             let offset = self.lookup.offset.get(number).copied();
+            let is_gather = matches!(self.lookup.query, Query::Gather { .. });
+            let is_unmixed = filter == Filter::Linear && !is_gather && is_centred(b, position);
+            let filter = if is_unmixed { Filter::Nearest } else { filter };
             axis.footprint(b, position, offset, filter, self.wrap(number))
         });
         let axes = axes.collect();

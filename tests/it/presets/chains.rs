@@ -37,6 +37,17 @@ fn the_input_is_nearest_with_a_black_border_unless_the_preset_says_otherwise() {
 }
 
 #[test]
+fn a_linear_filter_at_the_centres_of_texels_reads_no_neighbour() {
+    let drawn = |shift: &str, input: [f32; 3]| {
+        let color = format!("tex2D(IN.texture, uv - float2({shift}, 0) / IN.texture_size)");
+        let mut preset = chain(&[shader(&[], &color)], "filter_linear0 = true");
+        reds(&preset.draw(&greys(&input), 3, 1).unwrap())
+    };
+    assert_eq!(drawn("1", [1.0, 2.0, f32::INFINITY]), [0.0, 1.0, 2.0]);
+    assert!((drawn("1.001", [1000.0, 0.0, 0.0])[2] - 1.0).abs() < 0.01);
+}
+
+#[test]
 fn a_minified_input_reads_its_mip_levels() {
     let settings = "filter_linear0 = true\nwrap_mode0 = clamp_to_edge\nmipmap_input0 = true";
     let picture = chain(&[copy()], settings).draw(&greys(&[16.0, 0.0, 4.0, 0.0]), 1, 1).unwrap();
