@@ -298,3 +298,21 @@ fn the_command_goes_on_after_an_error_and_then_fails() {
     folder.cgvm("debug").says(2, "FILE");
     folder.cgvm("debug render a.cg").says(2, "--pixel");
 }
+
+/// The lines after a prompt are typed, and all the others must be printed.
+#[test]
+fn the_manual_shows_real_sessions() {
+    let page = include_str!("../../docs/debugging.md");
+    let folder = Folder::new();
+    folder.file("examples/two-sided.cg", include_str!("../../examples/two-sided.cg"));
+    let blocks = |fence| page.split(fence).skip(1).map(|rest| rest.split("```").next().unwrap());
+    folder.file("mean.cg", blocks("```cg\n").next().unwrap());
+    assert_eq!(blocks("```console\n$ ").count(), 2);
+    for session in blocks("```console\n$ ") {
+        let (command, rest) = session.split_once('\n').unwrap();
+        let (typed, printed): (Vec<_>, Vec<_>) =
+            rest.lines().partition(|line| line.starts_with("(debug) "));
+        folder.file("typed", typed.join("\n").replace("(debug) ", ""));
+        assert_eq!(folder.sh(&format!("{command} < typed")).output(), printed.join("\n") + "\n");
+    }
+}

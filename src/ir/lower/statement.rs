@@ -42,7 +42,10 @@ impl Lowering<'_> {
     }
 
     fn statement(&mut self, statement: &Stmt) -> Fallible<()> {
-        if !matches!(statement.kind, StmtKind::Block(_) | StmtKind::Loop(_)) {
+        if !matches!(
+            statement.kind,
+            StmtKind::Block(_) | StmtKind::Loop(_) | StmtKind::Declare(_, None)
+        ) {
             self.stop(statement.span, Occasion::Statement, &[])?;
         }
         let span = self.emit.span;

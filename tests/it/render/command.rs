@@ -101,3 +101,23 @@ fn mistakes_are_named_and_leave_the_output_as_it_was() {
         .says(0, "`extra` is not set")
         .says(0, "`gain` is not set");
 }
+
+#[test]
+fn the_pictures_in_the_manual_are_what_its_commands_draw() {
+    let (folder, root) = (Folder::new(), env!("CARGO_MANIFEST_DIR"));
+    for name in ["examples/two-sided.cg", "examples/contours.cg"] {
+        folder.file(name, std::fs::read(format!("{root}/{name}")).unwrap());
+    }
+    let page = include_str!("../../../docs/rendering.md");
+    let commands: Vec<_> =
+        page.lines().filter(|line| line.starts_with("cgvm render examples/")).collect();
+    assert_eq!(commands.len(), 3);
+    for command in commands {
+        folder.sh(command).output();
+        let name = command.rsplit(' ').next().unwrap();
+        assert!(
+            open(&folder, name) == Image::open(format!("{root}/docs/images/{name}")).unwrap(),
+            "{name}"
+        );
+    }
+}

@@ -196,8 +196,16 @@ fn number(text: &str) -> Result<u32> {
 
 /// The value, and its type unless that shows in it.
 fn typed(value: &Value) -> String {
-    let (text, ty) = (value.to_string(), value.ty().to_string());
+    let (text, ty) = (labelled(value), value.ty().to_string());
     if text.starts_with(&ty) { text } else { format!("{text} : {ty}") }
+}
+
+/// As Cg, but with the name of each field of a struct.
+fn labelled(value: &Value) -> String {
+    let Some(fields) = value.fields() else { return value.to_string() };
+    let fields: Vec<_> =
+        fields.iter().map(|(name, it)| format!("{name} = {}", labelled(it))).collect();
+    format!("{} {{ {} }}", value.ty(), fields.join(", "))
 }
 
 fn line(location: &Location) -> String {
