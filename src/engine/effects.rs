@@ -21,6 +21,9 @@ use crate::vm::{Call, Host, Stop};
 
 /// The most text that one group of lanes may print.
 const MAX_HELD_TEXT: usize = 64 << 20;
+/// Printing is slow, and an endless loop that prints must end as soon as any other.
+const STEPS_OF_A_PRINT: u64 = 150;
+const STEPS_OF_A_BYTE: u64 = 2;
 
 pub(crate) struct Effects<'a> {
     program: &'a Program,
@@ -35,6 +38,8 @@ pub(crate) struct Effects<'a> {
     /// By lane.
     texts: BTreeMap<usize, String>,
     held: usize,
+    /// The steps that the current effect has cost.
+    cost: u64,
     faults: Vec<(usize, source::Diagnostic)>,
     failure: Option<Box<Failure>>,
 }
@@ -72,6 +77,7 @@ impl<'a> Effects<'a> {
             is_quiet: false,
             texts,
             held: 0,
+            cost: 0,
             faults,
             failure: None,
         }
@@ -185,6 +191,7 @@ impl<'a> Effects<'a> {
 
     /// Whether there was room for it.
     fn write(&mut self, lane: usize, text: String) -> bool {
+        self.cost += STEPS_OF_A_PRINT + STEPS_OF_A_BYTE * text.len() as u64;
         if self.is_single {
             (self.program.engine().print)(&Printed { text, invocation: Invocation::Single });
             return true;
@@ -255,6 +262,7 @@ impl<'a> Effects<'a> {
         let size = call.result_count();
         let mut results = Buffer::from_elem(0, lanes.len() * size);
         self.answer(site, &numbers, &arguments, &mut results);
+        *call.steps += std::mem::take(&mut self.cost);
         for number in 0..size {
             let register = call.result_mut(number);
             for (&lane, words) in lanes.iter().zip(results.chunks_exact(size)) {

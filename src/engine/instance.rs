@@ -104,27 +104,30 @@ impl Instance {
         Ok(())
     }
 
-    /// Sets it from text: flat numbers with commas or spaces between, or else a Cg expression.
+    /// Sets it from text: a Cg expression, or flat numbers with commas or spaces between. Each item
+    /// of a list with commas may be an expression too.
     pub fn set_text(&mut self, path: &str, text: &str) -> Result<()> {
         let ty = self.type_of(path)?;
-        let items = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|it| !it.is_empty());
-        // `3 -1` is two numbers only where two are wanted.
-        let is_flat = |all: &Vec<_>| {
-            all.len() < 2
-                || all.len() == ty.components()
-                || !text.contains(" -")
-                || text.contains(',')
+        if ty.is_sampler() {
+            return self.set_numbers(path, &[]);
+        }
+        let mut evaluate = |text, ty| {
+            let (program, id) = self.program().with_expression(&format!("<{path}>"), text, ty)?;
+            self.call_once(&program, id)
         };
-        match items.map(Number::parse).collect::<Option<Vec<_>>>().filter(is_flat) {
-            Some(numbers) => self.set_numbers(path, &numbers),
-            None if ty.is_sampler() => self.set_numbers(path, &[]),
-            None => {
-                let (program, id) =
-                    self.program().with_expression(&format!("<{path}>"), text, Some(&ty.0))?;
-                let value = self.call_once(&program, id)?;
-                self.set(path, value)
+        let (items, mut numbers) = (list_items(text), Vec::new());
+        for &item in &items {
+            // `3 -1` is two numbers only where that is the whole value.
+            let is_flat =
+                |all: &Vec<_>| !item.trim().contains(" -") || all.len() == ty.components();
+            match item.split_whitespace().map(Number::parse).collect::<Option<_>>().filter(is_flat)
+            {
+                Some(flat) => numbers.extend(flat),
+                None => numbers
+                    .extend(evaluate(item, Some(&ty.0).filter(|_| items.len() == 1))?.numbers()),
             }
         }
+        self.set_numbers(path, &numbers)
     }
 
     /// The value of an input or a global, as it was set or as the last call left it.
@@ -238,6 +241,16 @@ impl Instance {
         *self = next;
         Ok(())
     }
+}
+
+/// Splits at the commas outside all brackets, which Cg would take for its comma operator.
+fn list_items(text: &str) -> Vec<&str> {
+    let mut depth = 0i32;
+    let is_between = |c| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        c == ',' && depth == 0
+    };
+    text.split(is_between).collect()
 }
 
 impl fmt::Debug for Instance {

@@ -52,6 +52,19 @@ impl Number {
         }
     }
 
+    /// Whether converting it keeps its size. An unsigned type takes a negative number as its bits.
+    pub(super) fn fits(self, to: Scalar) -> bool {
+        let bits = match to {
+            Scalar::Long | Scalar::ULong => 64,
+            // Most profiles give the shorter types 32 bits too.
+            _ if to.is_integer() => 32,
+            _ => return true,
+        };
+        let half = 1i128 << (bits - 1);
+        !self.to_f64().is_nan()
+            && (-half..half << u8::from(to.is_unsigned())).contains(&self.to_integer())
+    }
+
     /// The variant that a value of this scalar type uses.
     pub(super) fn convert(self, to: Scalar) -> Self {
         match (to, self) {

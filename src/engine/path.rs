@@ -39,10 +39,12 @@ impl Target {
             let leaves = interface.leaves.iter().filter(|leaf| bears(leaf, semantic));
             leaves.map(Self::leaf).collect::<Vec<_>>()
         };
-        let (roots, steps) = match (named, bearers(path)) {
-            (Some(index), _) => (vec![Self::variable(interface, index)], steps),
-            (None, whole) if !whole.is_empty() => (whole, ""),
-            (None, _) => (bearers(name), steps),
+        let (roots, steps) = match named {
+            Some(index) => (vec![Self::variable(interface, index)], steps),
+            None => match bearers(path) {
+                whole if !whole.is_empty() => (whole, ""),
+                _ => (bearers(name), steps),
+            },
         };
         let found: Option<Vec<_>> = roots.into_iter().map(|it| it.follow(profile, steps)).collect();
         // Only the interface knows where the fields of a struct with an open part lie.
@@ -79,6 +81,20 @@ impl Target {
                     }
                     Type::Numeric(_, Shape::Vector(_)) if name.len() == 1 => {
                         element(["xyzw", "rgba", "stpq"].iter().find_map(|set| set.find(name))?)?
+                    }
+                    &Type::Numeric(scalar, Shape::Matrix(rows, columns)) => {
+                        let (row, column) = match *name.as_bytes() {
+                            [b'_', b'm', row @ b'0'..=b'3', column @ b'0'..=b'3'] => {
+                                (row - b'0', column - b'0')
+                            }
+                            [b'_', row @ b'1'..=b'4', column @ b'1'..=b'4'] => {
+                                (row - b'1', column - b'1')
+                            }
+                            _ => return None,
+                        };
+                        let ty = Type::Numeric(scalar, Shape::Scalar);
+                        (row < rows && column < columns)
+                            .then(|| (u32::from(row * columns + column) * size(&ty), ty))?
                     }
                     _ => return None,
                 };

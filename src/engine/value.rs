@@ -106,6 +106,9 @@ impl Value {
             return Err(Error::Input(format!("`{ty}` takes {wanted} number{plural}, not {given}")));
         }
         let converted = scalars(&ty.0).into_iter().zip(numbers.iter().cycle());
+        if let Some((to, number)) = converted.clone().find(|&(to, number)| !number.fits(to)) {
+            return Err(Error::Input(format!("{number} is out of range for `{}`", to.name())));
+        }
         Ok(Self::new(ty.0.clone(), converted.map(|(to, number)| number.convert(to)).collect()))
     }
 

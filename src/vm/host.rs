@@ -80,6 +80,8 @@ pub(crate) struct Call<'a> {
     pub(super) mask: Operand,
     pub(super) arguments: &'a [Operand],
     pub(super) results: &'a [Operand],
+    /// Those taken so far. A host adds to them for work that is slow.
+    pub steps: &'a mut u64,
 }
 
 impl Call<'_> {

@@ -89,7 +89,15 @@ impl State {
                 if active > 0 {
                     *steps += STEPS_OF_A_CALL * active as u64;
                     let span = instruction.span;
-                    context.host.call(&mut Call { site, span, file, mask, arguments, results })?;
+                    context.host.call(&mut Call {
+                        site,
+                        span,
+                        file,
+                        mask,
+                        arguments,
+                        results,
+                        steps,
+                    })?;
                 }
             }
             _ => {}

@@ -4,7 +4,7 @@ use std::sync::mpsc::channel;
 
 use cgvm::{Engine, Error, FileResolver};
 
-use super::{compile, message, script};
+use super::{compile, message, recording, script};
 
 const COUNT: &str = "int count(int n) { int i = 0; while (i != n) i = (i + 1) % 1000; return i; }";
 
@@ -40,6 +40,15 @@ fn the_step_limit_ends_a_call_a_batch_and_an_initialiser() {
     let endless =
         engine.compile(&format!("{COUNT} static int n = count(-1); void f() {{ n++; }}")).unwrap();
     assert!(matches!(endless.instance(), Err(Error::Limit(_))));
+}
+
+#[test]
+fn printing_counts_against_the_step_limit() {
+    let (engine, record) = recording();
+    let (_, mut instance) =
+        compile(&engine.max_steps(100_000), "void f() { while (true) print(1); }");
+    assert!(matches!(instance.call_named("f", &[]), Err(Error::Limit(_))));
+    assert!((100..1000).contains(&record.lock().unwrap().lines().count()));
 }
 
 #[test]
