@@ -125,19 +125,29 @@ impl Drawing {
         surface: &Surface,
         canvas: &Canvas,
     ) -> Result<Image> {
+        let last = self.last.take();
+        let image = self.draw_over(last, bound, surface, canvas)?;
+        Ok(self.last.insert(image).clone())
+    }
+
+    /// Reuses the memory of `spare` if it fits, and keeps no picture.
+    pub(crate) fn draw_over(
+        &mut self,
+        spare: Option<Image>,
+        bound: Bound,
+        surface: &Surface,
+        canvas: &Canvas,
+    ) -> Result<Image> {
         let ([width, height], format) = (canvas.size, canvas.target.format());
-        let fits = |last: &Image| (last.size(), last.format()) == (canvas.size, format);
-        let mut image = match self.last.take().filter(|last| fits(last) && !last.is_shared()) {
-            Some(last) => last,
-            None => Image::new(width, height, format)?,
-        };
+        let fits =
+            |it: &Image| (it.size(), it.format()) == (canvas.size, format) && !it.is_shared();
+        let mut image = spare.filter(fits).map_or_else(|| Image::new(width, height, format), Ok)?;
         self.compile(bound, surface, Some(*canvas))?;
         let (width, height, words) = (width as usize, height as usize, image.words_mut());
         let planes = vm::Canvas { width, height, bottom_up: canvas.upwards, words };
         let label =
             |pixel: usize| Invocation::Pixel((pixel % width) as u32, (pixel / width) as u32);
-        self.run(bound, planes, label)?;
-        Ok(self.last.insert(image).clone())
+        self.run(bound, planes, label).map(|()| image)
     }
 
     /// Runs a vertex program on a surface of 2x2, and gives each output word at the four corners.

@@ -5,13 +5,16 @@ use std::path::Path;
 
 use rayon::prelude::*;
 
-use super::frame::{Frames, MAX_PICTURE_BYTES};
+use super::frame::Frames;
 use super::parameter::{self, Parameter};
 use super::pass::{Pass, Shader};
 use super::plan::{MAX_PRESET_BYTES, Plan};
 use crate::source::read_text;
 use crate::texture::{Image, Texture};
 use crate::{Engine, Error, Instance, Result};
+
+/// The most bytes in all the look-up textures of a preset.
+const MAX_TABLE_BYTES: usize = 256 << 20;
 
 /// A chain of libretro shaders that filters one picture after another.
 ///
@@ -218,11 +221,11 @@ fn tables(plan: &Plan) -> Result<Vec<Texture>> {
     for wanted in &plan.textures {
         let texture = open_texture(&wanted.path)?.with_sampler(wanted.sampler)?;
         bytes += size_of_val(texture.words());
-        if bytes > MAX_PICTURE_BYTES {
+        if bytes > MAX_TABLE_BYTES {
             return Err(Error::Input(format!(
                 "with `{}` the preset's textures take more than the limit of {} MiB",
                 wanted.name,
-                MAX_PICTURE_BYTES >> 20
+                MAX_TABLE_BYTES >> 20
             )));
         }
         tables.push(texture);

@@ -12,6 +12,7 @@ mod parameter;
 mod pass;
 mod plan;
 mod quad;
+mod schedule;
 mod settings;
 
 pub use chain::Preset;

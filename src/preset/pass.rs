@@ -1,5 +1,7 @@
 //! One shader of a chain.
 
+use std::cell::Cell;
+
 use super::feed::{Feed, Picture};
 use super::link::{self, Vertices};
 use super::plan::Plan;
@@ -48,6 +50,8 @@ pub(super) struct Job<'a> {
     /// Whether the picture is only shown, so that its alpha does not matter.
     pub opaque: bool,
     pub frame: u32,
+    /// A picture of that size and target to draw over.
+    pub spare: Cell<Option<Image>>,
 }
 
 impl Pass {
@@ -73,7 +77,7 @@ impl Pass {
             let channels = link::output(fragment.interface, "COLOR", 0);
             let canvas =
                 Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
-            drawing.draw(fragment, surface, &canvas)
+            drawing.draw_over(job.spare.take(), fragment, surface, &canvas)
         })
     }
 

@@ -200,3 +200,18 @@ fn derivatives_go_down_the_picture_and_survive_a_discarded_neighbour() {
     let picture = chain(&[source], "").draw(&greys(&[0.0]), 4, 1).unwrap();
     assert_eq!(reds(&picture), [0.0, 10.125, 10.375, 10.375]);
 }
+
+#[test]
+fn only_the_pictures_that_are_needed_at_once_count_against_the_memory() {
+    // The first pass fails at once, after the sizes are checked and before any large one is drawn.
+    let mut passes = vec![shader(&[], "(assert(IN.frame_count > 0), uv.xyxy)")];
+    passes.extend([(); 5].map(|()| copy()));
+    let large = |pass| format!("scale_type{pass} = absolute\nscale{pass} = 8000\n");
+    let settings: String = (1..5).map(large).collect();
+    let failure = |passes: &[String]| {
+        chain(passes, &settings).draw(&greys(&[0.0]), 1, 1).unwrap_err().to_string()
+    };
+    assert!(failure(&passes).contains("assertion failed"));
+    passes[5] = shader(&["PASS2", "PASS3"], "AT(PASS2) + AT(PASS3)");
+    assert!(failure(&passes).contains("passes 0 to 4 take more than the limit of 768 MiB"));
+}
