@@ -13,7 +13,7 @@ use crate::source::Span;
 /// NVIDIA's compiler applies a profile's rules after folding, unrolling and dropping dead code.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Survey {
-    /// The surviving `Needs` and loops, in program order and without repeats.
+    /// The surviving `Needs`, then the loops that stay rolled, without repeats.
     pub needs: Vec<(Capability, Span)>,
     /// The inputs that matter to an output or an effect, in ascending order.
     pub inputs: Vec<u32>,
@@ -76,10 +76,6 @@ pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
         let span = graph[value].span;
         match graph[value].kind {
             Kind::Needs(capability) => survey.needs.push((capability, span)),
-            Kind::Loop => {
-                let needs = seen.loops.iter().filter(|(_, begin)| *begin == value);
-                survey.needs.extend(needs.map(|&(capability, _)| (capability, span)));
-            }
             Kind::Input(AREA, _) => survey.reads_facing = true,
             Kind::Input(word, _) => survey.inputs.push(word),
             Kind::Uniform(word) => survey.uniforms.push(word..word + 1),
@@ -91,6 +87,10 @@ pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
             _ => {}
         }
     }
+    // NVIDIA's compiler unrolls before it drops dead code, so a loop counts even if nothing uses it.
+    survey
+        .needs
+        .extend(seen.loops.iter().map(|&(capability, begin)| (capability, graph[begin].span)));
     let mut reported = rustc_hash::FxHashSet::default();
     survey.needs.retain(|&need| reported.insert(need));
     survey.inputs.sort_unstable();

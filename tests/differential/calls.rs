@@ -26,6 +26,12 @@ fn operand(draft: &mut Draft, ty: &str, signed: bool) -> String {
     if matches!(ty, "float" | "int") && draft.one_in(3) {
         return format!("({})", draft.number(ty, signed));
     }
+    // The oracle cannot set a GLSL matrix of any other type than `float`.
+    let (base, _) = split_type(ty);
+    if ty[base.len()..].contains('x') && base != "float" {
+        let matrix = draft.input(&ty.replace(base, "float"), signed && base != "uint");
+        return format!("(({ty})({matrix} * {}))", if base.ends_with("int") { 9 } else { 1 });
+    }
     draft.input(ty, signed)
 }
 
@@ -44,9 +50,10 @@ fn disturb(draft: &mut Draft, ty: &str) -> String {
 pub fn call(mut draft: Draft, name: &str, functions: &[LibraryFunction]) -> String {
     let function = draft.pick(functions);
     let mut signatures = function.signatures(Profile::VM);
-    signatures.retain(|signature| {
-        !["double", "long", "unsigned"].iter().any(|it| signature.contains(it))
-    });
+    // The oracle has no `double`, and takes the bits of a `char` or a `short` for a real number's.
+    let is_unusable =
+        |word: &str| ["double", "long", "short", "char"].contains(&split_type(word).0);
+    signatures.retain(|signature| !signature.split([' ', '(']).any(is_unusable));
     let signature = draft.pick(&signatures);
     let words: Vec<_> = signature.split(['(', ',', ')']).map(str::trim).collect();
     let result = words[0].split(' ').next().unwrap_or_default();
@@ -59,6 +66,10 @@ pub fn call(mut draft: Draft, name: &str, functions: &[LibraryFunction]) -> Stri
                 body += &format!("  {ty} {name};\n");
                 sum += &format!(" + 3 * {}", widen(ty, name));
                 arguments.push(name.to_owned());
+            }
+            // Offsets and channels must be constants.
+            [ty, "offset" | "channel"] if function.name().contains("tex") => {
+                arguments.push(format!("({ty})1"))
             }
             ref words => {
                 let ty = disturb(&mut draft, words[0]);

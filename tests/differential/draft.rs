@@ -105,6 +105,9 @@ impl Draft {
         } else if !self.sets.is_empty() {
             header += &format!("set {}\n", self.sets.join(" "));
         }
+        if body.contains("half") || body.contains("fixed") {
+            header += "tolerance 4e-3\n";
+        }
         let semantic = if profiles.starts_with('v') { "POSITION" } else { "COLOR" };
         let parameters = self.parameters.join(", ");
         format!("{header}---\n{prelude}float4 main({parameters}) : {semantic} {{\n{body}}}\n\n")

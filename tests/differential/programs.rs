@@ -21,7 +21,7 @@ const REALS: &[&str] = &[
     "reflect(@, sin(@))", "faceforward(@, @ + 0.0137, @ + 0.0137)", "(@ * length(@))", "(@ + dot(@, @))",
 ];
 const INTEGERS: &[&str] =
-    &["(@ + @)", "(@ - @)", "(@ * 2)", "(-@)", "(# ? @ : @)", "(@ / 4)", "(@ * @ % 8)"];
+    &["(@ + @)", "(@ - @)", "(@ * 2)", "(-@)", "(# ? @ : @)", "(@ / 4)", "(@ * @ % 7)"];
 const TRUTHS: &[&str] = &["(@ && @)", "(@ || @)", "(!@)", "(@ != @)"];
 
 #[derive(Clone)]
@@ -245,7 +245,8 @@ impl Writer {
     /// Declares an array, a matrix or a struct, whose parts then count as variables.
     fn aggregate(&mut self) -> String {
         let (ty, name) = (Ty { size: 2 + self.draft.below(3), ..FLOAT }, self.name("g"));
-        let [a, b] = [(); 2].map(|()| self.bounded(ty));
+        // In NVIDIA's compiler two calls of one function within braces overwrite each other.
+        let (a, b) = (self.bounded(ty), self.leaf(ty));
         let (text, mut parts) = match self.draft.below(3) {
             0 => (
                 format!("struct S{name} {{ {ty} p, q; }};\nS{name} {name} = {{ {a}, {b} }};\n"),

@@ -29,12 +29,12 @@ pub(super) struct Instance {
     rows: SmallVec<[Row; 4]>,
 }
 
-/// One round of a loop: `T/W` and `half/float`, with the qualifiers after the `@`.
+/// One round of a loop: `T/W` and `half/float`, with the qualifiers of its set and its own.
 #[derive(Clone, Copy, Debug)]
 struct Row {
     variables: Text,
     values: Text,
-    qualifiers: Text,
+    qualifiers: [Text; 2],
 }
 
 /// The words that a `#set` gives this name, or else the word itself.
@@ -45,6 +45,10 @@ fn members(word: Text) -> impl Iterator<Item = Text> {
         lines.filter_map(|line| line.strip_prefix("#set ")?.split_once(':')).collect()
     });
     sets.iter().find(|set| set.0 == word).map_or(word, |set| set.1).split_ascii_whitespace()
+}
+
+fn qualified(item: Text) -> (Text, Text) {
+    item.split_once('@').unwrap_or((item, ""))
 }
 
 pub(super) fn read(files: &[Text]) -> Vec<Template> {
@@ -100,8 +104,13 @@ impl Template {
         };
         loops.filter(move |it| is_used(it.0) == wanted).map(|(variables, list)| {
             let rows = list.split_ascii_whitespace().flat_map(|item| {
-                let (word, qualifiers) = item.split_once('@').unwrap_or((item, ""));
-                members(word).map(move |values| Row { variables, values, qualifiers })
+                let (word, shared) = qualified(item);
+                let members = members(word).map(qualified);
+                members.map(move |(values, own)| Row {
+                    variables,
+                    values,
+                    qualifiers: [shared, own],
+                })
             });
             rows.collect()
         })
@@ -128,7 +137,7 @@ impl Template {
 
     /// The first signature of a name, with the variables of size left as letters.
     pub(super) fn outline(&'static self, name: &str) -> String {
-        let sizes = Row { variables: "N/M/K", values: "N/M/K", qualifiers: "" };
+        let sizes = Row { variables: "N/M/K", values: "N/M/K", qualifiers: [""; 2] };
         let first = self.instances(name).into_iter().take(1).flat_map(|instance| instance.rows);
         substitute(self.signature(), &[sizes].into_iter().chain(first).collect::<Vec<_>>())
     }
@@ -181,10 +190,18 @@ impl Instance {
 
     /// How well this suits a profile, if the profile has it at all.
     pub(super) fn rank(&self, profile: Profile) -> Option<u32> {
-        let lists = self.rows.iter().map(|row| row.qualifiers).chain([self.template.qualifiers]);
+        let lists =
+            self.rows.iter().flat_map(|row| row.qualifiers).chain([self.template.qualifiers]);
         lists.filter(|list| !list.is_empty()).try_fold(0, |rank, list| {
-            let qualifiers = list.split([' ', ',']).flat_map(members);
-            Some(qualifiers.filter_map(|word| profile.overload_rank(word)).max()?.max(rank))
+            let words = || list.split([' ', ',']).flat_map(members);
+            if words()
+                .filter_map(|it| it.strip_prefix('!'))
+                .any(|it| profile.overload_rank(it).is_some())
+            {
+                return None;
+            }
+            let best = words().filter_map(|word| profile.overload_rank(word)).max();
+            Some(best.or(words().all(|word| word.starts_with('!')).then_some(0))?.max(rank))
         })
     }
 }
