@@ -289,15 +289,8 @@ impl Checker<'_> {
         self.unresolved(error)
     }
 
-    fn library_overloads(&mut self, name: &Name) -> Option<Arc<[library::Overload]>> {
-        let key = (name.clone(), self.body.in_library);
-        if let Some(known) = self.module.library_overloads.get(&key) {
-            return Some(known.clone());
-        }
-        let (profile, dialect) = (self.options.profile, self.options.dialect);
-        let overloads: Arc<[_]> = library::overloads(name, profile, dialect, key.1)?.into();
-        self.module.library_overloads.insert(key, overloads.clone());
-        Some(overloads)
+    fn library_overloads(&self, name: &str) -> Option<Arc<[library::Overload]>> {
+        library::overloads(name, self.options.profile, self.options.dialect, self.body.in_library)
     }
 
     /// `written` is needed only for `out` arguments.

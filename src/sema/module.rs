@@ -33,8 +33,6 @@ pub(crate) struct Module {
     pub(super) implementations: FxHashMap<FunctionId, FxHashMap<StructId, FunctionId>>,
     /// The calls in the initialisers of globals.
     pub(super) roots: Vec<(FunctionId, Span)>,
-    /// By name, and by whether the library itself asks, because it sees more.
-    pub(super) library_overloads: FxHashMap<(Name, bool), Arc<[library::Overload]>>,
     /// By that key and the place in its list.
     pub(super) library_functions: FxHashMap<(Name, bool, usize), FunctionId>,
 }

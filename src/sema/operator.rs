@@ -77,6 +77,14 @@ impl Checker<'_> {
             return self.refuse(refusal().with_help("apply it to one row at a time"));
         }
         if is_logical {
+            let is_smeared =
+                |it: &Expr| it.ty.shape() == Some(Shape::Scalar) && it.constants().is_none();
+            if shape.components() > 1
+                && (is_smeared(left) || is_smeared(right))
+                && !self.is_friendly()
+            {
+                return self.refuse(refusal().with_help("repeat the scalar, as in `b.xxx`"));
+            }
             return Some((Scalar::Bool, shape));
         }
         let Some(scalar) = self.common_scalar(a, b) else {

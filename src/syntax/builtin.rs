@@ -238,8 +238,11 @@ fn sampler_kind(form: &str) -> Option<SamplerKind> {
 /// The types that Cg took from Direct3D's effects, most of which ignore letter case.
 fn effect_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
     let is = |spelling: &str| name.eq_ignore_ascii_case(spelling);
-    let form =
-        name.strip_prefix("texture").or(name.strip_prefix("Texture").filter(|_| accepts_hlsl));
+    // `textureCube` and the other names in GLSL's mixed case are functions.
+    let form = name
+        .strip_prefix("texture")
+        .filter(|form| !form.contains(char::is_lowercase))
+        .or(name.strip_prefix("Texture").filter(|_| accepts_hlsl));
     Some(match () {
         () if name == "void" => TypeKind::Void,
         () if is("float") => TypeKind::Numeric(Scalar::Float, Shape::Scalar),

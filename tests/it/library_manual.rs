@@ -116,13 +116,14 @@ fn availability(function: LibraryFunction) -> String {
 
 /// Functions with one description stand together.
 fn entry(group: &[LibraryFunction]) -> String {
-    let shown = match group.len() {
-        0..30 => group.to_vec(),
-        _ => group.iter().copied().filter(|it| it.name().starts_with("h4")).collect(),
+    // One prefix stands for the twelve.
+    let is_shown = |it: &&LibraryFunction| {
+        !matches!(it.name().as_bytes(), [b'f' | b'h' | b'x', b'1'..=b'4', ..])
+            || it.name().starts_with("h4")
     };
     let mut text = format!("\n{}\n\n```cg\n", group[0].description());
     let mut limits = Vec::<(String, Vec<String>)>::new();
-    for function in shown {
+    for &function in group.iter().filter(is_shown) {
         text.extend(function.synopsis().into_iter().map(|line| line + "\n"));
         let (limit, name) = (availability(function), format!("`{}`", function.name()));
         match limits.iter_mut().find(|known| known.0 == limit) {

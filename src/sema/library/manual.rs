@@ -1,6 +1,7 @@
 //! What the library says about itself.
 
-use super::{index, names, templates};
+use super::template::Instance;
+use super::{instances, names, overloads};
 use crate::profile::{Dialect, Profile};
 
 /// A function of the standard library, for help and completion.
@@ -21,9 +22,7 @@ pub struct LibraryFunction {
 impl LibraryFunction {
     /// Every function, topic by topic.
     pub fn all() -> impl Iterator<Item = Self> {
-        let mut names: Vec<_> = names().collect();
-        names.sort_by_cached_key(|&name| (index().by_name[name][0], name));
-        names.into_iter().map(|name| Self { name })
+        names().map(|name| Self { name })
     }
 
     /// The function of exactly this name.
@@ -38,49 +37,30 @@ impl LibraryFunction {
 
     /// Such as `Geometry`.
     pub fn topic(self) -> &'static str {
-        templates(self.name).next().map_or("", |template| template.topic)
+        instances(self.name).next().map_or("", |instance| instance.template.topic)
     }
 
     /// One paragraph on one line, with code between backticks.
     pub fn description(self) -> String {
-        let mut comments = Vec::new();
-        for template in templates(self.name) {
-            if !comments.contains(&template.comment) {
-                comments.push(template.comment);
-            }
-        }
+        let comments = distinct(instances(self.name).map(|instance| instance.template.comment));
         let lines = comments.iter().flat_map(|comment| comment.lines());
         lines.map(|line| line.trim_start_matches(['/', ' '])).collect::<Vec<_>>().join(" ")
     }
 
     /// Every overload that a profile has, such as `float3 cross(float3 a, float3 b)`.
     pub fn signatures(self, profile: Profile) -> Vec<String> {
-        let present = super::overloads(self.name, profile, Dialect::Cg, false);
-        let mut signatures = Vec::new();
-        for instance in templates(self.name).flat_map(|template| template.instances(self.name)) {
-            let signature = instance.signature();
-            if !signatures.contains(&signature) {
-                signatures.push(signature);
-            }
+        match overloads(self.name, profile, Dialect::Cg, false) {
+            Some(all) => all.iter().map(|overload| overload.instance.signature()).collect(),
+            None => self.synopsis(),
         }
-        if let Some(present) = present {
-            let present: Vec<_> = present.iter().map(|it| it.instance.signature()).collect();
-            signatures.retain(|signature| present.contains(signature));
-        }
-        signatures
     }
 
     /// The overloads in short: those for `float` or its nearest stand-in, with `N` and `M` for any
     /// size, such as `floatN lerp(floatN a, floatN b, float w)`.
     pub fn synopsis(self) -> Vec<String> {
-        let mut lines: Vec<String> = Vec::new();
-        for template in templates(self.name) {
-            let line = template.outline(self.name);
-            if !lines.contains(&line) {
-                lines.push(line);
-            }
-        }
-        lines
+        let mut firsts: Vec<_> = instances(self.name).collect();
+        firsts.dedup_by_key(|instance| std::ptr::from_ref(instance.template));
+        distinct(firsts.iter().map(Instance::outline))
     }
 
     /// The profiles that know an overload of it. One may still lack a feature that a call needs.
@@ -88,4 +68,13 @@ impl LibraryFunction {
         let names = super::profiles_with(self.name);
         Profile::all().filter(move |profile| names.contains(&profile.name()))
     }
+}
+
+fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
+    items.fold(Vec::new(), |mut kept, item| {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+        kept
+    })
 }

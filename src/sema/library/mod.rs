@@ -7,8 +7,9 @@ mod manual;
 mod template;
 
 use std::collections::BTreeMap;
-use std::sync::OnceLock;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::intrinsic::Intrinsic;
@@ -35,6 +36,7 @@ const FILES: &[&str] = files![
     "bits",
     "fragment",
     "texture",
+    "texture_glsl",
     "texture_shader",
     "script"
 ];
@@ -75,10 +77,13 @@ impl Overload {
     }
 
     fn new(instance: Instance, dialect: Dialect) -> Option<Self> {
-        let signature = instance.signature().replace("unsigned ", "u");
+        let mut signature = instance.signature();
+        if signature.contains("unsigned") {
+            signature = signature.replace("unsigned ", "u");
+        }
         let (head, list) = signature.strip_suffix(')')?.split_once('(')?;
         let parameter = |text: &str| {
-            let mut words = text.split_whitespace().rev().skip(1);
+            let mut words = text.split_ascii_whitespace().rev().skip(1);
             let ty = Type::named(words.next()?)?;
             Some((ty, if words.next() == Some("out") { Direction::Out } else { Direction::In }))
         };
@@ -93,33 +98,14 @@ impl Overload {
     }
 }
 
-/// The declarations, and where each name's are.
-struct Index {
-    templates: Vec<Template>,
-    /// No hash map, whose inner pointer valgrind takes for a leak in a C host.
-    by_name: BTreeMap<String, SmallVec<[usize; 4]>>,
+fn all_templates() -> &'static [Template] {
+    static TEMPLATES: LazyLock<Vec<Template>> = LazyLock::new(|| template::read(FILES));
+    &TEMPLATES
 }
 
-fn index() -> &'static Index {
-    static INDEX: OnceLock<Index> = OnceLock::new();
-    INDEX.get_or_init(|| {
-        let templates = template::read(FILES);
-        let mut by_name = BTreeMap::<String, SmallVec<_>>::default();
-        for (position, template) in templates.iter().enumerate() {
-            for name in template.names() {
-                let positions = by_name.entry(name).or_default();
-                if positions.last() != Some(&position) {
-                    positions.push(position);
-                }
-            }
-        }
-        Index { templates, by_name }
-    })
-}
-
-fn templates(name: &str) -> impl Iterator<Item = &'static Template> + use<> {
-    let index = index();
-    index.by_name.get(name).into_iter().flatten().map(|&position| &index.templates[position])
+fn instances(name: &str) -> impl Iterator<Item = Instance> {
+    let likely = all_templates().iter().filter(|template| template.may_declare(name));
+    likely.flat_map(|template| template.instances(name))
 }
 
 /// The overloads that a profile has, no two with the same parameters. `None` means that the library
@@ -131,40 +117,64 @@ pub(crate) fn overloads(
     profile: Profile,
     dialect: Dialect,
     inside_library: bool,
+) -> Option<Arc<[Overload]>> {
+    // No hash map, whose inner pointer valgrind takes for a leak in a C host.
+    type Cache = BTreeMap<(String, &'static str, &'static str, bool), Arc<[Overload]>>;
+    static CACHE: LazyLock<Mutex<Cache>> = LazyLock::new(Mutex::default);
+    let cache = || CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = (name.to_owned(), profile.name(), dialect.name(), inside_library);
+    if let Some(known) = cache().get(&key) {
+        return Some(Arc::clone(known));
+    }
+    let found = expand(name, profile, dialect, inside_library)?.into();
+    Some(Arc::clone(cache().entry(key).or_insert(found)))
+}
+
+fn expand(
+    name: &str,
+    profile: Profile,
+    dialect: Dialect,
+    inside_library: bool,
 ) -> Option<Vec<Overload>> {
     if name.starts_with(INTERNAL) && !inside_library {
         return None;
     }
-    let mut templates = templates(name).filter(|template| template.is_defined()).peekable();
-    templates.peek()?;
-    let sees_all = inside_library || profile.is_unlimited();
-    let mut ranked: Vec<_> = templates
-        .flat_map(|template| template.instances(name))
-        .map(|instance| (instance.rank(profile), instance))
-        .filter(|(rank, _)| sees_all || rank.is_some())
-        .collect();
-    ranked.sort_by_key(|&(rank, _)| std::cmp::Reverse(rank));
-    let mut found: Vec<Overload> = Vec::with_capacity(ranked.len());
-    for (rank, instance) in ranked {
+    let mut instances = instances(name).filter(|it| it.template.is_defined()).peekable();
+    instances.peek()?;
+    let mut found: Vec<(Option<u32>, Overload)> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for instance in instances {
+        let rank = instance.rank(profile);
+        if rank.is_none() && !inside_library && !profile.is_unlimited() {
+            continue;
+        }
         let mut overload = Overload::new(instance, dialect)?;
         if !inside_library && !profile.is_friendly() {
             (overload.rank, overload.is_fallback) = (rank.unwrap_or(0), rank.is_none());
         }
-        if found.iter().all(|better| better.parameters != overload.parameters) {
-            found.push(overload);
+        let position = *positions.entry(overload.parameters.clone()).or_insert(found.len());
+        match found.get_mut(position) {
+            None => found.push((rank, overload)),
+            Some(earlier) if earlier.0 < rank => *earlier = (rank, overload),
+            Some(_) => {}
         }
     }
-    Some(found)
+    Some(found.into_iter().map(|(_, overload)| overload).collect())
 }
 
-/// Every name that a program can call, in no order.
+/// Every name that a program can call, in the order of `stdlib/`.
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    index().by_name.keys().map(String::as_str).filter(|name| !name.starts_with(INTERNAL))
+    static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
+        let mut seen = FxHashSet::default();
+        let all = all_templates().iter().flat_map(Template::names);
+        all.filter(|name| !name.starts_with(INTERNAL) && seen.insert(name.clone())).collect()
+    });
+    NAMES.iter().map(String::as_str)
 }
 
 /// The profiles that have an overload of this name.
 pub(crate) fn profiles_with(name: &str) -> Vec<&'static str> {
-    let instances: Vec<_> = templates(name).flat_map(|it| it.instances(name)).collect();
+    let instances: Vec<_> = instances(name).collect();
     let has = |profile: &Profile| {
         profile.is_unlimited() || instances.iter().any(|it| it.rank(*profile).is_some())
     };

@@ -1,6 +1,6 @@
 //! Reads the notation in which `stdlib/` writes a function once for all its types and sizes.
 //!
-//! `stdlib/internal.cg` describes the notation. This is text substitution, and knows no types.
+//! `stdlib/internal.cg` describes the notation. This is substitution in ASCII text, and knows no types.
 
 use smallvec::SmallVec;
 
@@ -20,12 +20,15 @@ pub(super) struct Template {
     /// What follows `#for`.
     loops: Text,
     text: Text,
+    /// `text` up to the closing parenthesis.
+    signature: Text,
+    name: Text,
 }
 
 /// A template with a value for each variable.
 #[derive(Clone, Debug)]
 pub(super) struct Instance {
-    template: &'static Template,
+    pub template: &'static Template,
     rows: SmallVec<[Row; 4]>,
 }
 
@@ -74,7 +77,17 @@ pub(super) fn read(files: &[Text]) -> Vec<Template> {
                 }
                 if !line.ends_with('{') {
                     let (comment, text) = (&file[comment.clone()], file[start..end].trim_end());
-                    templates.push(Template { topic, comment, qualifiers, loops, text });
+                    let signature = text.split_inclusive(')').next().unwrap_or("");
+                    let name = signature.split([' ', '(']).nth(1).unwrap_or("");
+                    templates.push(Template {
+                        topic,
+                        comment,
+                        qualifiers,
+                        loops,
+                        text,
+                        signature,
+                        name,
+                    });
                 }
             }
         }
@@ -88,12 +101,10 @@ impl Template {
         !self.text.ends_with(");")
     }
 
-    fn signature(&self) -> Text {
-        self.text.split_inclusive(')').next().unwrap_or("")
-    }
-
-    fn name(&self) -> Text {
-        self.signature().split([' ', '(']).nth(1).unwrap_or("")
+    /// A quick test that rules out most names: the fixed parts of this one's must be in it.
+    pub(super) fn may_declare(&self, name: &str) -> bool {
+        let Some((start, rest)) = self.name.split_once('$') else { return self.name == name };
+        name.starts_with(start) && rest.split('$').all(|piece| name.contains(&piece[1..]))
     }
 
     /// The rounds of each loop that has a variable in `text`, if `wanted`, or else of each other.
@@ -118,28 +129,21 @@ impl Template {
 
     /// One choice of rows for each name that the template declares.
     fn namings(&self) -> Vec<SmallVec<[Row; 4]>> {
-        product(vec![SmallVec::new()], self.rounds(self.name(), true))
+        product(vec![SmallVec::new()], self.rounds(self.name, true))
     }
 
     pub(super) fn names(&self) -> Vec<String> {
-        if !self.name().contains('$') {
-            return vec![self.name().to_owned()];
-        }
-        self.namings().iter().map(|rows| substitute(self.name(), rows)).collect()
+        self.namings().iter().map(|rows| substitute(self.name, rows)).collect()
     }
 
     pub(super) fn instances(&'static self, name: &str) -> Vec<Instance> {
         let mut namings = self.namings();
-        namings.retain(|rows| substitute(self.name(), rows) == name);
-        let choices = product(namings, self.rounds(self.name(), false));
+        namings.retain(|rows| substitute(self.name, rows) == name);
+        if namings.is_empty() {
+            return Vec::new();
+        }
+        let choices = product(namings, self.rounds(self.name, false));
         choices.into_iter().map(|rows| Instance { template: self, rows }).collect()
-    }
-
-    /// The first signature of a name, with the variables of size left as letters.
-    pub(super) fn outline(&'static self, name: &str) -> String {
-        let sizes = Row { variables: "N/M/K", values: "N/M/K", qualifiers: [""; 2] };
-        let first = self.instances(name).into_iter().take(1).flat_map(|instance| instance.rows);
-        substitute(self.signature(), &[sizes].into_iter().chain(first).collect::<Vec<_>>())
     }
 }
 
@@ -156,17 +160,21 @@ fn product(
 }
 
 fn substitute(text: &str, rows: &[Row]) -> String {
-    let mut pieces = text.split('$');
     let mut result = String::with_capacity(2 * text.len());
-    result.extend(pieces.next());
-    for (variable, rest) in pieces.filter_map(|piece| piece.split_at_checked(1)) {
+    let mut letters = text.bytes();
+    while let Some(letter) = letters.next() {
+        if letter != b'$' {
+            result.push(letter.into());
+            continue;
+        }
+        let variable = letters.next();
         // Variables are single letters between slashes, so half the position is the column.
-        let value = rows
-            .iter()
-            .find_map(|row| row.values.split('/').nth(row.variables.find(variable)? / 2));
-        let letters = value.filter(|&value| value != "-").unwrap_or("").chars();
-        result.extend(letters.map(|letter| if letter == '~' { ' ' } else { letter }));
-        result.push_str(rest);
+        let value = rows.iter().find_map(|row| {
+            let column = row.variables.bytes().position(|it| Some(it) == variable)? / 2;
+            row.values.as_bytes().split(|&it| it == b'/').nth(column)
+        });
+        let value = value.filter(|&value| value != b"-").unwrap_or_default();
+        result.extend(value.iter().map(|&it| if it == b'~' { ' ' } else { it.into() }));
     }
     result
 }
@@ -174,7 +182,13 @@ fn substitute(text: &str, rows: &[Row]) -> String {
 impl Instance {
     /// Up to the closing parenthesis.
     pub(super) fn signature(&self) -> String {
-        substitute(self.template.signature(), &self.rows)
+        substitute(self.template.signature, &self.rows)
+    }
+
+    /// The signature with the variables of size left as letters.
+    pub(super) fn outline(&self) -> String {
+        let sizes = Row { variables: "N/M/K", values: "N/M/K", qualifiers: [""; 2] };
+        substitute(self.template.signature, &[&[sizes], &self.rows[..]].concat())
     }
 
     pub(super) fn text(&self) -> String {
@@ -183,7 +197,7 @@ impl Instance {
 
     /// The words after `=`, if the declaration has no body.
     pub(super) fn intrinsic(&self) -> Option<String> {
-        let rest = &self.template.text[self.template.signature().len()..];
+        let rest = &self.template.text[self.template.signature.len()..];
         let words = rest.strip_prefix(" = ")?.strip_suffix(';')?;
         Some(substitute(words, &self.rows).trim_end().to_owned())
     }
