@@ -25,6 +25,8 @@ pub(super) struct Bindings {
     /// Whether a field must suit the semantic that it has from its struct. Elsewhere one that does
     /// not is passed over.
     pub checks_inherited: bool,
+    /// Whether two outputs may have one semantic. NVIDIA leaves that to a later compiler.
+    pub shares_outputs: bool,
 }
 
 const ALL_MODIFIERS: &str = "CENTROID FLAT NOPERSPECTIVE SAMPLE";
@@ -36,6 +38,7 @@ pub(super) const ANY: Bindings = Bindings {
     demand: Demand::Nothing,
     texture_units: u32::MAX,
     checks_inherited: false,
+    shares_outputs: false,
 };
 
 const VARYINGS: &str =
@@ -69,6 +72,10 @@ impl Bindings {
         Self { checks_inherited: true, ..self }
     }
 
+    const fn sharing(self) -> Self {
+        Self { shares_outputs: true, ..self }
+    }
+
     const fn demand(self, demand: Demand) -> Self {
         Self { demand, ..self }
     }
@@ -91,7 +98,8 @@ pub(super) const GLSLF: Bindings = fragment(
     &["TEXCOORD10 TEX10 FOGP PRIMITIVEID CLP6", FACE, WINDOW, VARYINGS],
     &["COL4", EIGHT_COLOURS],
 )
-.modifiers(ALL_MODIFIERS);
+.modifiers(ALL_MODIFIERS)
+.sharing();
 pub(super) const PS_1: Bindings = fragment(&["TEXCOORD4 TEX4", VARYINGS], &[ONE_COLOUR]).units(4);
 pub(super) const PS_1_4: Bindings = fragment(&["TEXCOORD6 TEX6", VARYINGS], &[ONE_COLOUR]).units(6);
 pub(super) const PS_2: Bindings = fragment(&["-FOGC -CLP", VARYINGS], &[FOUR_COLOURS])
@@ -125,7 +133,7 @@ pub(super) const GP4VP: Bindings =
         .demand(Demand::Nothing)
         .units(32);
 pub(super) const GLSLV: Bindings =
-    Bindings { outputs: &["BCOL2 CLP6 TEX10 -FOGP", RESULTS], ..GP4VP.units(16) };
+    Bindings { outputs: &["BCOL2 CLP6 TEX10 -FOGP", RESULTS], ..GP4VP.units(16).sharing() };
 pub(super) const VS_1: Bindings =
     vertex(&["HPOS COL2 TEX8 PSIZ", MESH], &[DIRECT3D_RESULTS, RESULTS])
         .checking_inherited()
@@ -137,8 +145,10 @@ pub(super) const VS_2: Bindings = Bindings {
     ],
     ..VS_1
 };
-pub(super) const VS_3: Bindings =
-    Bindings { outputs: &["POSITION16 TEXCOORD16 TEX16", DIRECT3D_RESULTS, RESULTS], ..VS_2 };
+pub(super) const VS_3: Bindings = Bindings {
+    outputs: &["POSITION16 TEXCOORD16 TEX16", DIRECT3D_RESULTS, RESULTS],
+    ..VS_2.sharing()
+};
 pub(super) const VS_4: Bindings = vertex(
     &[STREAMS, "TEX8 ATTR32 FOGCOORD VERTEXID INSTANCEID", MESH, "-*"],
     &["POSITION COLOR2 TEXCOORD8 FOG PSIZE -WPOS *"],

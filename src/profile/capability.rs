@@ -38,6 +38,7 @@ capabilities! {
     Discard "discard" "cannot discard";
     Facing "facing" "cannot tell which side of a polygon it shades";
     Textures "textures" "cannot sample textures";
+    SamplerChoice "sampler-choice" "cannot choose a sampler at run time";
     TextureBias "bias" "has no texture look-ups with a bias";
     TextureGradients "gradients" "has no texture look-ups with gradients";
     TextureLod "lod" "has no texture look-ups at a chosen level";

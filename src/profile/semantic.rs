@@ -109,6 +109,10 @@ impl Profile {
         self.row().bindings.checks_inherited
     }
 
+    pub(crate) fn shares_outputs(self) -> bool {
+        self.row().bindings.shares_outputs
+    }
+
     pub(crate) fn texture_units(self) -> u32 {
         self.row().bindings.texture_units
     }

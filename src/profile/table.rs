@@ -36,15 +36,16 @@ const PS3: u32 = PS2X | set(&[Loops, Facing, TextureLod, IndexVaryings]);
 const INDEXING: u32 = set(&[IndexUniforms, IndexVaryings, IndexArrays, BitOperators]);
 const MODEL4: u32 = INDEXING | set(&[TextureFetch]);
 const PS4: u32 = PS3 | MODEL4;
-const PS5: u32 = PS4 | set(&[TextureGather, RuntimeOffsets]);
+const PS5: u32 = PS4 | set(&[SamplerChoice, TextureGather, RuntimeOffsets]);
 const VS1: u32 = set(&[Maths, IndexUniforms]);
 const VS2X: u32 = VS1 | set(&[Loops]);
 const VS3: u32 = VS2X | set(&[Textures, TextureBias, TextureLod]);
 const VS4: u32 = VS3 | MODEL4 | set(&[TextureGradients]);
-const VS5: u32 = VS4 | set(&[TextureGather, RuntimeOffsets]);
+const VS5: u32 = VS4 | set(&[SamplerChoice, TextureGather, RuntimeOffsets]);
 const PACK: u32 = set(&[Packing]);
 const ALL: u32 = !0;
-const GLSL: u32 = set(&[RuntimeOffsets]);
+const CHOICE: u32 = set(&[SamplerChoice]);
+const GLSL: u32 = CHOICE | set(&[RuntimeOffsets]);
 
 const FULL: [Format; 3] = [Fp32; 3];
 const SCRIPTING: [Format; 3] = [Fp32, Fp16, S1_10];
@@ -117,9 +118,9 @@ pub(super) const ROWS: &[Row] = &[
     fragment("ps_2_0",  "vs_2_0",  PARTIAL,    Floats, PS_2,   PS2, "ps_2 ps"),
     fragment("ps_2_x",  "vs_2_x",  PARTIAL,    Floats, PS_2,   PS2X, "ps_2 ps"),
     fragment("ps_3_0",  "vs_3_0",  PARTIAL,    Floats, PS_3,   PS3, "ps_3 ps"),
-    fragment("ps_4_0",  "vs_4_0",  FULL,       Bits32, PS_4,   PS4, "hlsl10 hlslf hlsl ps"),
+    fragment("ps_4_0",  "vs_4_0",  FULL,       Bits32, PS_4,   PS4 | CHOICE, "hlsl10 hlslf hlsl ps"),
     fragment("ps_5_0",  "vs_5_0",  FULL,       Bits32, PS_4,   PS5, "hlsl11 ps_4_0 hlsl10 hlslf hlsl ps"),
-    fragment("hlslf",   "hlslv",   FULL,       Floats, HLSLF,  PS3 & !set(&[Facing]) | INDEXING, "hlsl ps"),
+    fragment("hlslf",   "hlslv",   FULL,       Floats, HLSLF,  PS3 & !set(&[Facing]) | INDEXING | CHOICE, "hlsl ps"),
     vertex("vp20",   Floats, VP20,  VS1, "vs"),
     vertex("arbvp1", Floats, VP20,  VS1, "vs").forgiving(),
     vertex("vp30",   Floats, VP30,  VS2X, "vs"),
@@ -131,9 +132,9 @@ pub(super) const ROWS: &[Row] = &[
     vertex("vs_2_0", Floats, VS_2,  VS1, "vs_2 vs"),
     vertex("vs_2_x", Floats, VS_2,  VS2X, "vs_2 vs"),
     vertex("vs_3_0", Floats, VS_3,  VS3, "vs_3 vs"),
-    vertex("vs_4_0", Bits32, VS_4,  VS4, "hlsl10 hlslv hlsl vs"),
+    vertex("vs_4_0", Bits32, VS_4,  VS4 | CHOICE, "hlsl10 hlslv hlsl vs"),
     vertex("vs_5_0", Bits32, VS_4,  VS5, "hlsl11 vs_4_0 hlsl10 hlslv hlsl vs"),
-    vertex("hlslv",  Floats, HLSLV, VS3 | INDEXING, "hlsl vs"),
+    vertex("hlslv",  Floats, HLSLV, VS3 | INDEXING | CHOICE, "hlsl vs"),
 ];
 
 /// Older names of the rows.

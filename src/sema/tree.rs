@@ -60,6 +60,8 @@ pub(crate) struct Global {
     pub name: Name,
     pub ty: Type,
     pub storage: Storage,
+    /// Whether it is declared with the word `static`.
+    pub is_static: bool,
     pub is_const: bool,
     pub binding: Binding,
     /// A uniform's default, or what a static starts as. It uses no local.

@@ -126,6 +126,7 @@ impl Checker<'_> {
             name: name.name.clone(),
             ty: self.rebind(name, ExprKind::Global(id), ty, qualifiers, &start),
             storage,
+            is_static: qualifiers.has(Qualifier::Static),
             is_const,
             binding: self.binding(written),
             initialiser: start.value,

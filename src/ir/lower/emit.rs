@@ -36,6 +36,9 @@ pub(super) struct Emitter {
     pub keeps_roundings: bool,
     /// How many statements there are so far.
     pub size: usize,
+    /// How many words have been marked by [`needs`](Self::needs).
+    pub marks: usize,
+    pub refused_early: Vec<(Capability, Span)>,
     list: Vec<Statement>,
     /// Constants come before everything else, so that each is in scope everywhere.
     prologue: Vec<Statement>,
@@ -56,6 +59,8 @@ impl Emitter {
             faults: options.faults,
             keeps_roundings: options.keeps_roundings,
             size: 0,
+            marks: 0,
+            refused_early: Vec::new(),
             list: Vec::new(),
             prologue: Vec::new(),
             constants: FxHashMap::default(),
@@ -184,18 +189,25 @@ impl Emitter {
     }
 
     /// `word`, marked so that a profile without `capability` refuses the program, unless the word
-    /// proves to be constant or unused.
+    /// proves to be constant or unused and the capability is not one that is checked early.
     pub fn needs(&mut self, capability: Capability, word: Temp) -> Temp {
-        if self.profile.has(capability) || self.known(word).is_some() {
+        if self.profile.has(capability) {
             return word;
         }
         if capability.is_checked_early() {
-            let is_constant = self.is_constant(word);
-            let varies = self.apply(Op::Not, &[is_constant]);
-            self.when(varies, |emit| emit.refuse(capability));
-            return word;
+            self.refused_early.push((capability, self.span));
+        } else if self.known(word).is_none() {
+            self.marks += 1;
+            return self.define(Expr::Needs(capability, word));
         }
-        self.define(Expr::Needs(capability, word))
+        word
+    }
+
+    /// The profile refuses the program if this point can be reached and `word` is no constant.
+    pub fn refuse_unless_constant(&mut self, capability: Capability, word: Temp) {
+        let is_constant = self.is_constant(word);
+        let varies = self.apply(Op::Not, &[is_constant]);
+        self.when(varies, |emit| emit.refuse(capability));
     }
 
     /// A word that the profile refuses if anything uses it.
@@ -219,6 +231,10 @@ impl Emitter {
     }
 
     pub fn lookup(&mut self, lookup: Lookup<Temp>) -> [Temp; 4] {
+        if !self.profile.has(Capability::SamplerChoice) && self.known(lookup.sampler).is_none() {
+            self.marks += 1;
+            self.refuse_unless_constant(Capability::SamplerChoice, lookup.sampler);
+        }
         let results = [(); 4].map(|()| self.temp());
         self.push(Statement::Lookup(Box::new(lookup), results, self.span));
         results

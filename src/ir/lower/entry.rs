@@ -11,19 +11,22 @@ use crate::ir::code::{Code, Expr, Home, Place};
 use crate::ir::interface::{Leaf, Role, Source, Variable};
 use crate::profile::Capability;
 use crate::sema::{self, Constant, FunctionId, GlobalId, LocalId, Module, Scalar, Storage, Type};
+use crate::source::Span;
 
-/// The code of an entry point. Its sites are added to `interface`.
+/// The code of an entry point, and the calls that its profile refuses outright. Its sites
+/// are added to `interface`.
 pub(super) fn lower_entry(
     module: &Module,
     entry: FunctionId,
     interface: &mut Interface,
     options: &Options,
-) -> Fallible<Code> {
+) -> Fallible<(Code, Vec<(Capability, Span)>)> {
     let mut lowering = Lowering::new(module, interface, options);
     let outputs = lowering.entry(entry)?;
+    let refused = std::mem::take(&mut lowering.emit.refused_early);
     let code;
     (code, interface.sites) = lowering.emit.finish(outputs);
-    Ok(code)
+    Ok((code, refused))
 }
 
 /// Code whose outputs are the initial words of `variables`, which are ascending indices into
@@ -159,7 +162,12 @@ impl Lowering<'_> {
             Some(initialiser) if is_computed && !is_written => {
                 let mut slot = self.unchanging(initialiser)?;
                 if let Slot::Stored(table) = &mut slot {
-                    table.indexing = Capability::IndexArrays;
+                    // To NVIDIA a `const` that is not `static` is a uniform.
+                    table.indexing = if global.is_static {
+                        Capability::IndexArrays
+                    } else {
+                        Capability::IndexUniforms
+                    };
                 }
                 slot
             }

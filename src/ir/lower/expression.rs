@@ -29,6 +29,16 @@ impl Lowering<'_> {
         Ok(self.value(expr)?.words[0])
     }
 
+    /// The same, and its value if the other branch need not be lowered. NVIDIA looks for functions
+    /// that the profile lacks in every branch whose condition is not a constant as it is written.
+    pub fn branch_condition(&mut self, expr: &Expr) -> Fallible<(Temp, Option<u32>)> {
+        let condition = self.condition(expr)?;
+        let may_skip = self.options.profile.is_unlimited()
+            || self.in_library()
+            || matches!(expr.kind, ExprKind::Constant(_));
+        Ok((condition, self.emit.known(condition).filter(|_| may_skip)))
+    }
+
     /// Evaluates an expression, but reads no variable that it comes down to.
     pub fn resolve(&mut self, expr: &Expr) -> Fallible<Slot> {
         self.at(expr.span);
@@ -276,8 +286,8 @@ impl Lowering<'_> {
 
     /// A scalar `?:`, which evaluates only what it chooses.
     fn choose(&mut self, expr: &Expr, condition: &Expr, choices: [&Expr; 2]) -> Fallible<Slot> {
-        let condition = self.condition(condition)?;
-        if let Some(word) = self.emit.known(condition) {
+        let (condition, settled) = self.branch_condition(condition)?;
+        if let Some(word) = settled {
             return self.unchanging(choices[usize::from(word == 0)]);
         }
         let enclosing = self.emit.open();

@@ -115,7 +115,8 @@ fn lower_unchecked(
     options: &Options,
 ) -> Result<Lowered, Diagnostic> {
     let mut interface = lay_out(module, Some(entry), options)?;
-    let mut code = entry::lower_entry(module, entry, &mut interface, options)?;
-    let survey = survey(&mut code).map_err(|it| Diagnostic::error(it.span, it.message))?;
+    let (mut code, refused) = entry::lower_entry(module, entry, &mut interface, options)?;
+    let mut survey = survey(&mut code).map_err(|it| Diagnostic::error(it.span, it.message))?;
+    survey.needs.extend(refused);
     Ok(Lowered { code, interface, survey })
 }

@@ -332,6 +332,7 @@ impl Lowering<'_> {
         length: u32,
     ) -> Fallible<()> {
         let counter = Place { storage: self.emit.allocate(1, Home::Local), offset: 0, index: None };
+        let marks = self.emit.marks;
         let [one, length] = [1, length].map(|it| self.emit.constant(it));
         let enclosing = self.emit.open();
         let i = self.load_word(counter, 0);
@@ -343,7 +344,8 @@ impl Lowering<'_> {
         let next = self.emit.apply(Op::IAdd, &[i, one]);
         self.emit.push(Statement::Store(counter, next));
         let body = self.emit.close(enclosing);
-        let (needs, span) = (self.loop_needs(), self.emit.span);
+        let (needs, span) =
+            ((self.emit.marks > marks).then_some(Capability::Loops), self.emit.span);
         self.emit.push(Statement::Loop(Box::new(Loop { test, condition, body, needs, span })));
         Ok(())
     }

@@ -22,6 +22,7 @@ pub(super) fn check(lowered: &Lowered, profile: Profile) -> Vec<Diagnostic> {
         });
     }
     needs.retain(|&(capability, _)| !profile.has(capability));
+    needs.sort_by_key(|&(capability, span)| (span, capability as u8));
     needs.dedup();
     needs.into_iter().map(|(capability, span)| refusal(profile, capability, span)).collect()
 }

@@ -8,7 +8,7 @@ use super::{Lowered, Options};
 use crate::ir::code::{Code, Expr, Home, Statement, walk};
 use crate::ir::interface::{Leaf, Source};
 use crate::profile::{Binding, Demand, Flow, Profile, Semantic, Stage};
-use crate::sema::{Function, Type};
+use crate::sema::{Direction, Function, Parameter, Scalar, Type};
 use crate::source::{Diagnostic, Span};
 
 pub(super) struct Varyings<'a> {
@@ -51,11 +51,14 @@ fn indices(semantic: &Semantic, leaf: &Leaf) -> Range<u32> {
 impl<'a> Varyings<'a> {
     pub fn new(lowered: &'a Lowered, options: &Options) -> Self {
         let mut written = lowered.survey.written.clone();
-        if !options.profile.is_friendly() {
-            written
-                .iter_mut()
-                .zip(defined_outputs(&lowered.code))
-                .for_each(|(it, defined)| *it &= defined);
+        let defined: Vec<_> = defined_outputs(&lowered.code).collect();
+        for variable in &lowered.interface.variables {
+            let Some(first) = variable.output.map(|it| it as usize) else { continue };
+            let words = first..first + variable.words as usize;
+            // NVIDIA follows the unset parts of a value, but counts a vector with nothing set as written.
+            if variable.ty.numeric().is_none() || defined[words.clone()].contains(&true) {
+                words.for_each(|word| written[word] &= defined[word]);
+            }
         }
         Self { lowered, profile: options.profile, stage: options.stage, written }
     }
@@ -119,10 +122,17 @@ impl<'a> Varyings<'a> {
             errors.extend(self.leaves(flow).filter_map(|(_, leaf)| self.check_varying(leaf, flow)));
         }
         errors.extend(
-            self.lowered.interface.leaves.iter().filter_map(|leaf| self.check_sampler(leaf)),
+            self.lowered
+                .interface
+                .leaves
+                .iter()
+                .filter_map(|leaf| self.check_register(leaf).or_else(|| self.check_unit(leaf))),
         );
         errors.extend(self.check_result(entry));
-        errors.extend(self.check_overlaps());
+        errors.extend(entry.parameters.iter().filter_map(|it| self.check_direction(it)));
+        if !self.profile.shares_outputs() {
+            errors.extend(self.check_overlaps());
+        }
         if errors.is_empty() {
             errors.extend(self.check_demand(entry));
         }
@@ -172,14 +182,38 @@ impl<'a> Varyings<'a> {
         Some(self.refusal(span, &rule, allows))
     }
 
-    fn check_sampler(&self, leaf: &Leaf) -> Option<Diagnostic> {
+    fn check_direction(&self, parameter: &Parameter) -> Option<Diagnostic> {
+        let is_uniform = parameter.uniform || matches!(parameter.ty, Type::Sampler(_));
+        (is_uniform && parameter.direction != Direction::In)
+            .then(|| self.refusal(parameter.span, "has no uniform outputs", |_| false))
+    }
+
+    /// A uniform that is used must have the kind of register that its type needs.
+    fn check_register(&self, leaf: &Leaf) -> Option<Diagnostic> {
+        let (register, survey) =
+            (Semantic::new(leaf.binding.register.as_ref()?), &self.lowered.survey);
+        let (is_used, kinds) = match leaf.source? {
+            Source::Unit(unit) => (survey.units.contains(&unit), "S"),
+            Source::Table(first) => {
+                let is_read = survey
+                    .uniforms
+                    .iter()
+                    .any(|it| it.start < first + leaf.words && first < it.end);
+                (is_read, if leaf.ty.scalar().is_some_and(Scalar::is_real) { "C" } else { "CBI" })
+            }
+            Source::Input(_) | Source::Facing => return None,
+        };
+        let rule =
+            format!("cannot keep a `{}` in `{}` registers", leaf.ty, register.name.to_lowercase());
+        (is_used && !kinds.contains(&register.name))
+            .then(|| self.refusal(leaf.span, &rule, |_| false))
+    }
+
+    fn check_unit(&self, leaf: &Leaf) -> Option<Diagnostic> {
         let Some(Source::Unit(unit)) = leaf.source else { return None };
         self.lowered.survey.units.binary_search(&unit).ok()?;
         let index = match (&leaf.semantic, leaf.binding.register.as_deref().map(Semantic::new)) {
             (_, Some(register)) if register.name == "S" => register.index,
-            (_, Some(_)) => {
-                return Some(self.refusal(leaf.span, "keeps samplers in `s` registers", |_| false));
-            }
             (Some(semantic), None) if semantic.name == "TEXUNIT" => semantic.index,
             _ => return None,
         };

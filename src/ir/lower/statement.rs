@@ -7,7 +7,8 @@ use crate::ir::code::{self, Statement, Temp};
 use crate::ir::interface::Occasion;
 use crate::ir::op::Op;
 use crate::profile::Capability;
-use crate::sema::{BinaryOp, Case, Constant, Expr, Loop, Stmt, StmtKind};
+use crate::sema::{BinaryOp, Case, Constant, Expr, ExprKind, Loop, Stmt, StmtKind};
+use crate::source::Span;
 
 type Exits = fn(&mut Frame) -> &mut Vec<Exit>;
 const BREAKS: Exits = |frame| &mut frame.breaks;
@@ -54,8 +55,8 @@ impl Lowering<'_> {
             StmtKind::Expr(expr) => drop(self.resolve(expr)?),
             StmtKind::Block(block) => self.block(block)?,
             StmtKind::If { condition, then, otherwise } => {
-                let condition = self.condition(condition)?;
-                if let Some(word) = self.emit.known(condition) {
+                let (condition, settled) = self.branch_condition(condition)?;
+                if let Some(word) = settled {
                     return self.block(if word == 0 { otherwise } else { then });
                 }
                 let span = self.emit.span;
@@ -116,20 +117,41 @@ impl Lowering<'_> {
         Ok(())
     }
 
-    pub fn loop_needs(&self) -> Option<Capability> {
-        Some(Capability::Loops).filter(|&it| !self.options.profile.has(it))
+    /// The test of a loop that must unroll. Only its first term counts the rounds, and those after
+    /// an `&&` become a `break`. NVIDIA refuses such a loop even if nothing uses what it does.
+    fn counting_test(&mut self, test: &Expr, span: Span) -> Fallible<Temp> {
+        if let ExprKind::Binary(BinaryOp::And, first, rest) = &test.kind {
+            let condition = self.nested(|this| this.counting_test(first, span))?;
+            let goes_on = self.condition(rest)?;
+            let ends = self.emit.apply(Op::Not, &[goes_on]);
+            let leaving = self.list(|this| {
+                this.leave(BREAKS);
+                Ok(())
+            })?;
+            self.emit.when(ends, |emit| emit.splice(leaving));
+            return Ok(condition);
+        }
+        let condition = self.condition(test)?;
+        self.emit.span = span;
+        match self.emit.known(condition) {
+            Some(0) => {}
+            Some(_) => self.emit.refuse(Capability::Loops),
+            None => self.emit.refuse_unless_constant(Capability::Loops, condition),
+        }
+        Ok(condition)
     }
 
     fn repeat(&mut self, repeat: &Loop) -> Fallible<()> {
         let span = self.emit.span;
-        if self.loop_needs().is_some() && !self.in_library() && !is_counted(self.module, repeat) {
+        let must_unroll = !self.options.profile.has(Capability::Loops) && !self.in_library();
+        if must_unroll && !is_counted(self.module, repeat) {
             self.emit.refuse(Capability::Loops);
         }
         let round = |this: &mut Self| {
             this.leavable(CONTINUES, |this| this.block(&repeat.body))?;
             repeat.step.iter().try_for_each(|step| this.resolve(step).map(drop))
         };
-        let mut condition = self.emit.constant(!0);
+        let (mut condition, marks) = (self.emit.constant(!0), self.emit.marks);
         let test = self.list(|this| {
             if !repeat.tests_first {
                 round(this)?;
@@ -140,12 +162,17 @@ impl Lowering<'_> {
                 &[],
             )?;
             if let Some(expr) = &repeat.condition {
-                condition = this.condition(expr)?;
+                condition = if must_unroll {
+                    this.counting_test(expr, span)?
+                } else {
+                    this.condition(expr)?
+                };
             }
             Ok(())
         })?;
         let body = if repeat.tests_first { self.list(round)? } else { Vec::new() };
-        let needs = self.loop_needs();
+        // Unrolling may make constant what the profile would otherwise refuse.
+        let needs = (must_unroll || self.emit.marks > marks).then_some(Capability::Loops);
         self.emit.push(Statement::Loop(Box::new(code::Loop {
             test,
             condition,
