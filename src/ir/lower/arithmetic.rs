@@ -12,10 +12,6 @@ use crate::profile::{Capability, Format};
 use crate::sema::BinaryOp::{self, *};
 use crate::sema::{Scalar, UnaryOp};
 
-pub(super) fn is_comparison(op: BinaryOp) -> bool {
-    matches!(op, Equal | NotEqual | Less | LessEqual | Greater | GreaterEqual)
-}
-
 impl Emitter {
     /// Applies an operator to every component.
     pub fn unary(&mut self, op: UnaryOp, scalar: Scalar, words: &[Temp]) -> Words {
@@ -101,7 +97,7 @@ impl Emitter {
         };
         let b = if op == Divide { self.needs(Capability::Maths, b) } else { b };
         let result = self.apply(primitive, &[a, b]);
-        if is_comparison(op) {
+        if op.is_comparison() {
             self.needs(Capability::Maths, result)
         } else {
             self.round_as(holding, result)
@@ -146,7 +142,7 @@ impl Emitter {
             LessEqual | GreaterEqual => by_sign(Op::ILe, Op::ULe),
         };
         let result = self.apply(primitive, &[a, b]);
-        if is_comparison(op) { result } else { self.round_as(holding, result) }
+        if op.is_comparison() { result } else { self.round_as(holding, result) }
     }
 
     fn operate_on_longs(&mut self, op: BinaryOp, signed: bool, a: &[Temp], b: &[Temp]) -> Words {
@@ -187,7 +183,7 @@ impl Emitter {
             Equal | NotEqual => WideOp::Eq,
             _ => WideOp::Div,
         };
-        if !is_comparison(op) {
+        if !op.is_comparison() {
             return self.wide(primitive, a, b);
         }
         let holds = self.wide_part(primitive, Part::Low, a, b);

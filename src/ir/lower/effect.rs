@@ -1,6 +1,5 @@
 //! What a program tells its host: printing, failed assertions, and a debugger's stops.
 
-use super::arithmetic::is_comparison;
 use super::emit::{Value, Words};
 use super::expression::scalar;
 use super::state::{Fallible, Lowering, Slot};
@@ -8,7 +7,7 @@ use super::usage::Root;
 use crate::ir::code::{Statement, Temp};
 use crate::ir::interface::{Assertion, Frame, Occasion, Piece, Request, Stop, Watched};
 use crate::ir::op::Op;
-use crate::sema::{BinaryOp, Expr, ExprKind, Extension, GlobalId, Name, Storage, Type};
+use crate::sema::{BinaryOp, Expr, ExprKind, Extension, GlobalId, Name, Scalar, Storage, Type};
 use crate::source::Span;
 
 /// The most words of one variable that a debugger sees.
@@ -56,7 +55,7 @@ impl Lowering<'_> {
 
     fn assert(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
         let (holds, operands, comparison) = match &arguments[0].kind {
-            ExprKind::Binary(op, left, right) if is_comparison(*op) => {
+            ExprKind::Binary(op, left, right) if op.is_comparison() => {
                 let (a, b) = (self.value(left)?, self.value(right)?);
                 (self.emit.binary(*op, scalar(&a.ty), &a.words, &b.words), vec![a, b], Some(*op))
             }
@@ -75,10 +74,10 @@ impl Lowering<'_> {
             let difference = self.emit.binary(BinaryOp::Subtract, scalar, a, b);
             self.emit.binary(BinaryOp::LessEqual, scalar, &difference, &tolerance)
         });
-        let near = self.emit.binary(BinaryOp::And, crate::sema::Scalar::Bool, &above, &below);
+        let near = self.emit.binary(BinaryOp::And, Scalar::Bool, &above, &below);
         // Equal infinities are near, though their difference is NaN.
         let equal = self.emit.binary(BinaryOp::Equal, scalar, a, b);
-        let holds = self.emit.binary(BinaryOp::Or, crate::sema::Scalar::Bool, &near, &equal);
+        let holds = self.emit.binary(BinaryOp::Or, Scalar::Bool, &near, &equal);
         let message = self.message(arguments.get(3))?;
         self.require(call, &holds, operands, None, message)
     }

@@ -88,8 +88,11 @@ pub(crate) fn lower(
     entry: FunctionId,
     options: &Options,
 ) -> Result<Lowered, Vec<Diagnostic>> {
+    // Reports and stops keep dead code alive, so the rules must not see them. `vm` has no rules.
+    let is_twice = (options.faults || options.stops) && !options.profile.is_friendly();
     let plain = Options { faults: false, stops: false, ..options.clone() };
-    let mut lowered = lower_unchecked(module, entry, &plain).map_err(|error| vec![error])?;
+    let mut lowered = lower_unchecked(module, entry, if is_twice { &plain } else { options })
+        .map_err(|error| vec![error])?;
     let mut errors = rules::check(&lowered, options.profile);
     let varyings = semantics::Varyings::new(&lowered, options);
     if options.checks_semantics && !options.profile.is_unlimited() {
@@ -99,8 +102,7 @@ pub(crate) fn lower(
         return Err(errors);
     }
     let assigned = varyings.assign_missing();
-    // Reports and stops keep dead code alive, so the rules must not see them.
-    if options.faults || options.stops {
+    if is_twice {
         lowered = lower_unchecked(module, entry, options).map_err(|error| vec![error])?;
     }
     for (leaf, semantic) in assigned {
