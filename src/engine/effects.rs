@@ -181,7 +181,7 @@ impl<'a> Effects<'a> {
                     ));
                 }
             }
-            Request::Stop(_) | Request::Probe(_) => {}
+            Request::Stop(_) | Request::Refusal => {}
         }
     }
 

@@ -168,7 +168,7 @@ impl Program {
         ir::lower::Options {
             faults: engine.warn.is_some(),
             host_functions: self.checked.hosts.iter().map(|&(id, _)| id).collect(),
-            ..ir::lower::Options::new(engine.profile, engine.dialect)
+            ..ir::lower::Options::new(engine.profile)
         }
     }
 

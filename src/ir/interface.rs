@@ -8,7 +8,7 @@
 use std::ops::Range;
 
 use crate::profile::{Flow, Semantic};
-use crate::sema::{BinaryOp, Binding, FunctionId, GlobalId, LocalId, Name, Type};
+use crate::sema::{Binding, FunctionId, GlobalId, LocalId, Name, Type};
 use crate::source::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -109,9 +109,8 @@ pub(crate) enum Request {
     Fault(Fault),
     /// Made before each statement, under `Options::stops`.
     Stop(Box<Stop>),
-    /// Made by the passes of `compare`, which keep their own table. Lowering also uses it to keep
-    /// a refusal alive, in code that then never runs.
-    Probe(u32),
+    /// Keeps a `Needs` alive for `survey`. Code in which it can be reached never runs.
+    Refusal,
 }
 
 #[derive(Clone, Debug)]
@@ -125,7 +124,6 @@ pub(crate) struct Assertion {
     /// The arguments are the words of these: nothing, the two sides of a comparison, or the two
     /// values and the tolerance of `assert_near`.
     pub operands: Vec<Type>,
-    pub comparison: Option<BinaryOp>,
     pub message: Option<Name>,
 }
 

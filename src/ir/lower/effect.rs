@@ -54,15 +54,15 @@ impl Lowering<'_> {
     }
 
     fn assert(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
-        let (holds, operands, comparison) = match &arguments[0].kind {
+        let (holds, operands) = match &arguments[0].kind {
             ExprKind::Binary(op, left, right) if op.is_comparison() => {
                 let (a, b) = (self.value(left)?, self.value(right)?);
-                (self.emit.binary(*op, scalar(&a.ty), &a.words, &b.words), vec![a, b], Some(*op))
+                (self.emit.binary(*op, scalar(&a.ty), &a.words, &b.words), vec![a, b])
             }
-            _ => (self.value(&arguments[0])?.words, Vec::new(), None),
+            _ => (self.value(&arguments[0])?.words, Vec::new()),
         };
         let message = self.message(arguments.get(1))?;
-        self.require(call, &holds, operands, comparison, message)
+        self.require(call, &holds, operands, message)
     }
 
     fn assert_near(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
@@ -79,7 +79,7 @@ impl Lowering<'_> {
         let equal = self.emit.binary(BinaryOp::Equal, scalar, a, b);
         let holds = self.emit.binary(BinaryOp::Or, Scalar::Bool, &near, &equal);
         let message = self.message(arguments.get(3))?;
-        self.require(call, &holds, operands, None, message)
+        self.require(call, &holds, operands, message)
     }
 
     fn message(&mut self, argument: Option<&Expr>) -> Fallible<Option<Name>> {
@@ -94,7 +94,6 @@ impl Lowering<'_> {
         call: &Expr,
         holds: &[Temp],
         operands: Vec<Value>,
-        comparison: Option<BinaryOp>,
         message: Option<Name>,
     ) -> Fallible<()> {
         self.at(call.span);
@@ -105,7 +104,7 @@ impl Lowering<'_> {
         }
         let words = operands.iter().flat_map(|it| &it.words).copied().collect();
         let operands = operands.into_iter().map(|it| it.ty).collect();
-        let request = Request::Assert(Box::new(Assertion { operands, comparison, message }));
+        let request = Request::Assert(Box::new(Assertion { operands, message }));
         let then = self.list(|this| {
             this.emit.effect(request, words, 0);
             this.stop(call.span, Occasion::Failure, &[])

@@ -11,7 +11,7 @@ use crate::ir::code::{
 use crate::ir::interface::{Fault, Request, Site};
 use crate::ir::lookup::Lookup;
 use crate::ir::op::Op;
-use crate::profile::{Capability, Dialect, Profile, Stage};
+use crate::profile::{Capability, Profile, Stage};
 use crate::sema::{Scalar, Type};
 use crate::source::Span;
 
@@ -26,7 +26,6 @@ pub(super) struct Value {
 
 pub(super) struct Emitter {
     pub profile: Profile,
-    pub dialect: Dialect,
     /// Unlike `profile.stage()`, this is right for `vm` and `generic` too.
     pub stage: Stage,
     /// Given to each statement.
@@ -53,7 +52,6 @@ impl Emitter {
     pub fn new(options: &Options, sites: Vec<Site>) -> Self {
         Self {
             profile: options.profile,
-            dialect: options.dialect,
             stage: options.stage,
             span: Span::default(),
             faults: options.faults,
@@ -219,7 +217,7 @@ impl Emitter {
     /// The profile refuses the program if this point can be reached.
     pub fn refuse(&mut self, capability: Capability) {
         let refused = self.refused(capability);
-        self.effect(Request::Probe(0), vec![refused], 0);
+        self.effect(Request::Refusal, vec![refused], 0);
     }
 
     /// Whether `word` is a constant once the program is inlined and unrolled.
@@ -238,10 +236,6 @@ impl Emitter {
         let results = [(); 4].map(|()| self.temp());
         self.push(Statement::Lookup(Box::new(lookup), results, self.span));
         results
-    }
-
-    pub fn discard_if(&mut self, condition: Temp) {
-        self.when(condition, |emit| emit.push(Statement::Discard(emit.span)));
     }
 
     pub fn effect(&mut self, request: Request, arguments: Vec<Temp>, results: u32) -> Vec<Temp> {

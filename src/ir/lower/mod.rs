@@ -31,14 +31,13 @@ pub(crate) use parameters::lay_out;
 use super::code::Code;
 use super::interface::Interface;
 use super::{Survey, survey};
-use crate::profile::{Dialect, Profile, Stage};
+use crate::profile::{Profile, Stage};
 use crate::sema::{FunctionId, Module};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Options {
     pub profile: Profile,
-    pub dialect: Dialect,
     /// That of the profile, but `vm` and `generic` take either.
     pub stage: Stage,
     /// Whether globals keep their values in the table between calls. If so a static gets its first
@@ -59,10 +58,9 @@ pub(crate) struct Options {
 
 impl Options {
     /// Those for a shader.
-    pub(crate) fn new(profile: Profile, dialect: Dialect) -> Self {
+    pub(crate) fn new(profile: Profile) -> Self {
         Self {
             profile,
-            dialect,
             stage: profile.stage(),
             persistent: false,
             checks_semantics: true,

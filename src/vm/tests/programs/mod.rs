@@ -61,7 +61,7 @@ fn lower(program: &Program, options: &Options) -> Lowered {
     let file = sources.add("generated.cg", &program.to_string());
     let unit = Reader::new(None, false).parse(&mut sources, file, &mut found);
     let checking =
-        sema::Options { profile: options.profile, dialect: options.dialect, redefine: false };
+        sema::Options { profile: options.profile, dialect: Dialect::Cg, redefine: false };
     module.extend(&unit.items, checking, &mut found);
     assert!(!has_errors(&found), "{found:?}\n{program}");
     let entry = module.find_entry(&format!("f{}", program.0.len() - 1)).unwrap();
@@ -114,7 +114,7 @@ fn difference(program: &Program, seed: u64) -> Option<String> {
         expected.push((results, plain.printed));
     }
 
-    let options = Options::new(Profile::VM, Dialect::Cg);
+    let options = Options::new(Profile::VM);
     let watched = Options { faults: true, stops: seed.is_multiple_of(8), ..options.clone() };
     let (lowered, watched) = (lower(program, &options), lower(program, &watched));
     for (level, lowered, mut builder, known) in [
