@@ -13,6 +13,7 @@ mod lowering;
 mod mutations;
 mod presets;
 mod render;
+mod repl;
 mod rows;
 mod shell;
 mod syntax_errors;

@@ -27,6 +27,7 @@ mod sequence;
 mod table;
 mod test;
 mod textures;
+mod values;
 
 use std::ffi::OsString;
 use std::path::Path;

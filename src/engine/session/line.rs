@@ -189,6 +189,11 @@ impl<'a> Line<'a> {
         let value =
             value.map(|it| self.snippet(Snippet { value: Some(&it), ..Snippet::default() }));
         let value = value.transpose()?.map(|id| self.module.call_of(id));
+        if let Some(text) = value.as_ref().filter(|it| it.ty == sema::Type::String) {
+            let error = source::Diagnostic::error(text.span, "a string is not a value in Cg");
+            self.found.push(error.with_help("`print` writes one"));
+            return Err(self.refusal());
+        }
         if value.is_some() || !steps.is_empty() {
             plan.function = Some(self.module.add_sequence(steps, value));
         }
@@ -261,7 +266,12 @@ impl<'a> Line<'a> {
         let locals = &parameters.iter().map(local).collect::<Result<Vec<_>>>()?;
         let statements = std::mem::take(&mut self.inputs).into_iter().map(|it| self.statement(it));
         let statements = &statements.collect::<Result<Vec<_>>>()?;
-        self.snippet(Snippet { statements, value: value.as_ref(), as_type: None, locals })
+        let id =
+            self.snippet(Snippet { statements, value: value.as_ref(), as_type: None, locals })?;
+        let function = Arc::make_mut(&mut self.module.functions[id.0 as usize]);
+        function.binding.semantic =
+            Some(sema::Semantic { name: "COLOR".into(), span: function.span });
+        Ok(id)
     }
 
     /// The grown program, and the warnings.

@@ -140,8 +140,8 @@ impl Session {
 
     /// Compiles text as an entry point, with its own copy of the session's variables and textures.
     ///
-    /// Its `parameters`, such as `[("float2", "uv")]`, are a built-in type and a name each. If the
-    /// text is just the name of a function, that function is the entry point.
+    /// Its `parameters`, such as `[("float2", "uv")]`, are a built-in type and a name each, and its
+    /// value is its `COLOR`. If the text is just the name of a function, that is the entry point.
     pub fn instance(&self, text: &str, parameters: &[(&str, &str)]) -> Result<Instance> {
         on_deep_stack(|| {
             let mut line = Line::read(self, text)?;

@@ -1,10 +1,9 @@
 //! The debugger's commands.
 
-use cgvm::{
-    Breakpoint, Debuggee, Debugger, Error, Event, Location, Result, Resume, StackFrame, Value,
-};
+use cgvm::{Breakpoint, Debuggee, Debugger, Error, Event, Location, Result, Resume, StackFrame};
 
 use crate::console::{self, write_line};
+use crate::values::typed;
 
 /// The lines that `list` shows on each side of the current one.
 const LIST_RADIUS: u32 = 5;
@@ -195,19 +194,6 @@ fn number(text: &str) -> Result<u32> {
 }
 
 /// The value, and its type unless that shows in it.
-fn typed(value: &Value) -> String {
-    let (text, ty) = (labelled(value), value.ty().to_string());
-    if text.starts_with(&ty) { text } else { format!("{text} : {ty}") }
-}
-
-/// As Cg, but with the name of each field of a struct.
-fn labelled(value: &Value) -> String {
-    let Some(fields) = value.fields() else { return value.to_string() };
-    let fields: Vec<_> =
-        fields.iter().map(|(name, it)| format!("{name} = {}", labelled(it))).collect();
-    format!("{} {{ {} }}", value.ty(), fields.join(", "))
-}
-
 fn line(location: &Location) -> String {
     format!("{}:{}", location.file, location.line)
 }

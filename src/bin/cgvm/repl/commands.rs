@@ -83,7 +83,7 @@ pub const GROUPS: [(&str, &[Command]); 4] = [
                 run: Repl::show,
                 summary: "its picture over uv",
                 details: "Draws an expression of `float2 uv`, which runs from (0, 0) at the top left to (1, 1). One \
-                number is a grey, and more are red, green, blue and alpha. The name of a sampler or of a \
+                number is a grey, and more are red, green and blue. The name of a sampler or of a \
                 fragment program draws that.",
                 example: "float3(uv, length(uv - 0.5) < 0.3)",
             },

@@ -5,6 +5,7 @@ use cgvm::{Error, Profile, Result, Value};
 use super::Repl;
 use super::style::{self, Style};
 use crate::console;
+use crate::values::abridge;
 
 /// A wider value goes on over more lines.
 const WIDEST_VALUE: usize = 34;
@@ -31,7 +32,7 @@ impl Repl {
                             "there is no value to compare; end with an expression".into(),
                         ));
                     }
-                    Ok(answer) => (style::abridge(&answer.value), Some(answer.value)),
+                    Ok(answer) => (abridge(&answer.value), Some(answer.value)),
                     // An endless loop is endless everywhere.
                     Err(error @ (Error::Cancelled | Error::Limit(_))) => return Err(error),
                     Err(error) => {
@@ -102,9 +103,9 @@ fn table(groups: &[Group], columns: usize) -> String {
         }
     }
     for group in refusals {
-        let cause = format!("{}: {}", group.profiles.join(" "), group.answer);
-        for (line, words) in style::wrap(&cause, right).iter().enumerate() {
-            text += &(Style::Faint.paint(row(if line == 0 { "refused" } else { "" }, "", words))
+        let texts = [group.profiles.join(" "), format!("({})", group.answer)];
+        for (line, words) in texts.iter().flat_map(|text| style::wrap(text, right)).enumerate() {
+            text += &(Style::Faint.paint(row(if line == 0 { "refused" } else { "" }, "", &words))
                 + "\n");
         }
     }

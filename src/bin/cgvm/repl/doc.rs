@@ -44,6 +44,11 @@ fn describe(function: LibraryFunction, profile: Profile, columns: usize) -> Stri
     text + &Style::Faint.paint(style::paragraph(&remark, "  ", columns).trim_end()) + "\n"
 }
 
+/// Such as `h4tex2D`. There are a hundred and twenty, and they would bury the rest.
+fn is_prefixed(name: &str) -> bool {
+    matches!(name.as_bytes(), [b'f' | b'h' | b'x', b'1'..=b'4', b't', b'e', b'x', ..])
+}
+
 /// By topic, the functions whose name, topic or description has the word. All have the empty word.
 fn search(word: &str, columns: usize) -> Result<String> {
     let lower = word.to_lowercase();
@@ -52,7 +57,8 @@ fn search(word: &str, columns: usize) -> Result<String> {
             .iter()
             .any(|text| text.to_lowercase().contains(&lower))
     };
-    let found: Vec<_> = LibraryFunction::all().filter(mentions).collect();
+    let found: Vec<_> =
+        LibraryFunction::all().filter(mentions).filter(|it| !is_prefixed(it.name())).collect();
     if found.is_empty() {
         let advice =
             match commands::closest(word, LibraryFunction::all().map(LibraryFunction::name)) {

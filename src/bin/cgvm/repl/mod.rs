@@ -24,12 +24,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use cgvm::{Answer, Dialect, Engine, Error, Facing, Profile, Result, Session};
+use cgvm::{Answer, DefinitionKind, Dialect, Engine, Error, Facing, Profile, Result, Session};
 
 use self::input::{Entry, Input};
 use self::style::Style;
 use crate::flags::{self, Settings, Target};
-use crate::{console, interrupt};
+use crate::{console, interrupt, values};
 
 /// Whether a program has printed part of a line, which a prompt or an answer would run into.
 static IS_MID_LINE: AtomicBool = AtomicBool::new(false);
@@ -159,8 +159,9 @@ impl Repl {
         end_line();
         console::report(warnings);
         if !value.ty().is_void() {
-            let ty = Style::Faint.paint(format_args!(": {}", value.ty()));
-            console::write_line(format_args!("{} {ty}", style::abridge(value)));
+            let text = values::typed(value);
+            let (value, ty) = text.split_at(text.rfind(" : ").unwrap_or(text.len()));
+            console::write_line(format_args!("{value}{}", Style::Faint.paint(ty)));
         }
     }
 
@@ -182,6 +183,13 @@ impl Repl {
                 self.has_failed = true;
             }
         }
+    }
+
+    fn is_own_function(&self, name: &str) -> bool {
+        self.session
+            .definitions()
+            .iter()
+            .any(|it| it.name == name && it.kind == DefinitionKind::Function)
     }
 
     /// A copy of the session under `profile`, whose programs print and warn of nothing.

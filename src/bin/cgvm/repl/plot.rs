@@ -58,10 +58,9 @@ impl Repl {
     }
 
     fn curves(&self, name: &str, xs: &[f64]) -> Result<Vec<Curve>> {
-        let is_function = match self.session.definitions().iter().find(|it| it.name == name) {
-            Some(own) => own.kind == cgvm::DefinitionKind::Function,
-            None => LibraryFunction::find(name).is_some(),
-        };
+        let is_function = self.is_own_function(name)
+            || LibraryFunction::find(name).is_some()
+                && self.session.type_of(name, PARAMETERS).is_err();
         let code = if is_function { format!("{name}(x)") } else { name.to_owned() };
         let ty = self.session.type_of(&code, PARAMETERS)?;
         let count = ty.components();

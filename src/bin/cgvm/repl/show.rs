@@ -1,9 +1,9 @@
 //! `:show`: pictures, drawn with two pixels to a character, or in shades of text without colour.
 
-use cgvm::{Error, Instance, Result};
+use cgvm::{Attachment, ClipOrigin, Error, PixelFormat, RenderSettings, Renderer, Result, Scene};
 
-use super::Repl;
 use super::style::{self, Style};
+use super::{Repl, tokens};
 use crate::console;
 
 pub const PARAMETERS: &[(&str, &str)] = &[("float2", "uv")];
@@ -13,59 +13,74 @@ const SHORTEST_SIDE: usize = 8;
 /// From black to white.
 const SHADES: &[u8] = b" .:-=+*#%@";
 
-type Pixel = [f32; 4];
+/// Alpha is ignored, as it is on a screen.
+type Pixel = [f32; 3];
 
 impl Repl {
     pub(super) fn show(&mut self, code: &str) -> Result<()> {
         let (columns, rows) = self.input.size();
         let side = columns.min(2 * rows.saturating_sub(4)).clamp(SHORTEST_SIDE, LONGEST_SIDE) & !1;
-        let ty = self.session.type_of(code, PARAMETERS)?;
-        let (mut instance, size) = if ty.is_sampler() {
-            let bound = self.session.textures().find(|(sampler, _)| *sampler == code);
-            let [width, height, _] =
-                bound.map_or([1; 3], |(_, texture)| texture.size()).map(|it| it as usize);
-            let fit =
-                |length: usize| (side * length / width.max(height)).max(1).next_multiple_of(2);
-            (
-                self.session.instance(&format!("tex2D({code}, uv)"), PARAMETERS)?,
-                [fit(width), fit(height)],
-            )
-        } else {
-            (self.session.instance(code, PARAMETERS)?, [side, side])
+        let (code, size) = match self.session.textures().find(|(sampler, _)| *sampler == code) {
+            Some((_, texture)) => {
+                let [width, height, _] = texture.size().map(|it| it as usize);
+                let fit =
+                    |length: usize| (side * length / width.max(height)).max(1).next_multiple_of(2);
+                (format!("tex2D({code}, uv)"), [fit(width), fit(height)])
+            }
+            None => (code.to_owned(), [side, side]),
         };
-        let pixels = shade(&mut instance, size)?;
+        let pixels = self.shade(&code, size)?;
         let pairs = pixels.chunks(2 * size[0]).map(|pair| pair.split_at(size[0]));
         let draw = if style::has_colour() { coloured } else { shaded };
         console::write(pairs.map(|(upper, lower)| draw(upper, lower) + "\n").collect::<String>());
         remark(&pixels).iter().for_each(|remark| console::write_line(Style::Faint.paint(remark)));
         Ok(())
     }
-}
 
-fn shade(instance: &mut Instance, [width, height]: [usize; 2]) -> Result<Vec<Pixel>> {
-    let centre = |index: usize, length: usize| (index as f64 + 0.5) / length as f64;
-    let places =
-        (0..width * height).flat_map(|at| [centre(at % width, width), centre(at / width, height)]);
-    let mut rows = instance.rows(&["uv"])?;
-    let colour = |row: Option<&[cgvm::Number]>| match row
-        .unwrap_or_default()
-        .iter()
-        .map(|it| it.to_f64() as f32)
-        .collect::<Vec<_>>()[..]
-    {
-        [] => Ok([0.0; 4]),
-        [grey] => Ok([grey, grey, grey, 1.0]),
-        [red, green] => Ok([red, green, 0.0, 1.0]),
-        [red, green, blue] => Ok([red, green, blue, 1.0]),
-        [red, green, blue, alpha] => Ok([red, green, blue, alpha]),
-        _ => Err(Error::Input("a picture needs one to four numbers for each pixel".into())),
-    };
-    rows.run(&places.collect::<Vec<_>>())?.map(colour).collect()
+    fn shade(&self, code: &str, [width, height]: [usize; 2]) -> Result<Vec<Pixel>> {
+        let ty = self.session.type_of(code, PARAMETERS)?;
+        let (name, count) = (ty.to_string(), ty.components());
+        let code = match tokens::scalar_of(&name) {
+            _ if self.is_own_function(code) => code.to_owned(),
+            Some(_) if count <= 4 => {
+                // A colour is real numbers, so a `bool` or an `int` needs a cast.
+                let code = code.trim_end_matches([';', ' ']);
+                let ends = tokens::outermost(code).filter(|it| matches!(it.text, ";" | "}"));
+                let (statements, value) = code.split_at(ends.last().map_or(0, |it| it.start + 1));
+                let is_real = ["float", "half", "fixed"].iter().any(|it| name.starts_with(it));
+                if is_real { code.to_owned() } else { format!("{statements}float{count}({value})") }
+            }
+            _ if ty.is_sampler() => {
+                return Err(Error::Input(format!(
+                    "`{code}` has no picture yet; bind one with `:texture {code} FILE`"
+                )));
+            }
+            _ => {
+                return Err(Error::Input(format!(
+                    "a `{ty}` is no colour; give one to four numbers"
+                )));
+            }
+        };
+        let instance = self.session.instance(&code, PARAMETERS)?;
+        let scene = Scene::quad(&instance);
+        for input in scene.unset()? {
+            console::warn(format_args!(
+                "`{input}` is zero; to give it a value, show a call of `{code}`"
+            ));
+        }
+        let mut settings = RenderSettings::new(width as u32, height as u32);
+        settings.clip_origin = ClipOrigin::UpperLeft;
+        settings.outputs = vec![(Attachment::Color(0), PixelFormat::Float)];
+        let floats = Renderer::new(settings).draw(scene)?[0].to_floats();
+        let colour =
+            |pixel: &[f32]| if count == 1 { [pixel[0]; 3] } else { [pixel[0], pixel[1], pixel[2]] };
+        Ok(floats.chunks(4).map(colour).collect())
+    }
 }
 
 /// What the picture cannot show.
 fn remark(pixels: &[Pixel]) -> Option<String> {
-    let values = || pixels.iter().flat_map(|pixel| &pixel[..3]).map(|&it| f64::from(it));
+    let values = || pixels.iter().flatten().map(|&it| f64::from(it));
     let (low, high) =
         (values().fold(f64::INFINITY, f64::min), values().fold(f64::NEG_INFINITY, f64::max));
     match pixels.iter().filter(|pixel| pixel.iter().any(|it| it.is_nan())).count() {
@@ -79,9 +94,8 @@ fn remark(pixels: &[Pixel]) -> Option<String> {
     }
 }
 
-/// Red, green and blue from 0 to 255. Alpha is ignored, as it is on a screen.
 fn bytes(pixel: &Pixel) -> [u8; 3] {
-    [0, 1, 2].map(|channel| (pixel[channel] * 255.0).round() as u8)
+    pixel.map(|channel| (channel * 255.0).round() as u8)
 }
 
 fn shaded(upper: &[Pixel], lower: &[Pixel]) -> String {

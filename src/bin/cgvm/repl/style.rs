@@ -4,12 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::sync::LazyLock;
 
-use cgvm::Value;
-
 use crate::console;
-
-/// A value of more numbers is shown by its start.
-const NUMBERS_SHOWN: usize = 128;
 
 #[derive(Clone, Copy)]
 pub enum Style {
@@ -48,24 +43,6 @@ impl Style {
             Self::Series(index) => ["91", "92", "94", "93", "95", "96"][index % 6],
         };
         format!("\x1b[{code}m{text}\x1b[0m")
-    }
-}
-
-/// A value as Cg, with long arrays cut short.
-pub fn abridge(value: &Value) -> String {
-    if value.numbers().len() <= NUMBERS_SHOWN {
-        return value.to_string();
-    }
-    if let Some(fields) = value.fields() {
-        let fields: Vec<_> = fields.iter().map(|(_, field)| abridge(field)).collect();
-        return format!("{}({})", value.ty(), fields.join(", "));
-    }
-    let elements = value.elements().unwrap_or_default();
-    let count = (NUMBERS_SHOWN / 4 * elements.len() / value.numbers().len()).max(1);
-    let shown: Vec<_> = elements.iter().take(count).map(abridge).collect();
-    match elements.len() - shown.len() {
-        0 => format!("{{{}}}", shown.join(", ")),
-        more => format!("{{{}, ... {more} more}}", shown.join(", ")),
     }
 }
 

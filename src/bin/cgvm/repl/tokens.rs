@@ -94,12 +94,12 @@ pub fn starts_with_word(text: &str, word: &str) -> bool {
     scan(text).next().is_some_and(|first| first.text == word)
 }
 
-/// The tokens that are inside no bracket.
+/// The tokens that leave no bracket open.
 pub fn outermost(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut depth = 0;
     scan(text).filter(move |token| {
         depth += token.nesting();
-        depth == 0 && token.nesting() == 0
+        depth == 0
     })
 }
 

@@ -8,6 +8,7 @@ use cgvm::{Definition, DefinitionKind, Error, Result, Texture};
 use super::Repl;
 use super::style::{self, Style};
 use crate::textures::{self, Origin};
+use crate::values::abridge;
 use crate::{atomic, console, flags};
 
 /// How a saved file starts, and so how `:save` knows that it is not replacing somebody's work.
@@ -67,7 +68,7 @@ impl Repl {
         let answer = (*kind == DefinitionKind::Variable).then(|| self.session.clone().eval(name));
         match answer {
             Some(Ok(answer)) if !answer.value.ty().is_sampler() => {
-                format!("{declaration} = {}", style::abridge(&answer.value))
+                format!("{declaration} = {}", abridge(&answer.value))
             }
             _ => declaration.clone(),
         }
