@@ -118,7 +118,7 @@ impl Preprocessor<'_> {
         }
         self.output.tokens.push(Token::end(self.end));
         if let Some(&(span, _)) = self.conditionals.last() {
-            self.output.is_unfinished = true;
+            self.output.is_unfinished |= !self.output.is_broken;
             self.report(Diagnostic::warning(span, "this conditional has no `#endif`"));
         }
     }

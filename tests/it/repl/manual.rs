@@ -25,7 +25,8 @@ fn until_prompt(screen: &mut Screen) -> String {
 }
 
 fn without_times(text: &str) -> String {
-    let lines = text.lines().map(|line| line.find("ran in ").map_or(line, |at| &line[..at]));
+    let lines =
+        text.trim_end().lines().map(|line| line.find("ran in ").map_or(line, |at| &line[..at]));
     lines.collect::<Vec<_>>().join("\n")
 }
 

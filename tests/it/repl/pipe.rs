@@ -42,6 +42,21 @@ fn input_goes_on_until_it_is_whole() {
 }
 
 #[test]
+fn the_rest_of_a_block_with_an_error_does_not_run() {
+    let done =
+        feed(&Folder::new(), "int n = 1\nvoid f() {\n  n +* 2;\n\n  n = 5;\n}\nn\n{ +*\nn + 1");
+    assert_eq!(done.stderr.matches("found `*`").count(), 2, "{}", done.stderr);
+    assert_eq!(done.stdout, "1 : int\n2 : int\n");
+}
+
+#[test]
+fn the_debugger_sees_the_session_and_leaves_it_alone() {
+    let lines = "int n = 4\nint twice(int k) {\n n += k;\n return n * 2; }\n:debug twice(n + 1)\nstep\nnext\nn\ncontinue\nquit\nn";
+    let output = feed(&Folder::new(), lines).output();
+    assert!(output.ends_with("9 : int\nfinished\n18\n4 : int\n"), "{output}");
+}
+
+#[test]
 fn any_encoding_and_line_end_will_do() {
     let utf16: Vec<u8> = "\u{feff}1 +\r\n2\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [&utf16[..], b"\xef\xbb\xbf1 +\r2 // \xe9"] {
@@ -206,7 +221,7 @@ fn mistakes_get_advice() {
         (":vars x", "nothing can follow"),
         (":profile fp31", "did you mean `fp30`?"),
         (":profile half=fp8", "the choices are fp32"),
-        (":dialect glsl", "the choices are cg, hlsl"),
+        (":dialect metal", "the choices are cg, hlsl"),
         (":facing up", "front, back"),
         (":doc normalise", "did you mean `normalize`?"),
         (":load nothing.cg", "cannot read `nothing.cg`"),

@@ -12,7 +12,7 @@ use pty_process::blocking::{Command, Pty};
 use crate::shell::Folder;
 
 /// Only so that a test that would hang fails instead.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Screen {
     process: Child,

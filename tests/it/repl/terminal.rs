@@ -33,7 +33,9 @@ fn tab_completes_and_calls_show_their_signatures() {
     screen.press("0, 2, lant\t.c\t.x)\r").see("0.5 : float");
     screen.see("vm> ");
     screen.press("lantern.colour.g\t\t").see("gb");
+    screen.see("vm> ");
     screen.press(CTRL_C).see("\n");
+    screen.see("vm> ");
     screen.press(":prof\tarbf\t\r").see("arbfp1> ");
 }
 

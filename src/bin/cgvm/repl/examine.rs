@@ -1,12 +1,12 @@
-//! `:type`, `:disasm` and `:time`: what becomes of code.
+//! `:type`, `:disasm`, `:debug` and `:time`: what becomes of code.
 
 use std::time::{Duration, Instant};
 
-use cgvm::{DefinitionKind, Result};
+use cgvm::{Debuggee, DefinitionKind, Result};
 
 use super::Repl;
 use super::style::Style;
-use crate::console;
+use crate::{console, debug};
 
 /// How long `:time` repeats code for. Code that takes longer runs only once.
 const TIMED_FOR: Duration = Duration::from_millis(100);
@@ -25,6 +25,24 @@ impl Repl {
     pub(super) fn disasm(&mut self, code: &str) -> Result<()> {
         console::write_line(self.session.instance(code, &[])?.disassemble()?.trim_end());
         Ok(())
+    }
+
+    pub(super) fn debug(&mut self, code: &str) -> Result<()> {
+        let instance = self.session.instance(code, &[])?;
+        for input in instance.unset() {
+            console::warn(format_args!(
+                "`{input}` is zero; to give it a value, debug a call of `{code}`"
+            ));
+        }
+        self.confirm("`help` lists the debugger's commands, and `quit` comes back");
+        let mut has_started = false;
+        let outcome = debug::interact(Debuggee::new(&instance), &mut |prompt| {
+            has_started = true;
+            self.input.plain_line(prompt)
+        });
+        // The debugger has shown its errors already.
+        self.has_failed |= outcome.is_err();
+        if has_started { Ok(()) } else { outcome }
     }
 
     pub(super) fn time(&mut self, code: &str) -> Result<()> {

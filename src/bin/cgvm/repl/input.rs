@@ -92,7 +92,10 @@ impl Input {
             let goes_on = match entry.text.trim_start().chars().next() {
                 None | Some(':') => false,
                 _ if lines > LINES_PARSED_EACH_TIME && depth > 0 => true,
-                _ => session.is_unfinished(&entry.text) || self.else_follows(&entry.text)?,
+                _ => {
+                    session.is_unfinished(&entry.text)
+                        || self.next_line_belongs(&entry.text, depth)?
+                }
             };
             if !goes_on {
                 break;
@@ -104,25 +107,28 @@ impl Input {
         Ok(Some(entry))
     }
 
-    /// One line for something other than the REPL, such as the debugger.
+    /// One line for the debugger.
     pub fn plain_line(&mut self, prompt: &str) -> Option<String> {
-        match self.line(prompt).ok()? {
-            Key::Line(line) => Some(line),
-            Key::Interrupt | Key::End => None,
+        let Key::Line(line) = self.line(prompt).ok()? else { return None };
+        if let Source::Terminal(terminal) = &mut self.source {
+            terminal.remember(&line);
         }
+        Some(line)
     }
 
-    /// Looks ahead where that keeps nobody waiting: in a pipe, or in pasted text.
-    fn else_follows(&mut self, text: &str) -> Result<bool> {
-        if self.is_terminal() && self.waiting.is_empty()
-            || !tokens::scan(text).any(|it| it.text == "if")
-        {
+    /// Whether an `else` follows, or the rest of a block that has an error and must not run alone.
+    /// It looks ahead only where that keeps nobody waiting: in a pipe, or in pasted text.
+    fn next_line_belongs(&mut self, text: &str, depth: isize) -> Result<bool> {
+        let has = |word| tokens::scan(text).any(|it| it.text == word);
+        let is_in_block = depth > 0 && has("{");
+        if self.is_terminal() && self.waiting.is_empty() || !(is_in_block || has("if")) {
             return Ok(false);
         }
         let Key::Line(line) = self.line("")? else { return Ok(false) };
-        let is_else = tokens::starts_with_word(&line, "else");
+        let is_inner = line.is_empty() || line.starts_with([' ', '\t', '}']);
+        let belongs = is_in_block && is_inner || tokens::starts_with_word(&line, "else");
         self.put_back(line);
-        Ok(is_else)
+        Ok(belongs)
     }
 
     fn put_back(&mut self, line: String) {

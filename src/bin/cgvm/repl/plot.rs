@@ -73,7 +73,11 @@ impl Repl {
         let mut rows = instance.rows(&["x"])?;
         let results: Vec<_> = rows.run(xs)?.collect();
         let curve = |component: usize| Curve {
-            name: if count == 1 { code.clone() } else { format!("[{component}]") },
+            name: if count == 1 {
+                code.clone()
+            } else {
+                format!("{}[{component}]", style::clip(&code, 16))
+            },
             heights: results
                 .iter()
                 .map(|row| row.map_or(f64::NAN, |row| row[component].to_f64()))

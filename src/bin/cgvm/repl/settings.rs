@@ -2,7 +2,7 @@
 
 use cgvm::{Dialect, Error, Facing, Precision, Profile, Result, Stage};
 
-use super::{Repl, commands, engine, style};
+use super::{Repl, engine, style};
 use crate::{console, flags, profiles};
 
 impl Repl {
@@ -14,17 +14,10 @@ impl Repl {
         let mut profile = self.profile;
         for word in words.split([' ', ',']).filter(|word| !word.is_empty()) {
             profile = if word.contains('=') {
-                let (of, format) = flags::parse_precision(word)
-                    .map_err(|cause| Error::Input(cause.to_string()))?;
+                let (of, format) = flags::parse_precision(word).map_err(refusal)?;
                 profile.with_format(of, format)
             } else {
-                word.parse().map_err(|_| {
-                    let advice = match commands::closest(word, Profile::all().map(Profile::name)) {
-                        Some(near) => format!("did you mean `{near}`?"),
-                        None => "`:profile` lists them".to_owned(),
-                    };
-                    Error::Input(format!("there is no profile `{word}`; {advice}"))
-                })?
+                word.parse().map_err(refusal)?
             };
         }
         self.session.set_engine(&engine(&self.settings, profile))?;
@@ -48,7 +41,7 @@ impl Repl {
             console::write_line(self.settings.dialect);
             return Ok(());
         }
-        let dialect = name.parse::<Dialect>().map_err(|cause| Error::Input(cause.to_string()))?;
+        let dialect = name.parse::<Dialect>().map_err(refusal)?;
         self.session.set_engine(&engine(&self.settings, self.profile).dialect(dialect))?;
         self.settings.dialect = dialect;
         Ok(())
@@ -68,6 +61,10 @@ impl Repl {
         self.session.set_facing(self.facing);
         Ok(())
     }
+}
+
+fn refusal(cause: impl ToString) -> Error {
+    Error::Input(cause.to_string())
 }
 
 fn formats(profile: Profile) -> String {
