@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Session, assemble, sema_options, stored};
-use crate::engine::{Diagnostic, Error, Instance, Program, Result, Value};
+use crate::engine::{Diagnostic, Error, Instance, Number, Program, Result, Value};
 use crate::sema::{self, FunctionId, Global, GlobalId, Module, Snippet, Storage};
 use crate::source::{self, FileId, Sources, Span, has_errors};
 use crate::syntax::Reader;
@@ -11,6 +11,8 @@ use crate::syntax::ast::{self, ExprKind, Input, Item, Qualifier, StmtKind, TypeK
 
 /// What messages call the text.
 const NAME: &str = "<repl>";
+/// A longer list of constants is stored directly, because code for it could pass the limit on size.
+const LONGEST_ASSIGNED: usize = 1024;
 
 /// A piece of text that defined something.
 pub(super) struct Entered {
@@ -18,7 +20,7 @@ pub(super) struct Entered {
     /// Each with the globals that its declarators name.
     pub items: Vec<(Item, Vec<GlobalId>)>,
     pub statements: Vec<Span>,
-    /// The variables that it included from files, as it left them.
+    /// The variables whose declarations cannot be rewritten, being in files or uniform blocks, as it left them.
     pub included: Vec<(GlobalId, Value)>,
 }
 
@@ -27,8 +29,10 @@ impl Entered {
         let program = instance.program();
         let is_included =
             |id| self.offsets(program.sources(), program.module().global(id).span).is_none();
-        let all = self.items.iter().flat_map(|(_, globals)| globals).copied();
-        let included = all.filter(|&id| is_included(id));
+        let included = self.items.iter().flat_map(|(item, globals)| {
+            let is_block = matches!(item, Item::UniformBlock(_));
+            globals.iter().copied().filter(move |&id| is_block || is_included(id))
+        });
         self.included = included.filter_map(|id| Some((id, stored(instance, id)?))).collect();
         self
     }
@@ -45,8 +49,8 @@ impl Entered {
 pub(super) struct Plan {
     /// Runs its initialisers and statements, and returns its value.
     pub function: Option<FunctionId>,
-    /// The variables that it declares without a value.
-    pub cleared: Vec<GlobalId>,
+    /// The variables whose first values take no code.
+    pub preset: Vec<(GlobalId, Vec<Number>)>,
     pub defines: bool,
     pub entered: Entered,
 }
@@ -170,7 +174,7 @@ impl<'a> Line<'a> {
             included: Vec::new(),
         };
         let defines = self.sources.text(self.file).contains('#');
-        let mut plan = Plan { function: None, cleared: Vec::new(), defines, entered };
+        let mut plan = Plan { function: None, preset: Vec::new(), defines, entered };
         let (value, mut steps) = (self.take_value(), Vec::new());
         for input in std::mem::take(&mut self.inputs) {
             match input {
@@ -206,6 +210,7 @@ impl<'a> Line<'a> {
         {
             declaration.ty.qualifiers = declaration.ty.qualifiers.with(Qualifier::Static);
         }
+        let known = self.module.globals.len() as u32;
         self.module.extend(std::slice::from_ref(&item), sema_options(self.base), &mut self.found);
         let mut globals = Vec::new();
         if let Item::Declaration(declaration) = &item
@@ -219,16 +224,30 @@ impl<'a> Line<'a> {
                     .filter_map(|it| self.module.global_named(&it.name.name)),
             );
         }
+        if let Item::UniformBlock(_) = item {
+            globals.extend((known..self.module.globals.len() as u32).map(GlobalId));
+        }
         for &id in &globals {
-            if is_variable(self.module.global(id)) {
-                match self.module.take_initialiser(id) {
-                    Some(assignment) => steps.push(assignment),
-                    None => plan.cleared.push(id),
-                }
-            }
+            self.initialise(id, plan, steps);
         }
         plan.defines = true;
         plan.entered.items.push((item, globals));
+    }
+
+    fn initialise(&mut self, id: GlobalId, plan: &mut Plan, steps: &mut Vec<sema::Expr>) {
+        let global = self.module.global(id);
+        if is_variable(global) {
+            let mut numbers = Vec::new();
+            let is_preset = global.initialiser.as_ref().is_none_or(|value| {
+                global.ty.components() > LONGEST_ASSIGNED && add_constants(value, &mut numbers)
+            });
+            let assignment = self.module.take_initialiser(id);
+            if is_preset { plan.preset.push((id, numbers)) } else { steps.extend(assignment) }
+        } else if global.ty.is_open() && global.initialiser.is_some() && !global.is_const {
+            let message = format!("a `{}` cannot keep its value from line to line", global.ty);
+            let help = "give it the struct's own type, or declare it inside a function";
+            self.found.push(source::Diagnostic::error(global.span, message).with_help(help));
+        }
     }
 
     fn statement(&mut self, input: Input) -> Result<ast::Stmt> {
@@ -269,6 +288,10 @@ impl<'a> Line<'a> {
         let id =
             self.snippet(Snippet { statements, value: value.as_ref(), as_type: None, locals })?;
         let function = Arc::make_mut(&mut self.module.functions[id.0 as usize]);
+        for (index, parameter) in function.parameters.iter_mut().enumerate() {
+            let name = format!("TEXCOORD{index}").into();
+            parameter.binding.semantic = Some(sema::Semantic { name, span: parameter.span });
+        }
         function.binding.semantic =
             Some(sema::Semantic { name: "COLOR".into(), span: function.span });
         Ok(id)
@@ -280,6 +303,20 @@ impl<'a> Line<'a> {
         let warnings = Diagnostic::all(&sources, self.found);
         (assemble(self.base, self.reader, sources, self.module), warnings)
     }
+}
+
+/// Appends the numbers of an initialiser, and says whether they are all constants.
+fn add_constants(value: &sema::Expr, numbers: &mut Vec<Number>) -> bool {
+    match &value.kind {
+        sema::ExprKind::Constant(parts) => {
+            numbers.extend(parts.iter().map(|&part| Number::from(part)))
+        }
+        sema::ExprKind::Construct(parts) => {
+            return parts.iter().all(|part| add_constants(part, numbers));
+        }
+        _ => return false,
+    }
+    true
 }
 
 /// Whether nothing says that these variables come from outside. As statics they may start as anything.

@@ -17,10 +17,12 @@ use rustc_hash::FxHashMap;
 
 use self::line::{Entered, Line};
 pub use self::names::{Definition, DefinitionKind};
+use super::codec::{self, Component};
 use super::entry::Entry;
 use super::error::{Diagnostic, Result};
 use super::instance::{Facing, Instance};
 use super::limits::Canceller;
+use super::number::Number;
 use super::options::Engine;
 use super::program::{Checked, Program};
 use super::value::{Type, Value};
@@ -107,12 +109,8 @@ impl Session {
             let checked = line.check()?;
             let (program, warnings) = line.finish();
             let mut instance = self.restore(program.instance()?);
-            let state = &mut instance.state;
-            for id in checked.cleared {
-                let variable = &state.interface.variables[id.0 as usize];
-                if let Some(Source::Table(start)) = variable.source {
-                    state.table[start as usize..][..variable.words as usize].fill(0);
-                }
+            for (id, numbers) in &checked.preset {
+                store(&mut instance, *id, numbers);
             }
             let value = match checked.function {
                 Some(function) => instance.call_once(&program, function)?,
@@ -189,7 +187,8 @@ impl Session {
         let state = &mut instance.state;
         state.table[..self.table.len()].copy_from_slice(&self.table);
         let globals = &state.interface.variables[..self.program.module().globals.len()];
-        for leaf in globals.iter().flat_map(|variable| variable.leaves.clone()) {
+        let stored = globals.iter().filter(|it| matches!(it.source, Some(Source::Table(_))));
+        for leaf in stored.flat_map(|variable| variable.leaves.clone()) {
             state.given[leaf] = true;
         }
         (state.facing, state.canceller) = (self.facing, self.canceller.clone());
@@ -218,7 +217,21 @@ fn stored(instance: &Instance, id: GlobalId) -> Option<Value> {
         return None;
     };
     let mut words = state.table[start as usize..].iter().copied();
-    Some(super::codec::decode(state.program.profile(), &variable.ty, &mut words))
+    Some(codec::decode(state.program.profile(), &variable.ty, &mut words))
+}
+
+/// Writes a global's words in an instance's table. Those past the last number are zeros.
+fn store(instance: &mut Instance, id: GlobalId, numbers: &[Number]) {
+    let state = &mut instance.state;
+    if let Some(variable) = state.interface.variables.get(id.0 as usize)
+        && let Some(Source::Table(start)) = variable.source
+    {
+        let components =
+            Component::all(state.program.profile(), &variable.ty).into_iter().zip(numbers);
+        let mut words = components.flat_map(|(component, &number)| component.encode(number));
+        state.table[start as usize..][..variable.words as usize]
+            .fill_with(|| words.next().unwrap_or(0));
+    }
 }
 
 impl fmt::Debug for Session {

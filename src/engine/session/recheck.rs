@@ -8,9 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::line::{is_numbers, is_variable};
-use super::{Session, assemble, literal, sema_options, stored};
-use crate::engine::{Engine, Error, Instance, Result, Value, codec};
-use crate::ir::interface::Source;
+use super::{Session, assemble, literal, sema_options, store, stored};
+use crate::engine::{Engine, Error, Result, Value, codec};
 use crate::sema::{GlobalId, Type};
 use crate::source::{self, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
@@ -43,7 +42,7 @@ impl Session {
                 (engine.resolver.clone(), engine.profile.is_friendly());
             let program = assemble(&base, reader, Arc::clone(self.program.sources()), module);
             let (values, mut instance) = (self.values()?, program.instance()?);
-            values.iter().for_each(|(&id, value)| store(&mut instance, id, value));
+            values.iter().for_each(|(&id, value)| store(&mut instance, id, value.numbers()));
             (self.program, self.table, self.exact) =
                 (program, instance.state.table.into(), values.into());
             Ok(())
@@ -113,18 +112,5 @@ impl Session {
             })
         });
         each.collect()
-    }
-}
-
-fn store(instance: &mut Instance, id: GlobalId, value: &Value) {
-    let state = &mut instance.state;
-    if let Some(variable) = state.interface.variables.get(id.0 as usize)
-        && let Some(Source::Table(start)) = variable.source
-    {
-        let words = &mut state.table[start as usize..][..variable.words as usize];
-        words
-            .iter_mut()
-            .zip(codec::encode(state.program.profile(), value))
-            .for_each(|(to, word)| *to = word);
     }
 }

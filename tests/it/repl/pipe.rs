@@ -17,7 +17,7 @@ fn values(folder: &Folder, lines: &str) -> Vec<String> {
 fn a_pipe_gets_answers_alone_and_the_status_tells_of_any_failure() {
     let folder = Folder::new();
     let quiet = "\n// nothing\nhalf h = 0.3\n:profile fp30\n:facing back\n:save a.cg\nh\n-float3(0, 0, 1);\n:quit\nwrong";
-    assert_eq!(feed(&folder, quiet).output(), "0.30004883 : half\nfloat3(0, 0, -1) : float3\n");
+    assert_eq!(feed(&folder, quiet).output(), "0.30004883 : half\nfloat3(0, 0, -1)\n");
     assert_eq!(
         feed(&folder, "1\n\n2 +\n  nope\n3").says(1, "<repl>:4:3").stdout,
         "1 : int\n3 : int\n"
@@ -51,7 +51,7 @@ fn the_rest_of_a_block_with_an_error_does_not_run() {
 
 #[test]
 fn the_debugger_sees_the_session_and_leaves_it_alone() {
-    let lines = "int n = 4\nint twice(int k) {\n n += k;\n return n * 2; }\n:debug twice(n + 1)\nstep\nnext\nn\ncontinue\nquit\nn";
+    let lines = "int n = 4\nint twice(int k) {\n n += k;\n return n * 2; }\n:debug twice(n + 1)\nstep\nnext\np n\ncontinue\nquit\nn";
     let output = feed(&Folder::new(), lines).output();
     assert!(output.ends_with("9 : int\nfinished\n18\n4 : int\n"), "{output}");
 }
@@ -83,7 +83,7 @@ fn a_line_that_fails_at_any_stage_changes_nothing() {
             "#define M 1\nfloat x = 1, y = 1; float f() {{ return 1; }}\n{change}\nfloat4(M, x, y, f())"
         );
         let done = folder.file("lines", lines).cgvm("--max-steps 10000 < lines").says(1, "error");
-        assert_eq!(done.stdout, "float4(1, 1, 1, 1) : float4\n", "{ending}");
+        assert_eq!(done.stdout, "float4(1, 1, 1, 1)\n", "{ending}");
     }
 }
 

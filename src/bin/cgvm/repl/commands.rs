@@ -117,7 +117,8 @@ pub const GROUPS: [(&str, &[Command]); 4] = [
                 takes: CODE,
                 run: Repl::debug,
                 summary: "step through it in the debugger",
-                details: "Runs code, or one of your functions, a statement at a time on a copy of the session. `step` enters a call, `help` lists the other commands, and `quit` comes back.",
+                details: "Runs code, or one of your functions, a statement at a time on a copy of the \
+                session. `step` enters a call, `help` lists the other commands, and `quit` comes back.",
                 example: "int n = 1; while (n < 100) n *= 3; n",
             },
             Command {

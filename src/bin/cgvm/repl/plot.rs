@@ -33,12 +33,12 @@ impl Repl {
         let last = 2 * width - 1;
         let xs: Vec<_> =
             (0..=last).map(|dot| from + (to - from) * dot as f64 / last as f64).collect();
-        let (mut curves, mut rest) = (Vec::new(), code);
+        let (mut curves, (statements, mut rest)) = (Vec::new(), tokens::split_value(code));
         while let Some((first, more)) = split_at_word(rest, ",") {
-            curves.extend(self.curves(first, &xs)?);
+            curves.extend(self.curves(statements, first, &xs)?);
             rest = more;
         }
-        curves.extend(self.curves(rest, &xs)?);
+        curves.extend(self.curves(statements, rest, &xs)?);
         console::write(draw(&curves, (from, to), height)?);
         Ok(())
     }
@@ -57,11 +57,12 @@ impl Repl {
         Some((end(from)?, end(to)?)).filter(|(from, to)| from != to).ok_or_else(wrong)
     }
 
-    fn curves(&self, name: &str, xs: &[f64]) -> Result<Vec<Curve>> {
+    fn curves(&self, statements: &str, name: &str, xs: &[f64]) -> Result<Vec<Curve>> {
         let is_function = self.is_own_function(name)
             || LibraryFunction::find(name).is_some()
                 && self.session.type_of(name, PARAMETERS).is_err();
-        let code = if is_function { format!("{name}(x)") } else { name.to_owned() };
+        let name = if is_function { format!("{name}(x)") } else { name.to_owned() };
+        let code = format!("{statements}{name}");
         let ty = self.session.type_of(&code, PARAMETERS)?;
         let count = ty.components();
         if ty.is_sampler() || !(1..=MOST_CURVES).contains(&count) {
@@ -74,9 +75,9 @@ impl Repl {
         let results: Vec<_> = rows.run(xs)?.collect();
         let curve = |component: usize| Curve {
             name: if count == 1 {
-                code.clone()
+                name.clone()
             } else {
-                format!("{}[{component}]", style::clip(&code, 16))
+                format!("{}[{component}]", style::clip(&name, 16))
             },
             heights: results
                 .iter()
@@ -113,8 +114,9 @@ fn draw(curves: &[Curve], (from, to): (f64, f64), height: usize) -> Result<Strin
     }
     let width = curves[0].heights.len() / 2;
     let row_of = |y: f64| {
-        y.is_finite()
-            .then(|| ((high - y) / (high - low) * (4 * height - 1) as f64).round() as usize)
+        y.is_finite().then(|| {
+            (high.midpoint(-y) / high.midpoint(-low) * (4 * height - 1) as f64).round() as usize
+        })
     };
     // The dots of each character, and the last curve that crosses it.
     let mut cells = vec![vec![(0, 0); width]; height];

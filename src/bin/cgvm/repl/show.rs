@@ -1,6 +1,8 @@
 //! `:show`: pictures, drawn with two pixels to a character, or in shades of text without colour.
 
-use cgvm::{Attachment, ClipOrigin, Error, PixelFormat, RenderSettings, Renderer, Result, Scene};
+use cgvm::{
+    Attachment, ClipOrigin, Error, PixelFormat, RenderSettings, Renderer, Result, Scene, Stage,
+};
 
 use super::style::{self, Style};
 use super::{Repl, tokens};
@@ -18,6 +20,9 @@ type Pixel = [f32; 3];
 
 impl Repl {
     pub(super) fn show(&mut self, code: &str) -> Result<()> {
+        if self.profile.stage() != Stage::Fragment {
+            return Err(Error::Input("a vertex profile draws no pixels; try `:profile vm`".into()));
+        }
         let (columns, rows) = self.input.size();
         let side = columns.min(2 * rows.saturating_sub(4)).clamp(SHORTEST_SIDE, LONGEST_SIDE) & !1;
         let (code, size) = match self.session.textures().find(|(sampler, _)| *sampler == code) {
@@ -44,9 +49,7 @@ impl Repl {
             _ if self.is_own_function(code) => code.to_owned(),
             Some(_) if count <= 4 => {
                 // A colour is real numbers, so a `bool` or an `int` needs a cast.
-                let code = code.trim_end_matches([';', ' ']);
-                let ends = tokens::outermost(code).filter(|it| matches!(it.text, ";" | "}"));
-                let (statements, value) = code.split_at(ends.last().map_or(0, |it| it.start + 1));
+                let (statements, value) = tokens::split_value(code);
                 let is_real = ["float", "half", "fixed"].iter().any(|it| name.starts_with(it));
                 if is_real { code.to_owned() } else { format!("{statements}float{count}({value})") }
             }

@@ -103,6 +103,14 @@ pub fn outermost(text: &str) -> impl Iterator<Item = Token<'_>> {
     })
 }
 
+/// The statements that code starts with, and the expression after them.
+pub fn split_value(code: &str) -> (&str, &str) {
+    let code = code.trim_end_matches([';', ' ']);
+    let ends = outermost(code).filter(|it| matches!(it.text, ";" | "}"));
+    let (statements, value) = code.split_at(ends.last().map_or(0, |it| it.start + 1));
+    (statements, value.trim_start())
+}
+
 /// Where the bracket is that matches the one just before `at`, or else the one at `at`.
 pub fn partner(text: &str, at: usize) -> Option<usize> {
     let (mut open, mut pairs) = (Vec::new(), Vec::new());

@@ -1,5 +1,6 @@
 //! `:vars`, `:load`, `:save`, `:reset` and `:texture`: what the session holds.
 
+use std::fs::File;
 use std::io::{Read, Write};
 use std::path::PathBuf;
 
@@ -75,7 +76,12 @@ impl Repl {
     }
 
     pub(super) fn load(&mut self, file: &str) -> Result<()> {
-        let (name, _) = flags::open(&path(file))?;
+        let file = path(file);
+        let name = file.display().to_string();
+        // An `#include` would say only that it found nothing.
+        File::open(&file)
+            .and_then(|mut it| it.read(&mut []))
+            .map_err(|cause| flags::unreadable(&name, &cause))?;
         let before = self.session.definitions();
         let answer = self.session.eval(&format!("#include \"{name}\""))?;
         self.announce(&answer);
