@@ -97,8 +97,8 @@ fn names_can_be_defined_again() {
 
 #[test]
 fn an_initialiser_runs_once() {
-    let lines = "int calls; int next() { return ++calls; }\nint a = next(), b = a + next();\n:profile gp5fp\nint3(a, b, calls)";
-    assert_eq!(values(&Folder::new(), lines), ["int3(1, 3, 2)"]);
+    let lines = "int calls; int next() { return ++calls; }\nint a = next(), b = a + next();\nconst int c = next();\n:profile gp5fp\nint4(a, b, c, calls)";
+    assert_eq!(values(&Folder::new(), lines), ["int4(1, 3, 3, 3)"]);
 }
 
 #[test]
@@ -124,8 +124,7 @@ fn a_saved_session_comes_back_the_same() {
         float f() { return amplify(later); }\ns.p[1].y = 0.1; s.on = true; odd[2] = later / 0; odd[3] = odd[2] * 0;\n\
         int later2 = 1\nulong later2 = 18446744073709551615ul; double d = 0.1; uint u = 4000000000u; float2x2 m = {1, 2, 3, 4};\n\
         int i = -2147483647 - 1; sampler2D picture\nfloat main() { return g(); }\n";
-    let hidden =
-        "const int K = 1; int h() { return K; }\nconst int K = 2\ngain = 3; pair[1].x = 4;\n";
+    let hidden = "uniform Block { float level = 2; };\nlevel++;\nconst int K = 1; int h() { return K; }\nconst int K = 2\ngain = 3; pair[1].x = 4;\n";
     for (lines, probe) in
         [(ordinary.to_owned(), "main()"), (format!("{ordinary}{hidden}"), "main() + h()")]
     {
@@ -137,6 +136,15 @@ fn a_saved_session_comes_back_the_same() {
             assert_eq!(folder.cgvm("run out.cg").output(), "5\n");
         }
     }
+}
+
+#[test]
+fn a_long_array_can_be_saved_and_loaded() {
+    let lines =
+        "float2 a[60000]; a[59999].y = 7;\n:save a.cg\na[59999] = 0;\n:load a.cg\na[59999]\na";
+    let printed = values(&Folder::new(), lines);
+    assert_eq!(printed[0], "float2(0, 7)");
+    assert!(printed[1].ends_with("float2(0, 0), ... 59984 more}"), "{}", printed[1]);
 }
 
 #[test]
@@ -169,7 +177,10 @@ fn pictures_are_upright_and_have_derivatives() {
     let rows =
         |lines: &str| feed(&folder, lines).output().lines().map(String::from).collect::<Vec<_>>();
     let corner: Vec<_> = (0..20).map(|row| "@".repeat(if row < 10 { 20 } else { 0 })).collect();
-    assert_eq!(rows(":show all(uv < 0.5)"), corner);
+    assert_eq!(
+        rows("varying float2 other : TEXCOORD0;\n:show float2 p = uv * 2; all(p < 1)"),
+        corner
+    );
     assert_eq!(
         rows("float4 main(float2 p : TEXCOORD0) : COLOR { return all(p < 0.5); }\n:show main"),
         corner
@@ -235,6 +246,12 @@ fn mistakes_get_advice() {
         (":bits print(1)", "no numbers"),
         (":compare int a", "no value to compare"),
         (":disasm int f() { return 1; }", "a line of its own"),
+        (
+            "interface I { int f(); }; struct A : I { int f() { return 1; } } a; I i = a",
+            "the struct's own type",
+        ),
+        (":profile vp40\n:show uv", "`:profile vm`"),
+        (":load .", "directory"),
         ("x = 1.5h", "`half x = ...`"),
         ("else 1", "where its `if` ends"),
         ("\"hello\"", "`print`"),
