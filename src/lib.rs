@@ -31,6 +31,9 @@ pub use engine::{Answer, Definition, DefinitionKind, Session};
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct EmbeddingPage;
+#[cfg(doctest)]
+#[doc = include_str!("../docs/textures.md")]
+struct TexturesPage;
 
 pub use engine::{
     Batch, Blame, Canceller, Cause, Data, Diagnostic, Engine, Entry, Error, Facing, Function,

@@ -3,15 +3,13 @@
 use std::fmt;
 use std::path::Path;
 
-use rayon::prelude::*;
-
 use super::frame::Frames;
 use super::parameter::{self, Parameter};
 use super::pass::{Pass, Shader};
 use super::plan::{MAX_PRESET_BYTES, Plan};
 use crate::source::read_text;
 use crate::texture::{Image, Texture};
-use crate::{Engine, Error, Instance, Result};
+use crate::{Canceller, Engine, Error, Instance, Result};
 
 /// The most bytes in all the look-up textures of a preset.
 const MAX_TABLE_BYTES: usize = 256 << 20;
@@ -34,6 +32,7 @@ pub struct Preset {
     passes: Vec<Pass>,
     parameters: Vec<Parameter>,
     frames: Frames,
+    canceller: Canceller,
 }
 
 impl Preset {
@@ -53,14 +52,13 @@ impl Preset {
         for alias in plan.passes.iter().filter_map(|pass| pass.alias.as_ref()) {
             engine = engine.define(format!("{alias}_ALIAS"), "1");
         }
-        let compile = |index| Pass::compile(&engine, &plan, index);
-        let (passes, tables): (Vec<_>, _) = engine.install(|| {
-            let passes = || (0..plan.passes.len()).into_par_iter().map(compile).collect();
-            rayon::join(passes, || tables(&plan))
-        });
-        let passes = passes.into_iter().collect::<Result<_>>()?;
-        let mut preset =
-            Self { engine, plan, passes, parameters: Vec::new(), frames: Frames::default() };
+        let (passes, tables) =
+            engine.install(|| rayon::join(|| Pass::compile_all(&engine, &plan), || tables(&plan)));
+        let (passes, parameters, frames, canceller) =
+            (passes?, Vec::new(), Frames::default(), Canceller::default());
+        let mut preset = Self { engine, plan, passes, parameters, frames, canceller };
+        let canceller = preset.canceller();
+        preset.shaders().for_each(|shader| shader.instance.state.canceller = canceller.clone());
         preset.frames.tables = tables?;
         preset.declare_parameters()?;
         Ok(preset)
@@ -158,6 +156,11 @@ impl Preset {
         paths.sort_unstable();
         paths.dedup();
         paths
+    }
+
+    /// A handle that stops [`Self::draw`] from another thread. The frame can then be drawn again.
+    pub fn canceller(&self) -> Canceller {
+        self.canceller.clone()
     }
 
     /// Sets `IN.frame_count` for the next frame. It starts at 0 and goes up by one with each.

@@ -1,6 +1,9 @@
 //! One shader of a chain.
 
 use std::cell::Cell;
+use std::path::Path;
+
+use rayon::prelude::*;
 
 use super::feed::{Feed, Picture};
 use super::link::{self, Vertices};
@@ -11,7 +14,7 @@ use crate::engine::surface::Surface;
 use crate::ir::interface::Source;
 use crate::profile::Stage;
 use crate::texture::{Image, Texture};
-use crate::{Debuggee, Engine, Error, Instance, Invocation, Number, Result};
+use crate::{Debuggee, Engine, Entry, Error, Instance, Invocation, Number, Result};
 
 /// Maps the unit square to the whole of clip space, by rows.
 const PROJECTION: [f32; 16] =
@@ -54,17 +57,33 @@ pub(super) struct Job<'a> {
     pub spare: Cell<Option<Image>>,
 }
 
+/// The vertex and fragment programs of a file, or those that stretch a picture.
+fn entries(engine: &Engine, file: Option<&Path>) -> Result<[Entry; 2]> {
+    let program = match file {
+        Some(path) => engine.compile_file(path)?,
+        None => engine.compile_named("<stretch>", STRETCH)?,
+    };
+    let vertex = program.stage_entry("main_vertex", Stage::Vertex)?;
+    Ok([vertex, program.stage_entry("main_fragment", Stage::Fragment)?])
+}
+
 impl Pass {
-    pub(super) fn compile(engine: &Engine, plan: &Plan, index: usize) -> Result<Self> {
-        let program = match &plan.passes[index].shader {
-            Some(path) => engine.compile_file(path)?,
-            None => engine.compile_named("<stretch>", STRETCH)?,
+    /// Compiles each file once, however many passes use it.
+    pub(super) fn compile_all(engine: &Engine, plan: &Plan) -> Result<Vec<Self>> {
+        let files: Vec<_> = plan.passes.iter().map(|pass| pass.shader.as_deref()).collect();
+        let first_use = |pass| files.iter().position(|it| *it == files[pass]).unwrap_or(pass);
+        let compiled: Vec<_> = (0..files.len())
+            .into_par_iter()
+            .map(|pass| (first_use(pass) == pass).then(|| entries(engine, files[pass])).transpose())
+            .collect();
+        let compiled = compiled.into_iter().collect::<Result<Vec<_>>>()?;
+        let passes =
+            (0..files.len()).filter_map(|it| Some((it, compiled[first_use(it)].as_ref()?)));
+        let instantiate = |(pass, [vertex, fragment]): (usize, &[Entry; 2])| {
+            let vertex = Shader::new(vertex.instance()?, plan, pass);
+            Ok(Self { vertex, fragment: Shader::new(fragment.instance()?, plan, pass) })
         };
-        let shader = |name, stage| {
-            Ok::<_, Error>(Shader::new(program.stage_entry(name, stage)?.instance()?, plan, index))
-        };
-        let vertex = shader("main_vertex", Stage::Vertex)?;
-        Ok(Self { vertex, fragment: shader("main_fragment", Stage::Fragment)? })
+        passes.map(instantiate).collect()
     }
 
     pub(super) fn pictures(&self) -> impl Iterator<Item = Picture> {
@@ -133,13 +152,9 @@ impl Shader {
                 uniforms.push((leaf.path.clone(), feed));
             }
         }
-        let tables = instance
-            .state
-            .interface
-            .leaves
-            .iter()
-            .filter(|it| matches!(it.source, Some(Source::Table(_))));
-        let unread = (tables.filter(|leaf| uniforms.iter().all(|(fed, _)| *fed != leaf.path)))
+        let leaves = &instance.state.interface.leaves;
+        let unread = (leaves.iter().filter(|leaf| matches!(leaf.source, Some(Source::Table(_)))))
+            .filter(|leaf| uniforms.iter().all(|(fed, _)| *fed != leaf.path))
             .filter_map(|leaf| Some((leaf.path.clone(), Feed::of_uniform(plan, pass, &leaf.path)?)))
             .collect();
         Self { instance, uniforms, unread, samplers, drawing: Drawing::default() }

@@ -215,3 +215,21 @@ fn only_the_pictures_that_are_needed_at_once_count_against_the_memory() {
     passes[5] = shader(&["PASS2", "PASS3"], "AT(PASS2) + AT(PASS3)");
     assert!(failure(&passes).contains("passes 0 to 4 take more than the limit of 768 MiB"));
 }
+
+#[test]
+fn a_cancelled_frame_is_not_counted() {
+    let mut preset = chain(&[copy(), shader(&[], "IN.frame_count.xxxx")], "");
+    assert_eq!(next(&mut preset, 0.0)[0], 0.0);
+    preset.canceller().cancel();
+    assert!(matches!(preset.draw(&greys(&[0.0]), 1, 1), Err(cgvm::Error::Cancelled)));
+    assert_eq!(next(&mut preset, 0.0)[0], 1.0);
+}
+
+#[test]
+fn passes_that_share_a_file_keep_their_own_inputs() {
+    let (folder, color) = (crate::shell::Folder::new(), "10 * AT(IN) + IN.output_size.x");
+    let text = "shaders = 2\nshader0 = a.cg\nshader1 = a.cg
+        scale_type0 = absolute\nscale0 = 3\nfloat_framebuffer0 = true";
+    folder.file("a.cg", shader(&[], color)).file("a.cgp", text);
+    assert_eq!(next(&mut super::open(&folder, "a.cgp").unwrap(), 2.0)[0], 231.0);
+}

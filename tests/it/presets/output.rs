@@ -110,6 +110,9 @@ fn the_example_gives_the_picture_in_the_manual() {
     let shown = Image::open(format!("{root}/docs/images/glow.png")).unwrap().to_rgba8();
     let drawn = Image::open(folder.path("glow.png")).unwrap().to_rgba8();
     assert!(shown.len() == drawn.len() && shown.iter().zip(drawn).all(|(a, b)| a.abs_diff(b) <= 1));
+    folder.cgvm("render examples/presets/scene.cg --size 96x64 -o scene.png").output();
+    let scene = |name| Image::open(folder.path(name)).unwrap();
+    assert!(scene("scene.png") == scene("examples/presets/scene.png"));
     let listed = folder.cgvm("filter examples/presets/glow.cgp --parameters").output();
     assert!(listed.contains("GLOW       0.35   0 to 1  Glow"), "{listed}");
 }
