@@ -30,7 +30,8 @@ fn operand(draft: &mut Draft, ty: &str, signed: bool) -> String {
     let (base, _) = split_type(ty);
     if ty[base.len()..].contains('x') && base != "float" {
         let matrix = draft.input(&ty.replace(base, "float"), signed && base != "uint");
-        return format!("(({ty})({matrix} * {}))", if base.ends_with("int") { 9 } else { 1 });
+        let scale = if base.ends_with("int") { " * 9" } else { "" };
+        return format!("(({ty})({matrix}{scale}))");
     }
     draft.input(ty, signed)
 }

@@ -20,8 +20,9 @@ const REALS: &[&str] = &[
     "fmod(@ + 0.137, 0.73)", "step(@ + 0.0137, @)", "smoothstep(-0.8, 0.9, @)", "normalize(abs(@) + 0.1)",
     "reflect(@, sin(@))", "faceforward(@, @ + 0.0137, @ + 0.0137)", "(@ * length(@))", "(@ + dot(@, @))",
 ];
+/// Mesa takes the operands of GLSL's `%` for unsigned, so they stay positive.
 const INTEGERS: &[&str] =
-    &["(@ + @)", "(@ - @)", "(@ * 2)", "(-@)", "(# ? @ : @)", "(@ / 4)", "(@ * @ % 7)"];
+    &["(@ + @)", "(@ - @)", "(@ * 2)", "(-@)", "(# ? @ : @)", "(@ / 4)", "((@ * 3 + 500) % 7)"];
 const TRUTHS: &[&str] = &["(@ && @)", "(@ || @)", "(!@)", "(@ != @)"];
 
 #[derive(Clone)]
@@ -245,8 +246,8 @@ impl Writer {
     /// Declares an array, a matrix or a struct, whose parts then count as variables.
     fn aggregate(&mut self) -> String {
         let (ty, name) = (Ty { size: 2 + self.draft.below(3), ..FLOAT }, self.name("g"));
-        // In NVIDIA's compiler two calls of one function within braces overwrite each other.
-        let (a, b) = (self.bounded(ty), self.leaf(ty));
+        // Within braces, an item that mixes scalars and vectors makes NVIDIA's compiler cut the next.
+        let (a, b) = (self.leaf(ty), self.leaf(ty));
         let (text, mut parts) = match self.draft.below(3) {
             0 => (
                 format!("struct S{name} {{ {ty} p, q; }};\nS{name} {name} = {{ {a}, {b} }};\n"),

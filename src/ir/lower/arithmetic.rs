@@ -104,13 +104,15 @@ impl Emitter {
         }
     }
 
-    /// NVIDIA's remainder of integers held in floats has the sign of the divisor.
+    /// NVIDIA's remainder of integers held in floats has the sign of the divisor, unless it folds.
     fn divide_wholes(&mut self, op: BinaryOp, a: Temp, b: Temp) -> Temp {
         let quotient = self.apply(Op::Div, &[a, b]);
         let result = if op == Divide {
             self.apply(Op::Trunc, &[quotient])
         } else {
-            let times = self.apply(Op::Floor, &[quotient]);
+            let [down, inwards] = [Op::Floor, Op::Trunc].map(|op| self.apply(op, &[quotient]));
+            let is_folded = self.is_constant(quotient);
+            let times = self.select(is_folded, inwards, down);
             let taken = self.apply(Op::Mul, &[times, b]);
             self.apply(Op::Sub, &[a, taken])
         };
