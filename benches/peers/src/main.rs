@@ -7,13 +7,15 @@
 
 use std::array::from_fn;
 use std::hint::black_box;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Vector = [f32; 3];
 
 const ELEMENTS: usize = 4096;
-const ROUNDS: usize = 200;
+const ROUNDS: usize = 50;
+/// One pass of a batch takes microseconds, too few to outweigh the caches that Rhai's turn emptied.
+const SHORTEST_TURN: Duration = Duration::from_millis(1);
 /// Lua and Rhai compute in fp64.
 const TOLERANCE: f32 = 1e-4;
 
@@ -74,10 +76,13 @@ fn number(index: usize) -> f32 {
 }
 
 /// Nanoseconds for each element.
-fn time(work: impl FnOnce() -> Result<()>) -> Result<f64> {
-    let start = Instant::now();
-    work()?;
-    Ok(start.elapsed().as_secs_f64() * 1e9 / ELEMENTS as f64)
+fn time(mut work: impl FnMut() -> Result<()>) -> Result<f64> {
+    let (start, mut passes) = (Instant::now(), 0);
+    while passes == 0 || start.elapsed() < SHORTEST_TURN {
+        work()?;
+        passes += 1;
+    }
+    Ok(start.elapsed().as_secs_f64() * 1e9 / (passes * ELEMENTS) as f64)
 }
 
 fn compare<W: Workload<I, O>, const I: usize, const O: usize>() -> Result<()> {
