@@ -145,3 +145,25 @@ pub(super) const ALIASES: &[(&str, &str)] =
 pub(super) const OTHER_STAGES: &[&str] = &[
     "gp4gp", "gpu_gp", "gp5gp", "gp5tcp", "gp5tep", "glslg", "gs_4_0", "gs_5_0", "hs_5_0", "ds_5_0",
 ];
+
+#[cfg(test)]
+mod tests {
+    use crate::profile::{Format, Precision, Profile, Stage};
+
+    #[test]
+    fn each_name_finds_its_row() {
+        for profile in Profile::all() {
+            assert_eq!(profile.name().to_uppercase().parse(), Ok(profile));
+        }
+    }
+
+    #[test]
+    fn each_partner_compiles_vertex_programs_and_keeps_the_overrides() {
+        for profile in Profile::all() {
+            let partner = profile.with_format(Precision::Half, Format::Fp24).vertex_partner();
+            assert_eq!(partner.name(), profile.row().partner);
+            assert!(partner.stage() == Stage::Vertex || partner.is_unlimited(), "{profile}");
+            assert_eq!(partner.overrides().collect::<Vec<_>>(), [(Precision::Half, Format::Fp24)]);
+        }
+    }
+}
