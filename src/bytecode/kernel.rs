@@ -3,6 +3,7 @@
 //! A row's tree is both the pattern that `select` looks for and the definition that runs, so
 //! fusing cannot change a result.
 
+use crate::ir::graph::Kind;
 use crate::ir::op::{Op, named};
 
 /// Hands `Name function(operands) [tree];` for every kernel to another macro, after any extra
@@ -133,6 +134,11 @@ macro_rules! define_kernels {
 kernels!(define_kernels);
 
 impl Pattern {
+    pub(super) fn cost(&self) -> u32 {
+        let Self::Apply(op, parts) = self else { return 0 };
+        parts.iter().map(Self::cost).fold(super::cost(Kind::Apply(*op)), |sum, part| sum + part)
+    }
+
     /// The Rust type as which the kernel reads an operand.
     pub(super) fn operand_type(&self, operand: usize) -> Option<&'static str> {
         let Self::Apply(op, parts) = self else { return None };

@@ -52,6 +52,17 @@ pub(crate) enum Operation {
     End,
 }
 
+impl Operation {
+    /// What it counts for against the step limit.
+    pub(crate) fn steps(self) -> u32 {
+        match self {
+            Self::Kernel(kernel) => kernel.pattern().cost(),
+            Self::Wide(..) | Self::Fetch(_) | Self::Read(_) | Self::Write(_) => 4,
+            _ => 1,
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Instruction {
     pub operation: Operation,

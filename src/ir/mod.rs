@@ -1,4 +1,11 @@
 //! From a typed program to optimised, scalarised SSA.
+//!
+//! A checked module and an entry point come in. [`lower()`] makes unoptimised [`code`] of them, with
+//! an [`Interface`] that says where its inputs and outputs are, and applies the profile's rules.
+//! For each way of running it, [`evaluate()`] then makes a [`Graph`].
+//!
+//! Every value is a 32-bit word without a type, and a `bool` is 0 or all ones. [`op`] alone says
+//! what an operation does, and no optimisation changes a bit of any number.
 
 mod builder;
 pub(crate) mod code;

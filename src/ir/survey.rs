@@ -1,10 +1,12 @@
 //! What a program still needs of its profile once it has been optimised.
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::Refusal;
 use super::builder::Builder;
 use super::code::{self, Code, Expr, Statement};
 use super::evaluate::{Environment, Observations, Options, evaluate_observed};
-use super::graph::{Graph, Kind, Space, Value};
+use super::graph::{Array, Graph, Kind, Space, Value};
 use super::lookup::Lookup;
 use super::op::{Op, Word};
 use crate::profile::Capability;
@@ -88,10 +90,8 @@ pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
         }
     }
     // NVIDIA's compiler unrolls before it drops dead code, so a loop counts even if nothing uses it.
-    survey
-        .needs
-        .extend(seen.loops.iter().map(|&(capability, begin)| (capability, graph[begin].span)));
-    let mut reported = rustc_hash::FxHashSet::default();
+    survey.needs.extend(&seen.loops);
+    let mut reported = FxHashSet::default();
     survey.needs.retain(|&need| reported.insert(need));
     survey.inputs.sort_unstable();
     survey.uniforms.sort_unstable_by_key(|words| (words.start, words.end));
@@ -111,39 +111,27 @@ fn settle_constants(code: &mut Code, seen: &Observations) {
     });
 }
 
-/// Unlike [`Graph::live`], drops the loops and the stores that nothing depends on.
+/// Unlike [`Graph::live`], drops the stores to arrays that nothing reads.
 fn mattering(graph: &Graph, mut roots: Vec<Value>) -> Vec<bool> {
-    let mut matters = vec![false; graph.nodes.len()];
-    while !roots.is_empty() {
-        graph.mark(std::mem::take(&mut roots), &mut matters);
-        let read: rustc_hash::FxHashSet<_> = (graph.values())
-            .filter_map(|value| match graph[value].kind {
-                Kind::Read(array) if matters[value.index()] => Some(array),
-                _ => None,
-            })
-            .collect();
-        let mut open = Vec::new();
-        for value in graph.values() {
-            let kind = graph[value].kind;
-            let wanted = match kind {
-                Kind::Write(array) | Kind::Fill(array, _) => {
-                    array.space == Space::Table || read.contains(&array)
-                }
-                _ => kind.has_effect(),
-            };
-            match kind {
-                Kind::Loop => open.push(value),
-                Kind::EndLoop => _ = open.pop(),
-                _ if wanted => roots.push(value),
-                _ => {}
+    let mut stores: FxHashMap<Array, Vec<Value>> = FxHashMap::default();
+    for value in graph.values() {
+        match graph[value].kind {
+            Kind::Write(array) | Kind::Fill(array, _) if array.space == Space::Lane => {
+                stores.entry(array).or_default().push(value);
             }
-            if let Some(&begin) =
-                open.last().filter(|_| kind.is_ordered() && matters[value.index()])
-            {
-                roots.extend([begin, Value(begin.0 + 1)]);
+            Kind::Loop => roots.push(Value(value.0 + 1)),
+            kind if kind.has_effect() => roots.push(value),
+            _ => {}
+        }
+    }
+    let mut matters = vec![false; graph.nodes.len()];
+    while let Some(value) = roots.pop() {
+        if !std::mem::replace(&mut matters[value.index()], true) {
+            roots.extend_from_slice(&graph[value].operands);
+            if let Kind::Read(array) = graph[value].kind {
+                roots.extend(stores.remove(&array).unwrap_or_default());
             }
         }
-        roots.retain(|root| !matters[root.index()]);
     }
     matters
 }

@@ -10,7 +10,8 @@ pub(crate) const DEFAULT_STEPS: u64 = 200_000_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits<'a> {
-    /// The most instructions that the loops of one run may take.
+    /// The most steps that the loops of one run may take. A step is about the time of a simple
+    /// instruction on one block of lanes, so that the limit is one of time for any program.
     pub steps: u64,
     /// Ends the run once it is set.
     pub cancel: Option<&'a AtomicBool>,

@@ -116,6 +116,7 @@ unsafe fn interpret<const WIDE: bool>(
     unsafe {
         let mut cursor = Cursor::at(code, start.opcode, start.operand);
         let (mut file, wide) = (state.file.raw(), state.kernels);
+        let blocks = if WIDE { state.file.lanes() / super::BLOCK } else { 1 } as u64;
         let any = |file: Raw, mask, flip| match WIDE {
             true => (wide.any)(file, mask, flip),
             false => ((file.first(mask) ^ flip) as i32) < 0,
@@ -159,11 +160,11 @@ unsafe fn interpret<const WIDE: bool>(
                     }
                 }
                 Opcode::Repeat => {
-                    let [mask, opcode, operand] = cursor.take();
+                    let [mask, opcode, operand, steps] = cursor.take();
                     if any(file, mask, 0) {
-                        let here = cursor.instruction(code);
-                        state.steps += (here + 1 - opcode.number()) as u64;
+                        state.steps += steps.number() as u64 * blocks;
                         if state.steps > context.limits.steps {
+                            let here = cursor.instruction(code);
                             return Err(Stop::StepLimit(state.bytecode.instructions()[here].span));
                         }
                         if context.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {

@@ -17,6 +17,7 @@ pub(super) enum Opcode {
     /// Mask, and where to go on in each stream.
     SkipIfNone,
     SkipIfAll,
+    /// The same, and the steps of one round.
     Repeat,
     /// Left to `memory`: the numbers of targets and of sources, and then those.
     Other,
@@ -57,12 +58,19 @@ impl Linked {
     pub(super) fn new(bytecode: &Bytecode, file: &File) -> Self {
         let instructions = bytecode.instructions();
         let (mut operands, mut starts) = (Vec::new(), vec![0; instructions.len()]);
+        let mut steps = vec![0];
+        for (number, instruction) in instructions.iter().enumerate() {
+            steps.push(steps[number] + instruction.operation.steps() as usize);
+        }
         // A forward jump needs the starts, which the first pass finds.
         for _ in 0..2 {
             operands.clear();
             for (number, instruction) in instructions.iter().enumerate() {
                 starts[number] = operands.len();
                 encode(instruction, file, &starts, &mut operands);
+                if let Operation::Repeat(top) = instruction.operation {
+                    operands.push(Operand::immediate(steps[number + 1] - steps[top as usize]));
+                }
             }
         }
         let (mut stages, mut first) = ([None; 3], 0);

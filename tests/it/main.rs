@@ -12,6 +12,7 @@ mod library_manual;
 mod lowering;
 mod mutations;
 mod presets;
+mod readme;
 mod render;
 mod repl;
 mod rows;

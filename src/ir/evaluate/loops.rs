@@ -76,7 +76,7 @@ impl<'a> Evaluator<'a> {
 
         // The phis: who still runs, who has left for each outer block, and the variables.
         self.builder.span = repeat.span;
-        let begin = self.builder.push(Kind::Loop, &[]);
+        self.builder.push(Kind::Loop, &[]);
         let running = self.builder.push(Kind::Phi, &[entering]);
         let left: Vec<Value> =
             labels.iter().map(|_| self.builder.push(Kind::Phi, &[self.no])).collect();
@@ -122,7 +122,7 @@ impl<'a> Evaluator<'a> {
         }
         self.builder.push(Kind::EndLoop, &[]);
         if let (Some(observations), Some(capability)) = (&mut self.observations, repeat.needs) {
-            observations.loops.push((capability, begin));
+            observations.loops.push((capability, repeat.span));
         }
 
         for (&word, &phi) in words.iter().zip(&phis) {

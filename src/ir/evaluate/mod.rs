@@ -20,6 +20,7 @@ use super::graph::{Kind, Operands, Value};
 use super::lookup::Lookup;
 use super::op::Op;
 use crate::profile::Capability;
+use crate::source::Span;
 
 /// The most operations in a program after inlining and unrolling.
 pub(crate) const MAX_OPERATIONS: usize = 250_000;
@@ -68,8 +69,8 @@ pub(crate) struct Outcome {
 pub(super) struct Observations {
     /// For each `IsConstant`, whether it always held.
     pub constant: FxHashMap<Temp, bool>,
-    /// The loops that should have been unrolled, and their nodes.
-    pub loops: Vec<(Capability, Value)>,
+    /// The loops that should have been unrolled.
+    pub loops: Vec<(Capability, Span)>,
     /// Storage and offset of each store, without the offset where it is not known.
     pub stores: FxHashSet<(u32, Option<u32>)>,
 }
@@ -127,7 +128,8 @@ pub(super) fn evaluate_observed(
             observations: observations.as_deref_mut(),
         };
         let outcome = pass.program();
-        if !std::mem::take(&mut decisions.changed) || decisions.visits > MAX_VISITS {
+        // Once the visits are used up, the next pass refuses at once and changes nothing.
+        if !std::mem::take(&mut decisions.changed) {
             return outcome;
         }
         builder.forget_ordered();
@@ -165,6 +167,7 @@ type Evaluated<T = ()> = Result<T, Refusal>;
 impl<'a> Evaluator<'a> {
     fn program(&mut self) -> Evaluated<Outcome> {
         self.prepare_storage()?;
+        self.decisions.visits += self.variables.count();
         self.list(&self.code.body)?;
         self.save_persistent();
         let discarded = self.variables.discarded();

@@ -14,6 +14,9 @@ type Variation = u8;
 const X: Variation = 1;
 const Y: Variation = 2;
 
+/// The most words of samples. What does not fit is computed for each pixel.
+const MAX_WORDS: usize = 32 << 20;
+
 /// A strip may reach this far past the picture's edge.
 pub(super) const PADDING: usize = 256;
 
@@ -32,17 +35,22 @@ pub(super) struct Axes {
 }
 
 impl Axes {
-    pub(super) fn new(graph: &Graph) -> Self {
+    pub(super) fn new(graph: &Graph, size: [usize; 2]) -> Self {
         let mut graph = graph.pruned();
+        let mut room = MAX_WORDS / (size[0].max(size[1]) + PADDING);
         let mut variations: Vec<Variation> = Vec::new();
         for node in &mut graph.nodes {
-            let variation = match node.kind {
+            let mut variation = match node.kind {
                 Kind::Column => X,
                 Kind::Row => Y,
                 Kind::Input(..) | Kind::Broadcast(..) | Kind::Live => X | Y,
                 kind if kind.is_ordered() => X | Y,
                 _ => node.operands.iter().fold(0, |all, operand| all | variations[operand.index()]),
             };
+            if matches!(variation, X | Y) && !node.operands.is_empty() {
+                variation = if room == 0 { X | Y } else { variation };
+                room = room.saturating_sub(1);
+            }
             match (node.kind, variation) {
                 (Kind::Apply(Op::Ddx), 0 | Y) | (Kind::Apply(Op::Ddy), 0 | X) => {
                     node.kind = Kind::Apply(Op::Sub);

@@ -123,7 +123,7 @@ impl Grid {
         let mut prepared = kept.unwrap_or_else(|| {
             let mut graph = self.graph.clone();
             let derived = texels::derive(&mut graph, pixels, &lengths);
-            Prepared { size, lengths, derived, axes: Axes::new(&graph), plan: None }
+            Prepared { size, lengths, derived, axes: Axes::new(&graph, size), plan: None }
         });
         let result = prepared.draw(canvas, context);
         *cache() = Some(prepared);

@@ -13,6 +13,8 @@ use crate::vm::{Call, Host, NoHost, Stop};
 /// The rows that one thread takes at a time. More would spread the cost of starting a strip, and
 /// fewer would share the work more evenly.
 const TILE_ROWS: usize = 32;
+/// A program with large arrays gets no more threads than fit in this.
+const MAX_BYTES: usize = 512 << 20;
 
 struct Located<'a>(&'a dyn GridHost, Pixels);
 
@@ -62,8 +64,9 @@ impl Job<'_> {
         let [width, height] = self.size;
         let widest = (width << usize::from(self.quads)).max(2);
         let lanes = preferred_lanes(self.bytecode).min(widest);
+        let affordable = MAX_BYTES / self.bytecode.bytes(lanes).max(1);
         workers::share(
-            self.context.threads,
+            self.context.threads.min(affordable),
             tiles(words, width, height, self.bottom_up),
             || Machine::new(self.bytecode.clone(), lanes),
             |machine, mut tile| self.tile(machine, &mut tile),

@@ -1,0 +1,40 @@
+//! The README's commands, run beside the examples.
+
+use crate::shell::Folder;
+
+const README: &str = include_str!("../../README.md");
+
+fn beside_the_examples() -> Folder {
+    let folder = Folder::new();
+    folder.sh(concat!("cp -r '", env!("CARGO_MANIFEST_DIR"), "/examples' .")).output();
+    folder
+}
+
+#[test]
+fn the_first_command_draws_a_picture() {
+    let line =
+        README.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
+    let folder = beside_the_examples();
+    folder.cgvm(line).output();
+    assert!(cgvm::Image::open(folder.path("contours.png")).unwrap().width() > 1);
+}
+
+#[test]
+fn the_transcripts_are_what_the_commands_print() {
+    beside_the_examples().replay(README);
+}
+
+#[test]
+fn every_link_leads_to_a_file() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let docs = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = docs.chain(["README.md", "REPL.md"].map(|name| root.join(name)));
+    for page in pages.filter(|page| page.extension().is_some_and(|it| it == "md")) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let prose: String = text.split('`').step_by(2).collect();
+        let targets = prose.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
+        for target in targets.filter(|target| !target.contains("://")) {
+            assert!(page.parent().unwrap().join(target).exists(), "{target} in {}", page.display());
+        }
+    }
+}
