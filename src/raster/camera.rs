@@ -13,7 +13,8 @@ const IDENTITY: Matrix =
     [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
 
 /// The spellings of the parts of a name, with each longer one before its prefixes.
-const WORDS: [(&str, &str); 24] = [
+const WORDS: [(&str, &str); 25] = [
+    ("modeltoworld", "m"),
     ("glstate", ""),
     ("state", ""),
     ("matrix", ""),
@@ -188,7 +189,7 @@ mod tests {
                 "WorldViewInverseTranspose",
                 "state.matrix.modelview.invtrans",
             ],
-            &["model", "world", "WorldITXf"],
+            &["model", "modelToWorld", "world", "WorldITXf"],
         ];
         for names in spellings {
             assert!(matrix(names[0]).is_some());

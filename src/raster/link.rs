@@ -14,7 +14,7 @@ pub(super) enum Export {
     Output(u32),
     /// The hardware of the older profiles keeps colours in [0, 1].
     Clamped(u32),
-    Constant(f32),
+    Constant(u32),
 }
 
 /// Where one input word of the fragment program comes from.
@@ -53,8 +53,9 @@ impl<'a> Link<'a> {
         let position = signals::register(&outputs, &Semantic::new("POSITION"))?
             .ok_or_else(|| Error::Input("the vertex program writes no POSITION".into()))?;
         let padded = position.into_iter().zip(PADDING);
-        let mut exports: Vec<_> =
-            padded.map(|(word, or)| word.map_or(Export::Constant(or), Export::Output)).collect();
+        let mut exports: Vec<_> = padded
+            .map(|(word, or)| word.map_or(Export::Constant(or.to_bits()), Export::Output))
+            .collect();
         for index in 0..CLIP_DISTANCES {
             let distance = signals::register(&outputs, &Semantic { name: "CLP".into(), index })?;
             exports.extend(distance.and_then(|words| words[0]).map(Export::Output));
@@ -115,7 +116,7 @@ impl<'a> Link<'a> {
                     self.export(Export::Clamped(source.word))
                 }
                 Some(source) => self.export(Export::Output(source.word + part)),
-                None => self.export(Export::Constant(f32::from_bits(padding))),
+                None => self.export(Export::Constant(padding)),
             });
             Feed::Varying(places, interpolation)
         };

@@ -100,7 +100,11 @@ impl<'a> Pipeline<'a> {
             let jobs = batch.par_chunks(TRIANGLES_PER_JOB).enumerate();
             let set_up = |(job, triangles)| self.set_up(first + job * TRIANGLES_PER_JOB, triangles);
             let triangles = self.bound.install(|| jobs.map(set_up).collect::<Vec<_>>()).concat();
-            fragments += triangles.iter().map(|triangle| triangle.area().min(pixels)).sum::<u64>();
+            // A sliver covers nothing, but each of its rows is still looked at.
+            let work = |it: &Triangle| {
+                it.area().min(pixels).max(it.rows(0..self.settings.height).len() as u64)
+            };
+            fragments += triangles.iter().map(work).sum::<u64>();
             if fragments > MAX_FRAGMENTS {
                 return Err(Error::Input(format!(
                     "the triangles cover more than the limit of {MAX_FRAGMENTS} pixels, counting \

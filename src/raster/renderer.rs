@@ -7,7 +7,7 @@ use super::link::Link;
 use super::mesh::Mesh;
 use super::pipeline::Pipeline;
 use super::settings::RenderSettings;
-use super::{probe, quad, vertices};
+use super::{probe, quad, signals, vertices};
 use crate::engine::draw::Drawing;
 use crate::engine::{Debuggee, Error, Instance, Invocation, Result, check_pixel};
 use crate::ir::Lowered;
@@ -37,6 +37,7 @@ impl<'a> Scene<'a> {
 
     /// As [`Instance::unset`] for both programs, without what the geometry or the vertex program supplies.
     pub fn unset(&self) -> Result<Vec<String>> {
+        self.check()?;
         let mut unset = self.fragment.unset();
         let Some((_, vertex)) = self.geometry else {
             let supplied = quad::varyings(self.fragment, &RenderSettings::new(1, 1));
@@ -51,6 +52,14 @@ impl<'a> Scene<'a> {
         });
         all.append(&mut unset);
         Ok(all)
+    }
+
+    fn check(&self) -> Result<()> {
+        self.geometry
+            .iter()
+            .map(|&(_, vertex)| vertex)
+            .chain([self.fragment])
+            .try_for_each(signals::check_count)
     }
 }
 
@@ -90,6 +99,7 @@ impl Renderer {
     /// A picture for each of [`RenderSettings::outputs`].
     pub fn draw(&mut self, scene: Scene) -> Result<Vec<Image>> {
         self.check_size()?;
+        scene.check()?;
         let Scene { fragment, geometry } = scene;
         let Some((mesh, vertex)) = geometry else {
             let code = &fragment.state.entry()?.lowered;
@@ -108,6 +118,7 @@ impl Renderer {
     pub fn debuggee(&self, scene: Scene, x: u32, y: u32) -> Result<Debuggee> {
         let (Scene { fragment, geometry }, settings) = (scene, &self.settings);
         self.check_size()?;
+        scene.check()?;
         check_pixel([x, y], [settings.width, settings.height])?;
         let Some((mesh, vertex)) = geometry else {
             let (surface, invocation) =

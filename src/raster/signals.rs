@@ -5,9 +5,11 @@ use smallvec::SmallVec;
 use super::settings::Attachment;
 use crate::engine::{Error, Instance, Result};
 use crate::ir::Holding;
-use crate::ir::interface::{Leaf, Role, Source};
+use crate::ir::interface::{Interface, Leaf, Source};
 use crate::profile::{Profile, Semantic, Stage};
 use crate::sema::{Constant, Type};
+
+const MAX_VARYING_WORDS: u32 = 1024;
 
 /// What a register holds where nothing has been written.
 pub(super) const PADDING: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
@@ -98,6 +100,27 @@ pub(super) fn inputs(instance: &Instance) -> Vec<Signal<'_>> {
     signals.flatten().collect()
 }
 
+/// `vm` needs no semantics, so where no output has `POSITION` it is the result, or else the output of that name.
+fn bare_position(interface: &Interface) -> Option<&Leaf> {
+    let outputs = || interface.leaves.iter().filter(|leaf| leaf.output.is_some());
+    let bare =
+        |name: &str| outputs().find(|leaf| leaf.binding.semantic.is_none() && leaf.name() == name);
+    let is_bound =
+        outputs().any(|leaf| leaf.semantic.as_ref().is_some_and(|it| it.is("POSITION", 0)));
+    ["return", "position"].into_iter().find_map(bare).filter(|_| !is_bound)
+}
+
+pub(super) fn check_count(instance: &Instance) -> Result<()> {
+    let Interface { input_words, output_words, .. } = instance.state.interface;
+    if input_words.max(output_words) <= MAX_VARYING_WORDS {
+        return Ok(());
+    }
+    let name = &instance.state.entry()?.definition().name;
+    Err(Error::Input(format!(
+        "the varying inputs or outputs of `{name}` pass the limit of {MAX_VARYING_WORDS} numbers"
+    )))
+}
+
 /// The outputs of an entry point that was compiled for `stage`.
 pub(super) fn outputs(instance: &Instance, stage: Stage) -> Result<Vec<Signal<'_>>> {
     let (entry, interface) = (instance.state.entry()?, &instance.state.interface);
@@ -108,22 +131,12 @@ pub(super) fn outputs(instance: &Instance, stage: Stage) -> Result<Vec<Signal<'_
             "`{name}` is compiled as a {found} program for {profile}, and a {stage} program is needed"
         )));
     }
-    let has_position = interface
-        .leaves
-        .iter()
-        .any(|leaf| leaf.output.is_some() && semantic_of(leaf).is("POSITION", 0));
+    let position = (stage == Stage::Vertex).then(|| bare_position(interface)).flatten();
     let mut signals = Vec::new();
     for leaf in &interface.leaves {
         let Some(first) = leaf.output else { continue };
-        // `vm` needs no semantics, so a bare result can be the position.
-        let variable = &interface.variables[leaf.variable];
-        let is_bare_result = variable.role == Role::Result && leaf.binding.semantic.is_none();
-        let is_position = is_bare_result && variable.leaves.len() == 1
-            || Semantic::new(leaf.name()).is("POSITION", 0) && leaf.binding.semantic.is_none();
-        let semantic = match stage {
-            Stage::Vertex if is_position && !has_position => Semantic::new("POSITION"),
-            _ => semantic_of(leaf),
-        };
+        let is_position = position.is_some_and(|position| position.path == leaf.path);
+        let semantic = if is_position { Semantic::new("POSITION") } else { semantic_of(leaf) };
         signals.extend(split(leaf, semantic, first, entry.program.profile()));
     }
     for signal in &mut signals {

@@ -134,7 +134,7 @@ fn compile<'a>(
                 Export::Clamped(word) => {
                     builder.apply(Op::Saturate, &[outcome.outputs[word as usize]])
                 }
-                Export::Constant(number) => builder.float(number),
+                Export::Constant(word) => builder.constant(word),
             };
             exports.iter().map(export).collect()
         },

@@ -12,7 +12,9 @@ use crate::flags::{self, Inputs, Target};
 use crate::textures::{self, Origin};
 use crate::{console, pictures};
 
-const MESHES: [(&str, fn() -> Mesh); 5] = [
+type BuiltIn = (&'static str, fn() -> Mesh);
+
+const MESHES: [BuiltIn; 5] = [
     ("quad", Mesh::quad),
     ("sphere", Mesh::sphere),
     ("cube", Mesh::cube),
@@ -32,9 +34,9 @@ pub struct SceneFlags {
     /// The size of the picture
     #[arg(long, value_name = "WxH", default_value = "512x512", value_parser = pictures::parse_size)]
     size: (u32, u32),
-    /// The fragment program
-    #[arg(short = 'e', long, visible_alias = "entry", value_name = "NAME", default_value = "main")]
-    fragment: String,
+    /// The fragment program [default: main, or else those of an effect's first pass]
+    #[arg(short = 'e', long, visible_alias = "entry", value_name = "NAME")]
+    fragment: Option<String>,
     /// The vertex program, which the partner of the profile compiles
     #[arg(long, value_name = "NAME")]
     vertex: Option<String>,
@@ -146,7 +148,13 @@ impl SceneFlags {
     /// The fragment program, then any vertex program.
     fn compile(&self, engine: &Engine) -> Result<Vec<Entry>> {
         let program = flags::compile(engine, &self.file)?;
-        if self.technique.is_some() || self.pass.is_some() {
+        let names_entry =
+            self.fragment.is_some() || self.vertex.is_some() || self.vertex_file.is_some();
+        let is_effect = || {
+            !program.techniques().is_empty()
+                && program.functions().iter().all(|it| it.name != "main")
+        };
+        if self.technique.is_some() || self.pass.is_some() || (!names_entry && is_effect()) {
             let of_pass =
                 |stage| program.pass(self.technique.as_deref(), self.pass.as_deref(), stage);
             let (fragment, vertex) = (of_pass(Stage::Fragment)?, of_pass(Stage::Vertex));
@@ -163,7 +171,8 @@ impl SceneFlags {
                 profile.name()
             )));
         }
-        let mut entries = vec![program.stage_entry(&self.fragment, Stage::Fragment)?];
+        let mut entries =
+            vec![program.stage_entry(self.fragment.as_deref().unwrap_or("main"), Stage::Fragment)?];
         let source = match &self.vertex_file {
             Some(file) => {
                 Some(flags::compile(&engine.clone().profile(profile.vertex_partner()), file)?)

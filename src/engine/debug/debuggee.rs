@@ -12,6 +12,9 @@ use crate::ir::Builder;
 use crate::ir::interface::Request;
 use crate::vm::{self, Call, Context, Host, Machine, Table};
 
+/// Is handed each stop that the followed lane reaches, with the error if an assertion has just failed.
+type OnStop<'a> = dyn FnMut(&Call, Option<&Error>) -> Result<(), vm::Stop> + 'a;
+
 /// One invocation of an entry point, with a copy of all that it reads.
 ///
 /// Make one from an [`Instance`], or for a pixel with [`Renderer::debuggee`](crate::Renderer::debuggee)
@@ -96,13 +99,12 @@ impl Debuggee {
         Ok(bytecode.into())
     }
 
-    /// Runs the lanes, and gives the outputs of the one that is followed. `stop` is handed the
-    /// stops that it reaches, with the error if an assertion has just failed.
+    /// Runs the lanes, and gives the outputs of the one that is followed.
     pub(super) fn run(
         &self,
         bound: Bound,
         bytecode: Arc<Bytecode>,
-        stop: &mut dyn FnMut(&Call, Option<&Error>) -> Result<(), vm::Stop>,
+        stop: &mut OnStop,
     ) -> Result<Vec<u32>> {
         let mut machine = Machine::new(bytecode, self.inputs.len());
         for (lane, words) in self.inputs.iter().enumerate() {
@@ -140,7 +142,7 @@ struct Follower<'a> {
     debuggee: &'a Debuggee,
     bound: Bound<'a>,
     effects: Effects<'a>,
-    stop: &'a mut dyn FnMut(&Call, Option<&Error>) -> Result<(), vm::Stop>,
+    stop: &'a mut OnStop<'a>,
     failure: Option<Error>,
 }
 

@@ -75,6 +75,15 @@ fn the_camera_reaches_conventional_names_unless_they_are_set() {
 }
 
 #[test]
+fn an_effect_without_a_main_draws_its_first_pass() {
+    let folder = Folder::new();
+    let source = "float4 fill(uniform float k) : COLOR { return k; }
+        technique t { pass { FragmentProgram = compile fp30 fill(3); } }";
+    folder.file("a.cgfx", source).cgvm("render a.cgfx --size 1x1 -o a.exr").output();
+    assert_eq!(open(&folder, "a.exr").pixel(0, 0), Some([3.0; 4]));
+}
+
+#[test]
 fn mistakes_are_named_and_leave_the_output_as_it_was() {
     let folder = Folder::new();
     let source = format!(

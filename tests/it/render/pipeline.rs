@@ -160,7 +160,7 @@ fn threads_and_culling_the_hidden_side_do_not_change_a_bit() {
 
 #[test]
 fn vm_needs_no_semantics() {
-    let source = "float4 place(float4 color, float2 uv, out float other, out float2 st) { other = 9; st = uv; return color; }
+    let source = "float4 place(float4 color, float2 uv, out float position, out float2 st) { position = 9; st = uv; return color; }
         float4 main(float2 st) { return float4(st, 0, 1); }";
     assert_eq!(
         draw(source, Some(&soup(&[cover(0.0)])), &floats(1, 1)).pixel(0, 0),
@@ -194,6 +194,7 @@ fn what_cannot_be_drawn_is_refused_with_the_cause() {
             "writes no POSITION",
         ),
         ("void main(out float4 c : COLOR1) { c = 1; }", "writes no COLOR0"),
+        ("float4 main(float4 many[300]) : COLOR { return many[0]; }", "limit of 1024 numbers"),
         ("int4 main() : COLOR { return 1; }", "`return` is a `int4`"),
         (
             "float4 main(int2 uv : TEXCOORD0) : COLOR { return uv.x; }",
