@@ -180,7 +180,7 @@ impl Preset {
     }
 
     /// One pixel of the next frame, for a [`Debugger`](crate::Debugger). It is at a column and a row
-    /// of what a pass draws: by default the last pass that the preset names.
+    /// of what `pass` draws. With no pass it is the last pass's pixel under that place in the viewport.
     pub fn debuggee(
         &mut self,
         input: &Image,
@@ -188,11 +188,6 @@ impl Preset {
         pass: Option<usize>,
         pixel: (u32, u32),
     ) -> Result<crate::Debuggee> {
-        let last = self.plan.passes.iter().rposition(|pass| pass.shader.is_some()).unwrap_or(0);
-        let pass = pass.unwrap_or(last);
-        if pass > last {
-            return Err(Error::Input(format!("there is no pass {pass}; the last is {last}")));
-        }
         self.frames.debuggee(
             &self.plan,
             &mut self.passes,

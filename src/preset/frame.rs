@@ -7,8 +7,9 @@ use super::feed::Picture;
 use super::pass::{Job, Pass};
 use super::plan::Plan;
 use super::schedule::Schedule;
+use crate::engine::check_pixel;
 use crate::texture::{Image, PixelFormat, Texture};
-use crate::{Debuggee, Result};
+use crate::{Debuggee, Error, Result};
 
 /// What outlives a frame.
 #[derive(Default)]
@@ -93,10 +94,27 @@ impl Frames {
         plan: &Plan,
         passes: &mut [Pass],
         frame: (&Image, [u32; 2]),
-        pass: usize,
-        pixel: [u32; 2],
+        pass: Option<usize>,
+        mut pixel: [u32; 2],
     ) -> Result<Debuggee> {
-        Ok(self.reach(plan, passes, frame, pass, |pass, job| pass.debuggee(job, pixel))?.1)
+        let last = plan.passes.iter().rposition(|pass| pass.shader.is_some()).unwrap_or(0);
+        let (input, viewport) = frame;
+        match pass {
+            Some(pass) if pass > last => {
+                return Err(Error::Input(format!("there is no pass {pass}; the last is {last}")));
+            }
+            Some(_) => {}
+            // A last pass with a scale of its own is stretched to the viewport.
+            None => {
+                check_pixel(pixel, viewport)?;
+                let schedule = Schedule::new(plan, passes, [input.size(), viewport], self.floats)?;
+                let size = schedule.sizes[last + 1];
+                pixel =
+                    [0, 1].map(|axis| (2 * pixel[axis] + 1) * size[axis] / (2 * viewport[axis]));
+            }
+        }
+        let catch = |pass: &mut Pass, job: &Job| pass.debuggee(job, pixel);
+        Ok(self.reach(plan, passes, frame, pass.unwrap_or(last), catch)?.1)
     }
 
     pub(super) fn draw(

@@ -120,6 +120,7 @@ impl Band<'_> {
         }
     }
 
+    #[inline]
     fn offset(&self, pixel: [i32; 2]) -> usize {
         let (x, row) = self.pipeline.column_and_row(pixel);
         (row - self.rows.start) as usize * self.pipeline.settings.width as usize + x as usize

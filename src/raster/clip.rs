@@ -36,6 +36,10 @@ pub(super) fn clip(triangle: [[f32; 4]; 3]) -> Polygon {
     let corners = positions.into_iter().zip([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
     let mut polygon: Polygon =
         corners.map(|(position, weights)| Corner { position, weights }).collect();
+    // Nearly every triangle of a fine mesh is wholly in view.
+    if triangle.iter().all(|&[x, y, z, w]| x.abs().max(y.abs()).max(z.abs()) < w) {
+        return polygon;
+    }
     for plane in 0..6 {
         if polygon.iter().any(|corner| distance(corner.position, plane, GUARD_BAND) < 0.0) {
             polygon = cut(&polygon, plane);

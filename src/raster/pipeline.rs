@@ -88,6 +88,7 @@ impl<'a> Pipeline<'a> {
     }
 
     /// The place of a window's pixel in the picture, from the top left.
+    #[inline]
     pub fn column_and_row(&self, [x, y]: [i32; 2]) -> (u32, u32) {
         (x as u32, (self.settings.height as i32 - 1 - y) as u32)
     }

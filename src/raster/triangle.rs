@@ -79,10 +79,12 @@ fn project(corner: &Corner, settings: &RenderSettings) -> Projected {
 }
 
 impl Triangle {
+    #[inline]
     fn points(&self) -> [[i64; 2]; 3] {
         self.corners.map(|corner| corner.point.map(i64::from))
     }
 
+    #[inline]
     fn twice_area(&self) -> i64 {
         let [[ax, ay], [bx, by], [cx, cy]] = self.points();
         (bx - ax) * (cy - ay) - (cx - ax) * (by - ay)
@@ -94,6 +96,7 @@ impl Triangle {
     }
 
     /// Those of the window's rows whose pixel centres the triangle reaches.
+    #[inline]
     pub(super) fn rows(&self, within: Range<u32>) -> Range<u32> {
         let [a, b, c] = self.points().map(|[_, y]| y - SUBPIXELS / 2);
         let first = (a.min(b).min(c) + SUBPIXELS - 1).div_euclid(SUBPIXELS);
@@ -104,6 +107,7 @@ impl Triangle {
 
     /// The covered pixels of a row. A centre exactly on an edge is covered if that edge is a left
     /// or a top one.
+    #[inline]
     pub(super) fn span(&self, row: u32, width: u32) -> Range<u32> {
         let points = self.points();
         let y = i64::from(row) * SUBPIXELS + SUBPIXELS / 2;
@@ -160,6 +164,7 @@ pub(super) struct Fragment {
 
 impl Fragment {
     /// Exact where the three values are equal.
+    #[inline]
     pub fn interpolate(&self, [a, b, c]: [f32; 3]) -> f32 {
         a + self.weights[0] * (b - a) + self.weights[1] * (c - a)
     }
@@ -183,6 +188,7 @@ pub(super) struct Gradients {
 }
 
 impl Gradients {
+    #[inline]
     fn at(&self, plane: Plane, [x, y]: [i32; 2]) -> f64 {
         let (x, y) = (f64::from(x) - self.origin[0], f64::from(y) - self.origin[1]);
         plane.at_origin + plane.per_x * x + plane.per_y * y

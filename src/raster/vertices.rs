@@ -106,10 +106,12 @@ impl Records {
         Ok(Self { words, stride })
     }
 
+    #[inline]
     pub fn of(&self, vertex: u32) -> &[u32] {
         &self.words[vertex as usize * self.stride..][..self.stride]
     }
 
+    #[inline]
     pub fn position(&self, vertex: u32) -> [f32; 4] {
         let record = self.of(vertex);
         std::array::from_fn(|axis| f32::from_bits(record[axis]))

@@ -283,6 +283,13 @@ fn a_pixel_of_any_pass_of_a_filter_has_the_bits_of_the_picture() {
     go(&mut debugger, Resume::Step);
     assert_eq!(show(&debugger, 0, "float4(uv, IN.output_size)"), "float4(0.375, 0.875, 4, 4)");
     assert!(preset.debuggee(&ramp(), (5, 3), Some(2), (0, 0)).is_err());
+
+    folder.file("small.cgp", "shaders = 1\nshader0 = a.cg\nscale_type0 = source\nscale0 = 1");
+    let mut stretched = Preset::open(&Engine::new(), folder.path("small.cgp")).unwrap();
+    let mut debugger =
+        Debugger::new(stretched.debuggee(&ramp(), (40, 40), None, (19, 39)).unwrap()).unwrap();
+    go(&mut debugger, Resume::Step);
+    assert_eq!(show(&debugger, 0, "uv"), "float2(0.375, 0.875)");
 }
 
 #[test]

@@ -58,7 +58,7 @@ enum Picture {
         chain: ChainFlags,
         /// A picture, or a numbered sequence such as shot%03d.png
         image: PathBuf,
-        /// The pass, counted from 0 [default: the last that the preset names]
+        /// Debug this pass, counted from 0, and count pixels in its own picture [default: the last]
         #[arg(long, value_name = "N")]
         pass: Option<usize>,
     },
