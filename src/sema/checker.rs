@@ -64,7 +64,7 @@ pub(super) struct Body {
 pub(super) enum Postpones {
     #[default]
     Nothing,
-    /// Unknown names and calls that fit no overload. NVIDIA's compiler looks for these only in the
+    /// Mainly unknown names and calls that fit no overload. NVIDIA's compiler looks for these only in the
     /// code that it generates, and files that hold programs for several profiles rely on that.
     Unresolved,
     Everything,

@@ -213,8 +213,8 @@ impl Checker<'_> {
             if let (Shape::Matrix(_, columns), false) = (shape, self.is_friendly())
                 && filled % usize::from(columns) + size > usize::from(columns)
             {
-                return self
-                    .fail(value.span, format!("this argument straddles two rows of `{ty}`"));
+                let message = format!("this argument straddles two rows of `{ty}`");
+                return self.unresolved(Diagnostic::error(value.span, message));
             }
             filled += size;
             parts.push(self.convert(value, &Type::Numeric(scalar, part), "in this constructor")?);
