@@ -6,7 +6,7 @@ use super::extension::FRONT_FACING;
 use super::scope::Symbol;
 use super::tree::{Constant, Expr, ExprKind, Name};
 use super::types::{Scalar, Shape, Type};
-use super::{fold, library, swizzle};
+use super::{fold, library, predefined, swizzle};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
 
@@ -98,6 +98,9 @@ impl Checker<'_> {
             None if &**name == FRONT_FACING => {
                 self.body.varies = Some(span);
                 return Some(Expr { kind: ExprKind::FrontFacing, ty: Type::BOOL, span });
+            }
+            None if &**name == predefined::STATE && self.predefine(name) => {
+                return self.name(name, span);
             }
             None => library::names().any(|known| *known == **name),
             Some(_) => true,

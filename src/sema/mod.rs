@@ -23,6 +23,7 @@ pub(crate) mod library;
 mod module;
 mod operator;
 mod overload;
+mod predefined;
 mod scope;
 mod statement;
 mod structure;

@@ -19,6 +19,10 @@ impl Checker<'_> {
         let base = match &written.kind {
             ast::TypeKind::Named(name) => match self.type_named(&name.name) {
                 Some(ty) => self.completed(ty),
+                // The parser gives the name of a predefined struct no place.
+                None if name.span.is_nowhere() && self.predefine(&name.name) => {
+                    self.type_named(&name.name).cloned().unwrap_or(Type::Error)
+                }
                 None => self.announce_struct(name),
             },
             ast::TypeKind::Struct(definition) => self.define_struct(definition),

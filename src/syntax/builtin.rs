@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::ast::TypeKind;
+use super::ast::{Ident, TypeKind};
+use crate::source::Span;
 
 /// The type of one component. The order is that of promotion: a binary operator takes the later.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -168,6 +169,13 @@ pub(crate) fn builtin_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
     numeric(stem, size, accepts_hlsl)
         .or_else(|| sampler(name).map(TypeKind::Sampler))
         .or_else(|| effect_type(name, accepts_hlsl))
+        .or_else(|| predefined_struct(name))
+}
+
+/// The type checker supplies their fields.
+fn predefined_struct(name: &str) -> Option<TypeKind> {
+    matches!(name, "fragout" | "fragout_float" | "vf20" | "vf30")
+        .then(|| TypeKind::Named(Ident { name: name.into(), span: Span::default() }))
 }
 
 fn numeric(stem: &str, size: &str, accepts_hlsl: bool) -> Option<TypeKind> {
