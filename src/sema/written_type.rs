@@ -17,8 +17,8 @@ impl Checker<'_> {
     /// Defines the struct, if the type holds a definition. After an error it is [`Type::Error`].
     pub(super) fn written_type(&mut self, written: &ast::Type) -> Type {
         let base = match &written.kind {
-            ast::TypeKind::Named(name) => match self.type_named(&name.name) {
-                Some(ty) => self.completed(ty),
+            ast::TypeKind::Named(name) => match self.type_named(&name.name).cloned() {
+                Some(ty) => self.completed(&ty),
                 // The parser gives the name of a predefined struct no place.
                 None if name.span.is_nowhere() && self.predefine(&name.name) => {
                     self.type_named(&name.name).cloned().unwrap_or(Type::Error)
