@@ -41,8 +41,7 @@ pub(super) const ANY: Bindings = Bindings {
     shares_outputs: false,
 };
 
-const VARYINGS: &str =
-    "COLOR2 COL2 TEXCOORD8 TEX8 -POSITION -HPOS -WPOS -BCOL -FOG -FOGP -PSIZE -PSIZ";
+const VARYINGS: &str = "COLOR2 COL2 TEXCOORD8 TEX8 -POSITION -HPOS -WPOS -BCOL -FOG -PSIZE -PSIZ";
 const WINDOW: &str = "WPOS FOG FOGC POINTCOORD -CLP";
 const FACE: &str = "FACE VFACE";
 const ONE_COLOUR: &str = "COLOR COL DEPTH DEPR";
@@ -82,7 +81,7 @@ impl Bindings {
 }
 
 pub(super) const FP20: Bindings =
-    fragment(&["TEXCOORD4 TEX4 POINTCOORD", VARYINGS], &[ONE_COLOUR]).units(4);
+    fragment(&["TEXCOORD4 TEX4 POINTCOORD -FOGP", VARYINGS], &[ONE_COLOUR]).units(4);
 pub(super) const FP30: Bindings = fragment(&["FOGP", WINDOW, VARYINGS], &[ONE_COLOUR]);
 pub(super) const ARBFP1: Bindings = fragment(FP30.inputs, &[FOUR_COLOURS]);
 pub(super) const FP40: Bindings = fragment(&["FOGP", FACE, WINDOW, VARYINGS], &[FOUR_COLOURS]);
@@ -100,9 +99,11 @@ pub(super) const GLSLF: Bindings = fragment(
 )
 .modifiers(ALL_MODIFIERS)
 .sharing();
-pub(super) const PS_1: Bindings = fragment(&["TEXCOORD4 TEX4", VARYINGS], &[ONE_COLOUR]).units(4);
-pub(super) const PS_1_4: Bindings = fragment(&["TEXCOORD6 TEX6", VARYINGS], &[ONE_COLOUR]).units(6);
-pub(super) const PS_2: Bindings = fragment(&["-FOGC -CLP", VARYINGS], &[FOUR_COLOURS])
+pub(super) const PS_1: Bindings =
+    fragment(&["TEXCOORD4 TEX4 -FOGP", VARYINGS], &[ONE_COLOUR]).units(4);
+pub(super) const PS_1_4: Bindings =
+    fragment(&["TEXCOORD6 TEX6 -FOGP", VARYINGS], &[ONE_COLOUR]).units(6);
+pub(super) const PS_2: Bindings = fragment(&["-FOGC -FOGP -CLP", VARYINGS], &[FOUR_COLOURS])
     .modifiers("CENTROID")
     .demand(Demand::Whole("COLOR"));
 pub(super) const PS_3: Bindings = fragment(
@@ -117,7 +118,7 @@ pub(super) const PS_4: Bindings = fragment(
 )
 .modifiers(ALL_MODIFIERS);
 pub(super) const HLSLF: Bindings =
-    fragment(&["-FACE -VFACE", HLSL_VARYINGS, VARYINGS], PS_3.outputs).modifiers("CENTROID");
+    fragment(&["-FACE -VFACE -FOGP", HLSL_VARYINGS, VARYINGS], PS_3.outputs).modifiers("CENTROID");
 
 const MESH: &str = "POSITION COLOR2 DIFFUSE SPECULAR TEXCOORD8 PSIZE NORMAL TANGENT BINORMAL BLENDWEIGHT BLENDINDICES TESSFACTOR";
 const ATTRIBUTES: &str = "FOGCOORD ATTR16";

@@ -1,15 +1,10 @@
-//! Calls of the program's functions and methods, and of the library.
-
-use std::sync::Arc;
+//! Calls of the program's functions and methods, and how any call finds its overload.
 
 use super::checker::Checker;
 use super::convert::fits_exactly;
-use super::library;
 use super::overload::{self, Candidate};
 use super::scope::Symbol;
-use super::tree::{
-    Callee, Constant, Direction, Expr, ExprKind, Extension, Function, FunctionId, Name, Origin,
-};
+use super::tree::{Callee, Direction, Expr, ExprKind, Extension, Function, FunctionId, Origin};
 use super::types::Type;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
@@ -20,12 +15,12 @@ const LISTED: usize = 4;
 const GEOMETRY_FUNCTIONS: [&str; 3] = ["emitVertex", "restartStrip", "flatAttrib"];
 
 /// The parameters of one overload, as far as choosing needs them.
-struct Signature<'a> {
-    types: smallvec::SmallVec<[&'a Type; 4]>,
-    required: usize,
-    rank: u32,
-    /// See [`library::Overload::is_fallback`].
-    is_fallback: bool,
+pub(super) struct Signature<'a> {
+    pub types: smallvec::SmallVec<[&'a Type; 4]>,
+    pub required: usize,
+    pub rank: u32,
+    /// See [`super::library::Overload::is_fallback`].
+    pub is_fallback: bool,
 }
 
 fn listed<'t>(name: &str, types: impl IntoIterator<Item = &'t Type>) -> String {
@@ -46,18 +41,6 @@ impl Function {
             required: parameters.iter().rposition(|it| it.default.is_none()).map_or(0, |i| i + 1),
             rank: self.checked.rank.unwrap_or(0),
             is_fallback: false,
-        }
-    }
-}
-
-impl library::Overload {
-    fn signature(&self) -> Signature<'_> {
-        let Self { ref parameters, rank, is_fallback, .. } = *self;
-        Signature {
-            types: parameters.iter().map(|it| &it.0).collect(),
-            required: parameters.len(),
-            rank,
-            is_fallback,
         }
     }
 }
@@ -88,6 +71,9 @@ impl Checker<'_> {
                 let message = format!("`{}` is a variable here, and cannot be called", name.name);
                 let error = Diagnostic::error(name.span, message);
                 self.refuse(error.with_note_at(variable.value.span, "declared here"))
+            }
+            None if self.library_overloads(&name.name).is_some() && is_friendly => {
+                self.friendly_library_call(&name.name, arguments?, written, span)
             }
             None if self.library_overloads(&name.name).is_some() => {
                 self.library_call(&name.name, arguments?, written, span)
@@ -203,7 +189,7 @@ impl Checker<'_> {
     }
 
     /// Converts the arguments, or checks that they can be written to.
-    fn pass<'t>(
+    pub(super) fn pass<'t>(
         &mut self,
         name: &str,
         parameters: impl Iterator<Item = (&'t Type, Direction)>,
@@ -227,7 +213,7 @@ impl Checker<'_> {
         each.collect::<Vec<_>>().into_iter().collect()
     }
 
-    fn choose(
+    pub(super) fn choose(
         &mut self,
         name: &str,
         signatures: &[Signature],
@@ -273,6 +259,7 @@ impl Checker<'_> {
                         "cast the arguments to choose {}",
                         listed(name, meant.types.iter().copied())
                     ),
+                    [] => "every overload would drop components; make the sizes agree".to_owned(),
                     _ => "give the arguments the exact types of one overload".to_owned(),
                 };
                 let error = Diagnostic::error(span, format!("the call {} is ambiguous", call()));
@@ -288,76 +275,4 @@ impl Checker<'_> {
             error.with_note(format!("candidates: {}{more}", names.collect::<Vec<_>>().join(", ")));
         self.unresolved(error)
     }
-
-    fn library_overloads(&self, name: &str) -> Option<Arc<[library::Overload]>> {
-        library::overloads(name, self.options.profile, self.options.dialect, self.body.in_library)
-    }
-
-    /// `written` is needed only for `out` arguments.
-    pub(super) fn library_call(
-        &mut self,
-        name: &Name,
-        arguments: Vec<Expr>,
-        written: &[ast::Expr],
-        span: Span,
-    ) -> Option<Expr> {
-        let overloads = self.library_overloads(name).unwrap_or_default();
-        if overloads.is_empty() {
-            let message = format!("{} has no function `{name}`", self.options.profile.name());
-            let others = library::profiles_with(name).join(", ");
-            return self.unresolved(
-                Diagnostic::error(span, message).with_help(format!("it is in {others}")),
-            );
-        }
-        let signatures: Vec<_> = overloads.iter().map(library::Overload::signature).collect();
-        let index = self.choose(name, &signatures, &arguments, true, span)?;
-        let chosen = &overloads[index];
-        self.warn_of_integer_overload(name, &arguments, chosen);
-        let wanted = chosen.parameters.iter().map(|(ty, direction)| (ty, *direction));
-        let arguments = self.pass(name, wanted, arguments, written)?;
-        let ty = chosen.result.clone();
-        if let Some(value) = integer_extreme(name, &arguments) {
-            return Some(Expr::filled(value, ty.scalar()?, ty.shape()?, span));
-        }
-        let callee = self.library_callee(name, index, chosen, span)?;
-        Some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
-    }
-
-    fn warn_of_integer_overload(
-        &mut self,
-        name: &str,
-        arguments: &[Expr],
-        chosen: &library::Overload,
-    ) {
-        let mut pairs = arguments.iter().zip(&chosen.parameters);
-        let Some((first, (first_type, _))) = pairs.next() else { return };
-        if !first.ty.scalar().is_some_and(|it| it.is_integer()) || *first_type != chosen.result {
-            return;
-        }
-        if let Some((real, _)) = pairs.find(|(it, (ty, _))| overload::drops_fraction(&it.ty, ty)) {
-            let message = format!("`{name}` works on integers here, so this loses its fraction");
-            let warning = Diagnostic::warning(real.span, message)
-                .with_note_at(first.span, "the first argument chooses the overload")
-                .with_help("make the first argument real, as `0.0` in place of `0`");
-            self.report(warning);
-        }
-    }
-}
-
-/// The only library calls that NVIDIA's compiler accepts in the size of an array.
-fn integer_extreme(name: &str, arguments: &[Expr]) -> Option<Constant> {
-    let small = |it: &Expr| match it.single()? {
-        Constant::Int(value)
-            if i32::try_from(value.checked_abs()?).is_ok() && it.ty == Type::INT =>
-        {
-            Some(value)
-        }
-        _ => None,
-    };
-    Some(Constant::Int(match (name, arguments) {
-        ("abs", [only]) => small(only)?.abs(),
-        ("min", [a, b]) => small(a)?.min(small(b)?),
-        ("max", [a, b]) => small(a)?.max(small(b)?),
-        _ => return None,
-    }))
 }

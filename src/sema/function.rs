@@ -1,19 +1,17 @@
-//! Declaring and defining functions: the program's, and the library's as they are needed.
+//! Declaring and defining functions.
 
 use std::sync::Arc;
 
 use super::checker::{Body, Checker, Postpones};
-use super::library;
 use super::scope::{Scope, Symbol};
 use super::tree::{
-    Binding, Callee, Checked, Direction, Function, FunctionId, Local, Name, Origin, Parameter,
+    Binding, Checked, Direction, Function, FunctionId, Local, Name, Origin, Parameter,
 };
 use super::types::{Struct, Type};
 use super::variable::direction;
 use crate::profile::Profile;
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast::{self, Qualifier};
-use crate::syntax::parse_detached;
 
 /// The most functions of one name, which bounds the work for one call.
 const MAX_OVERLOADS: usize = 1024;
@@ -70,7 +68,7 @@ impl Checker<'_> {
         }
     }
 
-    fn header(&mut self, written: &ast::Function, object: Option<&Type>) -> Function {
+    pub(super) fn header(&mut self, written: &ast::Function, object: Option<&Type>) -> Function {
         let (name, span) = (written.name.name.clone(), written.name.span);
         let origin = if object.is_some() { Origin::Method } else { Origin::Program };
         let mut function = Function::new(name, self.written_type(&written.returns), origin, span);
@@ -301,53 +299,5 @@ impl Checker<'_> {
         function.checked.faults = body.faults;
         function.checked.calls.extend(body.calls);
         self.module.functions[id.0 as usize] = Arc::new(function);
-    }
-
-    /// What a call of one overload of the library calls. Its source is checked on first use.
-    pub(super) fn library_callee(
-        &mut self,
-        name: &Name,
-        index: usize,
-        overload: &library::Overload,
-        span: Span,
-    ) -> Option<Callee> {
-        let key = (name.clone(), self.body.in_library, index);
-        let id = match self.module.library_functions.get(&key) {
-            Some(&id) => id,
-            None => match overload.body() {
-                library::Body::Intrinsic(intrinsic) => return Some(Callee::Intrinsic(intrinsic)),
-                library::Body::Source(text) => {
-                    let id = self.library_function(name, &text, span)?;
-                    self.module.library_functions.insert(key, id);
-                    id
-                }
-            },
-        };
-        // Its spans point nowhere, so its fault is shown at the call.
-        match self.module.function(id).checked.faults.first() {
-            None => Some(Callee::Function(id)),
-            Some(fault) => {
-                let message = format!("`{name}` cannot be used here: {}", fault.message);
-                self.unresolved(Diagnostic { message, span, ..fault.clone() })
-            }
-        }
-    }
-
-    fn library_function(&mut self, name: &str, text: &str, span: Span) -> Option<FunctionId> {
-        let unit = match parse_detached(name, text) {
-            Ok(unit) => unit,
-            Err(report) => {
-                return self.fail(span, format!("the library's `{name}` does not parse: {report}"));
-            }
-        };
-        let [ast::Item::Function(written)] = &unit.items[..] else {
-            return self.fail(span, format!("the library's `{name}` is not one function"));
-        };
-        let outside = Body { in_library: true, ..Body::default() };
-        let (mut function, _) = self.within(outside, |this| this.header(written, None));
-        function.origin = Origin::Library;
-        let id = self.module.add_function(function);
-        self.define_function(id, written, None);
-        Some(id)
     }
 }

@@ -20,6 +20,7 @@ mod function;
 mod interactive;
 mod intrinsic;
 pub(crate) mod library;
+mod library_call;
 mod module;
 mod operator;
 mod overload;

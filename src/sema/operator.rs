@@ -19,7 +19,7 @@ impl BinaryOp {
 }
 
 /// Whether an untyped constant lies outside the range of `fixed`.
-fn exceeds_fixed(expr: &Expr) -> bool {
+pub(super) fn exceeds_fixed(expr: &Expr) -> bool {
     let outside = |value: &Constant| !(-2.0..2.0).contains(&value.as_f64());
     expr.ty.scalar().is_some_and(Scalar::is_untyped)
         && expr.constants().is_some_and(|values| values.iter().any(outside))
@@ -138,7 +138,16 @@ impl Checker<'_> {
         span: Span,
     ) -> Option<Expr> {
         let (left, right) = (self.expression(left), self.expression(right));
-        let (left, right) = (left?, right?);
+        self.combine(op, left?, right?, span)
+    }
+
+    pub(super) fn combine(
+        &mut self,
+        op: BinaryOp,
+        left: Expr,
+        right: Expr,
+        span: Span,
+    ) -> Option<Expr> {
         let is_real = |it: &Expr| it.ty.scalar().is_some_and(Scalar::is_real);
         if op == BinaryOp::Remainder && self.is_friendly() && (is_real(&left) || is_real(&right)) {
             return self.library_call(&"fmod".into(), vec![left, right], &[], span);

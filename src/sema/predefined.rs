@@ -30,10 +30,15 @@ fn state() -> String {
     )
 }
 
-/// What goes from a vertex to a fragment program. Each field is named after its semantic.
+/// What goes from a vertex to a fragment program. Each field is named after its semantic, or is
+/// written with it.
 fn varyings(name: &str, vectors: &str, scalars: &str) -> String {
     let fields = |ty: &str, names: &str| -> String {
-        names.split(' ').map(|name| format!("{ty} {name} : {name};")).collect()
+        let field = |word: &str| {
+            let (name, semantic) = word.split_once(':').unwrap_or((word, word));
+            format!("{ty} {name} : {semantic};")
+        };
+        names.split(' ').map(field).collect()
     };
     format!("struct {name} {{ {} {} }};", fields("float4", vectors), fields("float", scalars))
 }
@@ -44,7 +49,7 @@ fn declaration(name: &str) -> Option<String> {
     Some(match name {
         "fragout" => outputs("half4"),
         "fragout_float" => outputs("float4"),
-        "vf20" => varyings(name, "HPOS COL0 COL1 BCOL0 BCOL1 TEX0 TEX1 TEX2 TEX3", "FOGC PSIZ"),
+        "vf20" => varyings(name, "HPOS COL0 COL1 BCOL0 BCOL1 TEX0 TEX1 TEX2 TEX3", "FOGC:FOG PSIZ"),
         "vf30" => varyings(
             name,
             "HPOS WPOS COL0 COL1 BCOL0 BCOL1 TEX0 TEX1 TEX2 TEX3 TEX4 TEX5 TEX6 TEX7",

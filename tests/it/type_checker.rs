@@ -49,6 +49,8 @@ fn vm_chooses_the_overload_that_loses_nothing() {
         ("max(0.0, h)", "half3(0, 0.5, 2)", "half3"),
         ("min(x, float2(1, 4))", "float2(1, 2.75)", "float2"),
         ("clamp(n, 0.5, 1.5)", "1.5", "float"),
+        ("max(fixed(1), 3)", "3", "half"),
+        ("mul(2, h)", "half3(-2, 1, 4)", "half3"),
         ("lerp(0, 10, 0.25)", "2.5", "float"),
         ("lerp(0, h, 0.5)", "half3(-0.5, 0.25, 1)", "half3"),
     ] {

@@ -58,10 +58,16 @@ fn walk<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
     }
 }
 
+/// Whether the value of `expr` can depend on a variable. The length of an array does not.
 pub(super) fn mentions(expr: &Expr, variable: Root) -> bool {
-    let mut found = false;
-    walk(expr, &mut |it| found |= whole_variable(it) == Some(variable));
-    found
+    let (mut uses, mut lengths) = (0, 0);
+    walk(expr, &mut |it| {
+        uses += usize::from(whole_variable(it) == Some(variable));
+        lengths += usize::from(
+            matches!(&it.kind, ExprKind::Length(array) if root(array) == Some(variable)),
+        );
+    });
+    uses > lengths
 }
 
 /// Calls `visit` on every statement of a block, and on all those within them.
