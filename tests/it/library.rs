@@ -84,6 +84,7 @@ fn generic_forgives_as_arbfp1_does() {
                 ("pow(-4.0, 0.5)", "2"),
                 ("max(0, 2.75f)", "2.75"),
                 ("round(-2.5)", "-2"),
+                ("lit(1.0, -1.0, frac(2.0))", "float4(1, 1, 1, 1)"),
             ],
         );
     }
