@@ -111,12 +111,12 @@ impl Mesh {
             }
         }
         for ([tangent, binormal], &Vertex { normal, .. }) in frames.iter_mut().zip(&self.vertices) {
+            let mirrored = vector::dot(vector::cross(*tangent, *binormal), normal) < 0.0;
             let flat = |along| vector::unit(vector::cross(vector::cross(normal, along), normal));
             // Without texture coordinates, any direction along the surface will do.
             let candidates = [*tangent, [1.0, 0.0, 0.0], [0.0, 1.0, 0.0]];
             *tangent = candidates.into_iter().find_map(flat).unwrap_or(candidates[1]);
             let across = vector::unit(vector::cross(normal, *tangent)).unwrap_or(candidates[2]);
-            let mirrored = vector::dot(across, *binormal) < 0.0;
             *binormal = vector::scale(across, if mirrored { -1.0 } else { 1.0 });
         }
         frames
