@@ -171,7 +171,7 @@ impl Checker<'_> {
         arguments.splice(..0, object);
         self.body.calls.push((id, span));
         self.body.varies = Some(span);
-        let ty = function.result.clone();
+        let ty = self.completed(&function.result);
         (ty != Type::Error).then_some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
     }
 

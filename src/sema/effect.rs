@@ -104,6 +104,10 @@ impl Checker<'_> {
         entry: &ast::Ident,
         written: &[ast::Expr],
     ) -> StateValue {
+        let is_defined = |&id| self.module.function(id).body.is_some();
+        if !self.module.overloads(&entry.name).iter().any(is_defined) {
+            return StateValue::Faulty(self.unknown_name(&entry.name, entry.span, true));
+        }
         let id = match self.module.find_entry(&entry.name) {
             Ok(id) => id,
             Err(error) => return StateValue::Faulty(Diagnostic { span: entry.span, ..error }),

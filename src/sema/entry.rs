@@ -2,7 +2,6 @@
 
 use super::checker::Options;
 use super::module::Module;
-use super::scope::Symbol;
 use super::tree::{Binding, Direction, Function, FunctionId, Origin};
 use super::types::Type;
 use crate::profile::Profile;
@@ -33,10 +32,7 @@ impl Function {
 impl Module {
     /// The function of this name that has a body and suits the profile best.
     pub(crate) fn find_entry(&self, name: &str) -> Result<FunctionId, Diagnostic> {
-        let ids = match self.scope.values.get(name) {
-            Some(Symbol::Functions(ids)) => &ids[..],
-            _ => &[],
-        };
+        let ids = self.overloads(name);
         let defined = ids.iter().copied().filter(|&id| self.function(id).body.is_some());
         let rank = |id| self.function(id).checked.rank;
         let highest = defined.clone().map(rank).max();

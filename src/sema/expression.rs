@@ -57,8 +57,8 @@ impl Checker<'_> {
     }
 
     fn literal(&self, value: Constant, from: Scalar, scalar: Scalar, span: Span) -> Expr {
-        let value = fold::convert(value, from, scalar, self.options.profile);
-        Expr::filled(value, scalar, Shape::Scalar, span)
+        let exact = Box::new(Expr::filled(value, from, Shape::Scalar, span));
+        self.node(ExprKind::Convert(exact), Type::Numeric(scalar, Shape::Scalar), span)
     }
 
     fn integer(&mut self, value: u64, suffix: Option<Scalar>, span: Span) -> Option<Expr> {

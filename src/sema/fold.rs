@@ -2,6 +2,9 @@
 //!
 //! They are computed at the precision that their types declare, whatever the profile's formats,
 //! as NVIDIA's compiler does. Only a precision override changes that.
+//!
+//! Where `double` is fp64, an untyped real has its components twice: computed as `float`s, and then
+//! as `double`s. So `1.0 / 3.0` is right in whichever type it goes into.
 
 use smallvec::SmallVec;
 
@@ -30,10 +33,13 @@ impl Expr {
     }
 
     pub(super) fn constants(&self) -> Option<&[Constant]> {
-        match &self.kind {
-            ExprKind::Constant(values) => Some(values),
-            _ => None,
-        }
+        self.digits(false)
+    }
+
+    fn digits(&self, as_doubles: bool) -> Option<&[Constant]> {
+        let ExprKind::Constant(values) = &self.kind else { return None };
+        let mut copies = values.chunks(self.ty.components());
+        if as_doubles { copies.next_back() } else { copies.next() }
     }
 
     /// The value of a constant with one component.
@@ -47,52 +53,65 @@ impl Expr {
 
 /// The same node, or its value if its operands are constants.
 pub(super) fn fold(mut expr: Expr, profile: Profile) -> Expr {
-    if let Some(values) = value(&expr, profile) {
+    let scalar = expr.ty.scalar();
+    if let Some(mut values) = value(&expr, profile, scalar == Some(Scalar::Double)) {
+        if scalar == Some(Scalar::CFloat) && profile.integers() == Integers::Sized {
+            values.extend(value(&expr, profile, true).into_iter().flatten());
+        }
         expr.kind = ExprKind::Constant(values);
     }
     expr
 }
 
-fn value(expr: &Expr, profile: Profile) -> Option<Constants> {
-    let scalar = expr.ty.scalar()?;
+fn value(expr: &Expr, profile: Profile, as_doubles: bool) -> Option<Constants> {
+    let scalar = match expr.ty.scalar()? {
+        Scalar::CFloat if as_doubles => Scalar::Double,
+        other => other,
+    };
     let fit = |value| convert(value, scalar, scalar, profile);
     Some(match &expr.kind {
         ExprKind::Swizzle(operand, picks) => {
-            let values = operand.constants()?;
+            let values = operand.digits(as_doubles)?;
             picks.iter().map(|&pick| values[usize::from(pick)]).collect()
         }
         ExprKind::Index(base, index) => {
             let Constant::Int(index) = index.single()? else { return None };
-            let mut rows = base.constants()?.chunks(expr.ty.components());
+            let mut rows = base.digits(as_doubles)?.chunks(expr.ty.components());
             rows.nth(usize::try_from(index).ok()?)?.into()
         }
         ExprKind::Convert(operand) => {
             let from = operand.ty.scalar()?;
-            operand.constants()?.iter().map(|&it| convert(it, from, scalar, profile)).collect()
+            operand
+                .digits(as_doubles)?
+                .iter()
+                .map(|&it| convert(it, from, scalar, profile))
+                .collect()
         }
         ExprKind::Construct(parts) => {
             let mut values = Constants::new();
             for part in parts {
-                values.extend_from_slice(part.constants()?);
+                values.extend_from_slice(part.digits(as_doubles)?);
             }
             values
         }
         ExprKind::Unary(op, operand) => {
-            operand.constants()?.iter().map(|&it| fit(unary(*op, it))).collect()
+            operand.digits(as_doubles)?.iter().map(|&it| fit(unary(*op, it))).collect()
         }
         ExprKind::Binary(op, left, right) => {
             let operands = left.ty.scalar()?;
-            let pairs = left.constants()?.iter().zip(right.constants()?);
+            let pairs = left.digits(as_doubles)?.iter().zip(right.digits(as_doubles)?);
             let each = pairs.map(|(&a, &b)| binary(*op, a, b, operands, profile).map(fit));
             each.collect::<Option<_>>()?
         }
         ExprKind::Select(condition, then, otherwise) => {
-            let conditions = condition.constants()?.iter().cycle();
-            let choices = then.constants()?.iter().zip(otherwise.constants()?);
+            let conditions = condition.digits(as_doubles)?.iter().cycle();
+            let choices = then.digits(as_doubles)?.iter().zip(otherwise.digits(as_doubles)?);
             let choose = |(&it, (&a, &b))| if it == Constant::Bool(true) { a } else { b };
             conditions.zip(choices).map(choose).collect()
         }
-        ExprKind::Sequence(first, second) => first.constants().and(second.constants())?.into(),
+        ExprKind::Sequence(first, second) => {
+            first.digits(as_doubles).and(second.digits(as_doubles))?.into()
+        }
         _ => return None,
     })
 }
@@ -144,7 +163,7 @@ fn round(value: f64, to: Scalar, profile: Profile) -> f64 {
         Scalar::Fixed => (Precision::Fixed, Format::S1_10),
         Scalar::Half => (Precision::Half, Format::Fp16),
         Scalar::Float => (Precision::Float, Format::Fp32),
-        _ if profile.integers() == Integers::Sized => return value,
+        Scalar::Double if profile.integers() == Integers::Sized => return value,
         _ => return single.into(),
     };
     let format = profile.overrides().find(|&(of, _)| of == precision).map_or(declared, |it| it.1);

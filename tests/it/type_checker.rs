@@ -93,6 +93,13 @@ fn vm_accepts_what_only_nvidia_refuses() {
 #[test]
 fn vm_constants_keep_their_digits_and_their_sign() {
     assert_eq!(value("static double d = 0.1;", "d == 1 / 10.0 && d != 0.1f").0, "true");
+    assert_eq!(value("static double d = -1.0 / 3.0;", "d").0, "-0.3333333333333333");
+    assert_eq!(value("", "1.0 + 1e-8 - 1.0").0, "0");
+    assert_eq!(value("", "0.1 + 0.2 == 0.3").0, "true");
+    assert_eq!(
+        value("", "double2((0.1 + 0.2).xx)").0,
+        "double2(0.30000000000000004, 0.30000000000000004)"
+    );
     assert_eq!(value("", "-2147483648"), ("-2147483648".into(), "int".into()));
     assert_eq!(value("static int n = -8; static uint by = 1;", "n >> by").0, "-4");
     assert_eq!(value("static fixed2 f = 1;", "f * (3.0).xx").1, "half2");
