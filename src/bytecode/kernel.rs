@@ -35,6 +35,9 @@ macro_rules! kernels {
 
             UnpackMad unpack_mad(a, shift, b, c) (add (mul (unpack_unorm8 a shift) b) c);
             UnpackMul unpack_mul(a, shift, b) (mul (unpack_unorm8 a shift) b);
+            TexelIndex texel_index(a, rounder, bias) (iadd (add (floor a) rounder) bias);
+            BorderRow border_row(a, count, stride, outside) (select (ult a count) (imul a stride) outside);
+            Border border(a, count, outside) (select (ult a count) a outside);
             Dot4 dot4(a, b, c, d, e, f, g, h) (add (add (add (mul a b) (mul c d)) (mul e f)) (mul g h));
             Dot3 dot3(a, b, c, d, e, f) (add (add (mul a b) (mul c d)) (mul e f));
             Lerp lerp(a, b, t) (add a (mul t (sub b a)));
@@ -48,10 +51,16 @@ macro_rules! kernels {
             AddMul add_mul(a, b, c) (mul (add a b) c);
             SubMul sub_mul(a, b, c) (mul (sub a b) c);
             Distance distance(a, b) (abs (sub a b));
+            SaturateMad saturate_mad(a, b, c) (saturate (add (mul a b) c));
             SaturateMul saturate_mul(a, b) (saturate (mul a b));
             Clamp clamp(a, low, high) (min (max a low) high);
+            ClampAbove clamp_above(a, high, low) (max (min a high) low);
+            MaxAbs max_abs(a, b) (max (abs a) b);
             Min3 min3(a, b, c) (min (min a b) c);
             Max3 max3(a, b, c) (max (max a b) c);
+            Exp2Mul exp2_mul(a, b) (exp2 (mul a b));
+            FloorAdd floor_add(a, b) (floor (add a b));
+            FloorMul floor_mul(a, b) (floor (mul a b));
             SelectLt select_lt(a, b, c, d) (select (lt a b) c d);
             SelectLe select_le(a, b, c, d) (select (le a b) c d);
             AndLt and_lt(a, b, c) (and (lt a b) c);

@@ -98,6 +98,7 @@ impl Facts {
             Add => a.plus(operand(1)),
             Sub => a.plus(operand(1).negated()),
             Mul => a.times(operand(1)),
+            Fma => a.fused(operand(1), operand(2)),
             Div if operand(1).low > 0.0 => a.corners(operand(1), |a, b| a / b),
             Neg => a.negated(),
             Abs => a.magnitude(),
@@ -208,6 +209,19 @@ impl Facts {
 
     fn times(self, other: Self) -> Self {
         Self { whole: self.whole && other.whole, ..self.corners(other, |a, b| a * b) }
+    }
+
+    /// The product is not rounded, so it may lie just outside the bounds of one that is.
+    fn fused(self, factor: Self, addend: Self) -> Self {
+        let product = self.times(factor);
+        let low = if product.is_unsigned() {
+            product.low.next_down().max(0.0)
+        } else {
+            product.low.next_down()
+        };
+        let exact =
+            Self { low, high: product.high.next_up(), narrowest: UNKNOWN.narrowest, ..product };
+        Self { narrowest: UNKNOWN.narrowest, ..exact.corners(addend, |a, b| a + b) }
     }
 
     /// Rounding is monotonic, so the extremes of these operations lie at those of their operands.

@@ -8,11 +8,11 @@ use super::{GridContext, GridHost, Pixels, quad_position, workers};
 use crate::bytecode::Bytecode;
 use crate::ir::graph::Stage;
 use crate::vm::machine::{Machine, preferred_lanes};
-use crate::vm::{Call, Host, NoHost, Stop};
+use crate::vm::{Call, Host, NoHost, Stop, kernels};
 
 /// The rows that one thread takes at a time. More would spread the cost of starting a strip, and
 /// fewer would share the work more evenly.
-const TILE_ROWS: usize = 32;
+const TILE_ROWS: usize = 64;
 /// A program with large arrays gets no more threads than fit in this.
 const MAX_BYTES: usize = 512 << 20;
 
@@ -117,6 +117,9 @@ impl Job<'_> {
             input.copy_from_slice(&self.samples[0][slot][left..][..input.len()]);
         }
         for y in rows.clone() {
+            // The rows of a strip are too far apart for the processor to foresee.
+            let place = self.place(&rows, [left, y]);
+            tile.planes.iter().for_each(|plane| kernels::prefetch(&plane[place..][..count]));
             let mut host = self.host([left, y]);
             let context = &mut self.context.with(&mut host);
             let set = |machine: &mut Machine, slots: &[usize]| {
@@ -130,7 +133,6 @@ impl Job<'_> {
             }
             set(machine, &self.unsteady);
             machine.run_stage(Stage::Invocation, context)?;
-            let place = self.place(&rows, [left, y]);
             for (number, plane) in tile.planes.iter_mut().enumerate() {
                 plane[place..][..count].copy_from_slice(&machine.output(number)[..count]);
             }

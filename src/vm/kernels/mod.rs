@@ -45,6 +45,20 @@ pub(super) fn of(level: Level) -> &'static Kernels {
     }
 }
 
+/// Starts bringing words into the cache, where the processor has an instruction for that.
+#[inline]
+pub(super) fn prefetch(words: &[u32]) {
+    for _line in words.chunks(super::CHUNK) {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+                _line.as_ptr().cast(),
+            );
+        }
+    }
+}
+
 macro_rules! on_chunks {
     (($function:ident $($part:tt)*)) => { operations::$function($(on_chunks!($part)),*) };
     ($operand:ident) => { $operand };

@@ -27,7 +27,7 @@ const NUMBERS: [f32; 16] = [
     f32::NAN,
 ];
 
-const OPS: [Op; 36] = [
+const OPS: [Op; 37] = [
     Add,
     Add,
     Sub,
@@ -36,6 +36,7 @@ const OPS: [Op; 36] = [
     Mul,
     Mul,
     Div,
+    Fma,
     Neg,
     Abs,
     Min,
@@ -101,7 +102,7 @@ proptest! {
                 16..20 => &constants[pick % 2 * 2],
                 _ => recent(pick),
             };
-            let result = apply(&mut builder, OPS[op], &[recent(picks[0]), pick(picks[1])]);
+            let result = apply(&mut builder, OPS[op], &[recent(picks[0]), pick(picks[1]), pick(picks[2])]);
             let result = match OPS[op] {
                 Lt | Le | Eq | Ne => apply(&mut builder, Select, &[&result, pick(picks[2]), pick(picks[3])]),
                 FloatToInt => apply(&mut builder, IntToFloat, &[&result]),
