@@ -64,7 +64,7 @@ fn what_the_fuzzers_found_stays_mended() {
         folder.map(|entry| entry.unwrap().path()).filter(|path| path.extension().unwrap() == "cg")
     {
         let source = cgvm::decode_text(&std::fs::read(&path).unwrap());
-        for profile in ["vm", "fp30", "gp5fp"] {
+        for profile in ["vm", "vs_2_0", "gp5fp"] {
             let outcome = std::panic::catch_unwind(|| exercise(&source, profile.parse().unwrap()));
             assert!(outcome.is_ok(), "{} in {profile}", path.display());
         }
