@@ -78,7 +78,8 @@ def compare_interpreters(cgvm: Path, folder: Path) -> None:
     theirs = (time.perf_counter() - start) * 1e3
     options = ["--profile", "generic", "--size", "1024x1024", "--threads", 1, "-o", folder / "sphere.png"]
     _, ours = time_cgvm(cgvm, "render", SPHERE, *options)
-    print(f"lit sphere, one thread: cgEvaluateProgram {theirs:.0f} ms, cgvm {ours:.2f} ms, {theirs / ours:.0f}x")
+    times = f"cgEvaluateProgram {theirs:.0f} ms, cgvm {ours:.2f} ms"
+    print(f"lit sphere, one thread: {times}, {theirs / ours:.0f}x")
 
 
 def main() -> None:
@@ -87,8 +88,9 @@ def main() -> None:
     parser.add_argument("shaders", type=Path, help="a checkout of libretro/common-shaders")
     parser.add_argument("presets", nargs="*", default=(HERE / "presets.txt").read_text().split())
     arguments = parser.parse_args()
+    presets = [arguments.shaders / name for name in arguments.presets]
     with tempfile.TemporaryDirectory() as folder:
-        compare_presets(arguments.cgvm, [arguments.shaders / name for name in arguments.presets], Path(folder))
+        compare_presets(arguments.cgvm, presets, Path(folder))
         compare_interpreters(arguments.cgvm, Path(folder))
 
 
