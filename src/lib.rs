@@ -1,28 +1,45 @@
-//! NVIDIA's Cg shading language on the CPU.
+//! NVIDIA's Cg shading language on the CPU: a compiler, a SIMD interpreter with each profile's
+//! precision, and a scripting engine.
+//!
+//! ```
+//! let program = cgvm::Engine::new().compile("float3 unit(float3 v) { return normalize(v); }")?;
+//! let unit = program.function::<[f32; 3], [f32; 3]>("unit")?;
+//! assert_eq!(program.instance()?.call(&unit, [3.0, 0.0, 4.0])?, [0.6, 0.0, 0.8]);
+//! # Ok::<(), cgvm::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Compile and call functions | [`Engine`], then [`Program`] and [`Instance`] |
+//! | Call one over many elements | [`Batch`] |
+//! | Draw a quad or a mesh | [`Renderer`] |
+//! | Run a libretro preset | [`Preset`] |
+//! | Step through a shader | [`Debugger`] |
+//! | Build a prompt | [`Session`] |
 
-#![allow(dead_code, unused_imports, unused_macros)]
+// Data flows down this list, and a module imports only from those above it.
 
-mod source;
+mod source; // bytes -> text, spans and diagnostics
 
-mod profile;
+mod profile; // number formats, capabilities and semantics
 
-mod syntax;
+mod syntax; // text -> syntax tree
 
-mod sema;
+mod sema; // syntax tree -> typed functions
 
-mod ir;
+mod ir; // typed functions -> inlined, scalarised SSA
 
-mod bytecode;
+mod bytecode; // SSA -> validated register bytecode
 
-mod texture;
+mod texture; // look-ups -> SSA that reads texels
 
-mod vm;
+mod vm; // bytecode -> results, on many lanes at once
 
-mod engine;
+mod engine; // the embedding API
 
-mod raster;
+mod raster; // meshes -> pictures
 
-mod preset;
+mod preset; // libretro shader chains
 
 #[cfg(feature = "capi")]
 mod capi;
@@ -50,3 +67,7 @@ pub use raster::{
 pub use sema::library::LibraryFunction;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

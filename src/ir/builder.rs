@@ -87,9 +87,6 @@ impl Builder {
         sub(a, b) = Sub;
         mul(a, b) = Mul;
         div(a, b) = Div;
-        min(a, b) = Min;
-        max(a, b) = Max;
-        floor(a) = Floor;
         and(a, b) = And;
         or(a, b) = Or;
         not(a) = Not;

@@ -2,7 +2,7 @@
 //!
 //! A checked module and an entry point come in. [`lower()`] makes unoptimised [`code`] of them, with
 //! an [`Interface`] that says where its inputs and outputs are, and applies the profile's rules.
-//! For each way of running it, [`evaluate()`] then makes a [`Graph`].
+//! For each way of running it, [`evaluate()`] then makes a [`graph`].
 //!
 //! Every value is a 32-bit word without a type, and a `bool` is 0 or all ones. [`op`] alone says
 //! what an operation does, and no optimisation changes a bit of any number.
@@ -26,7 +26,7 @@ pub(crate) mod wide;
 
 pub(crate) use builder::Builder;
 pub(crate) use evaluate::{Environment, Options, Outcome, evaluate};
-pub(crate) use graph::{Graph, Value};
+pub(crate) use graph::Value;
 pub(crate) use holding::Holding;
 pub(crate) use interface::Interface;
 pub(crate) use lower::{Lowered, lay_out, lower, lower_defaults};

@@ -177,17 +177,6 @@ macro_rules! define_ops {
         }
 
         impl Op {
-            pub(crate) fn name(self) -> &'static str {
-                match self {
-                    $(Self::$name => stringify!($function),)*
-                    Self::Round(_) => "round",
-                    Self::Wide(op, _) => op.name(),
-                    Self::Ddx => "ddx",
-                    Self::Ddy => "ddy",
-                    Self::Fetch(_) => "fetch",
-                }
-            }
-
             /// The Rust type of each operand, which says how to print a constant.
             pub(crate) fn operand_types(self) -> &'static [&'static str] {
                 match self {

@@ -58,15 +58,13 @@ impl Checker<'_> {
             name: name(&pass.name),
             annotations: self.annotations(&pass.annotations),
             states: self.states(&pass.states),
-            span: pass.span,
         });
-        let (passes, span) = (passes.collect(), written.span);
+        let passes = passes.collect();
         let annotations = self.annotations(&written.annotations);
         self.module.techniques.push(Arc::new(Technique {
             name: name(&written.name),
             annotations,
             passes,
-            span,
         }));
     }
 

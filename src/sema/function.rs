@@ -249,12 +249,7 @@ impl Checker<'_> {
             Postpones::Unresolved
         };
         let this = function.parameters.first().filter(|_| object.is_some());
-        let this = this.map(|it| Local {
-            name: it.name.clone(),
-            ty: it.ty.clone(),
-            is_const: false,
-            span: it.span,
-        });
+        let this = this.map(|it| Local { name: it.name.clone(), ty: it.ty.clone() });
         let body = Body {
             scopes: vec![Scope::default()],
             locals: this.into_iter().collect(),

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Body, Checker, Options};
-use super::library;
 use super::scope::Scope;
 use super::tree::{
     Direction, Expr, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt,

@@ -140,8 +140,6 @@ pub(crate) struct Parameter {
 pub(crate) struct Local {
     pub name: Name,
     pub ty: Type,
-    pub is_const: bool,
-    pub span: Span,
 }
 
 pub(crate) type Block = Vec<Stmt>;
@@ -307,7 +305,6 @@ pub(crate) struct Technique {
     pub name: Option<Name>,
     pub annotations: Vec<Annotation>,
     pub passes: Vec<Pass>,
-    pub span: Span,
 }
 
 #[derive(Clone, Debug)]
@@ -315,7 +312,6 @@ pub(crate) struct Pass {
     pub name: Option<Name>,
     pub annotations: Vec<Annotation>,
     pub states: Vec<State>,
-    pub span: Span,
 }
 
 /// `Name = value;` in a pass or a `sampler_state`. Effects ignore the letter case of its name.

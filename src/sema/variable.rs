@@ -77,7 +77,7 @@ impl Checker<'_> {
         let variable = Variable::new(ExprKind::Local(id), ty.clone(), name.span, is_const);
         self.require_unused(name);
         self.bind_variable(&name.name, Variable { is_static_const, ..variable });
-        self.body.locals.push(Local { name: name.name.clone(), ty, is_const, span: name.span });
+        self.body.locals.push(Local { name: name.name.clone(), ty });
         id
     }
 

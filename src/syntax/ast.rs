@@ -208,7 +208,6 @@ pub(crate) struct Pass {
     pub name: Option<Ident>,
     pub annotations: Vec<Annotation>,
     pub states: Vec<State>,
-    pub span: Span,
 }
 
 /// `MinFilter = Linear;` or `LightEnable[0] = true;`. Effects ignore the letter case of these names.

@@ -76,7 +76,6 @@ impl Host for NoHost {
 /// One effect in all the lanes that reached it.
 pub(crate) struct Call<'a> {
     pub site: u32,
-    pub span: Span,
     pub(super) file: &'a mut File,
     pub(super) mask: Operand,
     pub(super) arguments: &'a [Operand],

@@ -88,16 +88,7 @@ impl State {
                 let active = (0..lanes).filter(|&lane| file.holds(mask, lane)).count();
                 if active > 0 {
                     *steps += STEPS_OF_A_CALL * active as u64;
-                    let span = instruction.span;
-                    context.host.call(&mut Call {
-                        site,
-                        span,
-                        file,
-                        mask,
-                        arguments,
-                        results,
-                        steps,
-                    })?;
+                    context.host.call(&mut Call { site, file, mask, arguments, results, steps })?;
                 }
             }
             _ => {}

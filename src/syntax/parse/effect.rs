@@ -25,13 +25,13 @@ impl Parser<'_> {
         if !self.peek().eq_ignore_ascii_case("pass") {
             return Err(self.unexpected("`pass`"));
         }
-        let start = self.advance().span;
+        self.advance();
         let (name, annotations, states) =
             (self.optional_name(), self.annotations()?, self.states()?);
         if self.eat(";") {
             self.allow_extension(self.previous().span, "a `;` after a pass");
         }
-        Ok(Pass { name, annotations, states, span: self.since(start) })
+        Ok(Pass { name, annotations, states })
     }
 
     pub(super) fn states(&mut self) -> Parsed<Vec<State>> {

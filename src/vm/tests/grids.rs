@@ -44,7 +44,7 @@ fn work_that_neighbouring_pixels_share_gives_each_its_own_result() {
     let program = |b: &mut Builder, x, y| {
         let [across, down] = [(x, 0.25, 1.0), (y, 0.3, 100.0)].map(|(position, scale, stride)| {
             let position = scaled(b, position, scale);
-            let whole = b.floor(position);
+            let whole = b.apply(Op::Floor, &[position]);
             let offset = scaled(b, whole, stride);
             b.apply(Op::FloatToInt, &[offset])
         });

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use super::{BLOCK, Context, Level, Limits, Machine, NoHost, Table};
 use crate::bytecode::Bytecode;
-use crate::ir::Graph;
+use crate::ir::graph::Graph;
 
 /// One of a single lane, and a wide one for each level.
 fn machines(graph: &Graph) -> Vec<Machine> {
