@@ -7,18 +7,20 @@ use super::host::{Context, Stop};
 use super::link::Linked;
 use super::memory::State;
 use super::{BLOCK, Level, interpret, kernels};
-use crate::bytecode::{Bytecode, Register};
+use crate::bytecode::{Bytecode, Instruction, Operation, Register};
 use crate::ir::graph::Stage;
 
-/// The share of a first-level cache that the registers may take.
-const CACHE_BYTES: usize = 24 * 1024;
-const MAX_BLOCKS: usize = 4;
+/// The share of a second-level cache that the registers may take. Fewer dispatches gain more than
+/// staying within the first level does.
+const CACHE_BYTES: usize = 160 << 10;
+pub(super) const MAX_LANES: usize = 4 * BLOCK;
 
-/// More lanes spread the cost of a dispatch, until the registers no longer fit in the cache.
+/// More lanes spread the cost of a dispatch. In a loop, though, all wait for the slowest.
 pub(crate) fn preferred_lanes(bytecode: &Bytecode) -> usize {
-    let words = bytecode.registers().vectors as usize + bytecode.memory_words();
-    let blocks = (CACHE_BYTES / (4 * BLOCK * words.max(1))).clamp(1, MAX_BLOCKS);
-    BLOCK << blocks.ilog2()
+    let repeats = |it: &Instruction| matches!(it.operation, Operation::Repeat(_));
+    let most = if bytecode.instructions().iter().any(repeats) { 2 * BLOCK } else { MAX_LANES };
+    let fits = |lanes: &usize| *lanes <= most && bytecode.bytes(*lanes) <= CACHE_BYTES;
+    [MAX_LANES, 2 * BLOCK].into_iter().find(fits).unwrap_or(BLOCK)
 }
 
 #[derive(Clone)]

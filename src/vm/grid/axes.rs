@@ -6,7 +6,7 @@ use super::GridContext;
 use crate::bytecode::Bytecode;
 use crate::ir::graph::{Graph, Kind, Stage, Value};
 use crate::ir::op::Op;
-use crate::vm::machine::{Machine, preferred_lanes};
+use crate::vm::machine::{MAX_LANES, Machine, preferred_lanes};
 use crate::vm::{NoHost, Stop};
 
 /// What a value varies with, as bits.
@@ -18,7 +18,7 @@ const Y: Variation = 2;
 const MAX_WORDS: usize = 32 << 20;
 
 /// A strip may reach this far past the picture's edge.
-pub(super) const PADDING: usize = 256;
+pub(super) const PADDING: usize = MAX_LANES;
 
 /// For each value of an axis, its word at each position.
 pub(super) type Samples = Vec<Vec<u32>>;

@@ -63,7 +63,8 @@ impl Job<'_> {
     pub(super) fn run(&self, words: &mut [u32]) -> Result<(), Stop> {
         let [width, height] = self.size;
         let widest = (width << usize::from(self.quads)).max(2);
-        let lanes = preferred_lanes(self.bytecode).min(widest);
+        // Strips of equal width leave the fewest lanes idle in the last.
+        let lanes = widest.div_ceil(widest.div_ceil(preferred_lanes(self.bytecode)));
         let affordable = MAX_BYTES / self.bytecode.bytes(lanes).max(1);
         workers::share(
             self.context.threads.min(affordable),
