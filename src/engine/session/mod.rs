@@ -30,6 +30,7 @@ use crate::ir::interface::Source;
 use crate::sema::{self, GlobalId, Module};
 use crate::source::{Sources, on_deep_stack};
 use crate::syntax::Reader;
+use crate::syntax::ast::Item;
 use crate::texture::Texture;
 
 /// Evaluates Cg piece by piece, and remembers what each piece defines and assigns.
@@ -145,8 +146,10 @@ impl Session {
             let mut line = Line::read(self, text)?;
             let function = line.function(parameters)?;
             let (program, _) = line.finish();
-            Ok(self
-                .restore(Entry::new(&program, function, program.call_options(true))?.instance()?))
+            let entry = Entry::new(&program, function, program.call_options(true))?;
+            let mut instance = self.restore(entry.instance()?);
+            self.mark_as_set(&mut instance);
+            Ok(instance)
         })
     }
 
@@ -186,13 +189,24 @@ impl Session {
         }
         let state = &mut instance.state;
         state.table[..self.table.len()].copy_from_slice(&self.table);
-        let globals = &state.interface.variables[..self.program.module().globals.len()];
-        let stored = globals.iter().filter(|it| matches!(it.source, Some(Source::Table(_))));
-        for leaf in stored.flat_map(|variable| variable.leaves.clone()) {
-            state.given[leaf] = true;
-        }
         (state.facing, state.canceller) = (self.facing, self.canceller.clone());
         instance
+    }
+
+    /// A uniform counts as set if it was declared with a value, or is no longer zero.
+    fn mark_as_set(&self, instance: &mut Instance) {
+        let state = &mut instance.state;
+        for (item, globals) in self.entered.iter().flat_map(|it| &it.items) {
+            for (position, id) in globals.iter().enumerate() {
+                let variable = &state.interface.variables[id.0 as usize];
+                let Some(Source::Table(start)) = variable.source else { continue };
+                let words = &state.table[start as usize..][..variable.words as usize];
+                let has_value = matches!(item, Item::Declaration(it) if it.declarators[position].initialiser.is_some());
+                if has_value || words.iter().any(|&word| word != 0) {
+                    state.given[variable.leaves.clone()].fill(true);
+                }
+            }
+        }
     }
 }
 

@@ -194,6 +194,13 @@ fn pictures_are_upright_and_have_derivatives() {
 }
 
 #[test]
+fn a_picture_warns_only_of_uniforms_that_nothing_has_set() {
+    let lines = "uniform float a, b = 0, c; float d\nc = 1;\n:show a + b + c + d";
+    let done = feed(&Folder::new(), lines).says(0, "`a` is not set");
+    assert_eq!(done.stderr.lines().count(), 1, "{}", done.stderr);
+}
+
+#[test]
 fn doc_knows_every_library_function() {
     let names: Vec<_> = cgvm::LibraryFunction::all().map(|function| function.name()).collect();
     let output = feed(

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use cgvm::{Debuggee, DefinitionKind, Result};
 
-use super::Repl;
 use super::style::Style;
+use super::{Repl, warn_of_unset};
 use crate::{console, debug};
 
 /// How long `:time` repeats code for. Code that takes longer runs only once.
@@ -29,11 +29,7 @@ impl Repl {
 
     pub(super) fn debug(&mut self, code: &str) -> Result<()> {
         let instance = self.session.instance(code, &[])?;
-        for input in instance.unset() {
-            console::warn(format_args!(
-                "`{input}` is zero; to give it a value, debug a call of `{code}`"
-            ));
-        }
+        warn_of_unset(instance.unset());
         self.confirm("`help` lists the debugger's commands, and `quit` comes back");
         let mut has_started = false;
         let outcome = debug::interact(Debuggee::new(&instance), &mut |prompt| {

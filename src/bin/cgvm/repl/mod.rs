@@ -98,6 +98,14 @@ fn engine(settings: &Settings, profile: Profile) -> Engine {
     })
 }
 
+fn warn_of_unset(inputs: Vec<String>) {
+    for input in inputs {
+        console::warn(format_args!(
+            "`{input}` is not set, so it is zero; assign it, or pass it in a call"
+        ));
+    }
+}
+
 fn end_line() {
     if IS_MID_LINE.swap(false, Ordering::Relaxed) {
         console::write("\n");

@@ -5,7 +5,7 @@ use cgvm::{
 };
 
 use super::style::{self, Style};
-use super::{Repl, tokens};
+use super::{Repl, tokens, warn_of_unset};
 use crate::console;
 
 pub const PARAMETERS: &[(&str, &str)] = &[("float2", "uv")];
@@ -66,11 +66,7 @@ impl Repl {
         };
         let instance = self.session.instance(&code, PARAMETERS)?;
         let scene = Scene::quad(&instance);
-        for input in scene.unset()? {
-            console::warn(format_args!(
-                "`{input}` is zero; to give it a value, show a call of `{code}`"
-            ));
-        }
+        warn_of_unset(scene.unset()?);
         let mut settings = RenderSettings::new(width as u32, height as u32);
         settings.clip_origin = ClipOrigin::UpperLeft;
         settings.outputs = vec![(Attachment::Color(0), PixelFormat::Float)];
