@@ -51,7 +51,7 @@ fn fits(from: &Type, to: &Type) -> bool {
         }
         (Type::Sampler(a), Type::Sampler(b)) => {
             let is_any = [a.kind, b.kind].contains(&SamplerKind::Any);
-            if is_any { a.texel == b.texel } else { a.kind == b.kind && a.shadow == b.shadow }
+            if is_any { a.texel == b.texel } else { a.kind == b.kind }
         }
         _ => from == to && *to != Type::Void,
     }

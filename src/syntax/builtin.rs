@@ -146,8 +146,6 @@ pub(crate) struct Sampler {
     pub kind: SamplerKind,
     /// `Float` for `sampler`, `Int` for `isampler` and `UInt` for `usampler`.
     pub texel: Scalar,
-    /// GLSL's `sampler2DShadow` and its kin.
-    pub shadow: bool,
 }
 
 impl fmt::Display for Sampler {
@@ -157,8 +155,7 @@ impl fmt::Display for Sampler {
             Scalar::UInt => "u",
             _ => "",
         };
-        let shadow = if self.shadow { "Shadow" } else { "" };
-        write!(f, "{prefix}sampler{}{shadow}", SAMPLER_SUFFIXES[self.kind as usize].1)
+        write!(f, "{prefix}sampler{}", SAMPLER_SUFFIXES[self.kind as usize].1)
     }
 }
 
@@ -218,9 +215,10 @@ fn sampler(name: &str) -> Option<Sampler> {
         [("sampler", Scalar::Float), ("isampler", Scalar::Int), ("usampler", Scalar::UInt)]
             .into_iter()
             .find_map(|(prefix, texel)| Some((texel, name.strip_prefix(prefix)?)))?;
-    let (form, shadow) = form.strip_suffix("Shadow").map_or((form, false), |form| (form, true));
+    // It is the look-up that compares, so GLSL's `sampler2DShadow` is only another name.
+    let form = form.strip_suffix("Shadow").unwrap_or(form);
     let kind = sampler_kind(form).filter(|&kind| kind != SamplerKind::Any || name == "sampler")?;
-    Some(Sampler { kind, texel, shadow })
+    Some(Sampler { kind, texel })
 }
 
 /// Cg's spelling, then GLSL's.

@@ -47,6 +47,9 @@ impl Emitter {
             let by_zero = self.apply(Op::Not, &[sound]);
             self.fault(by_zero, Fault::DivisionByZero, &[]);
         }
+        if holding == Whole && op == Remainder && scalar.is_unsigned() {
+            return a.iter().zip(b).map(|(&a, &b)| self.unsigned_remainder(a, b)).collect();
+        }
         let words: Words = pairs.flat_map(|(a, b)| self.operate(op, holding, a, b)).collect();
         if holding == Bool && matches!(op, BitAnd | BitOr | BitXor) {
             return words.iter().map(|&word| self.needs(Capability::BitOperators, word)).collect();
@@ -102,6 +105,16 @@ impl Emitter {
         } else {
             self.round_as(holding, result)
         }
+    }
+
+    /// An unsigned number held in a float can go below zero. Where NVIDIA folds, it has wrapped.
+    fn unsigned_remainder(&mut self, a: Temp, b: Temp) -> Temp {
+        let computed = self.divide_wholes(Remainder, a, b);
+        let bits = [a, b].map(|word| self.apply(Op::FloatToInt, &[word]));
+        let wrapped = self.apply(Op::URem, &bits);
+        let folded = self.apply(Op::UintToFloat, &[wrapped]);
+        let folds = self.is_constant(folded);
+        self.select(folds, folded, computed)
     }
 
     /// NVIDIA's remainder of integers held in floats has the sign of the divisor, unless it folds.
