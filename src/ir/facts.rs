@@ -5,14 +5,6 @@ use super::graph::Kind;
 use super::op::Op;
 use crate::profile::Format;
 
-/// The values of each format are also values of all that follow it.
-const NESTED: [Format; 6] =
-    [Format::S0_8, Format::S1_10, Format::Fp16, Format::Fp24, Format::Fp32Flushed, Format::Fp32];
-
-fn rank(format: Format) -> u8 {
-    NESTED.iter().take_while(|&&narrower| narrower != format).count() as u8
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Facts {
     /// Bounds on the value where it is no NaN.
@@ -35,7 +27,7 @@ const UNKNOWN: Facts = Facts {
     may_be_negative_zero: true,
     whole: false,
     boolean: false,
-    narrowest: NESTED.len() as u8 - 1,
+    narrowest: Format::NESTED.len() as u8 - 1,
 };
 
 const BOOLEAN: Facts = Facts { boolean: true, ..UNKNOWN };
@@ -72,7 +64,7 @@ impl Facts {
 
     pub(super) fn fits(self, format: Format) -> bool {
         let normal = self.whole || self.low >= f32::MIN_POSITIVE;
-        self.narrowest <= rank(format) || (format == Format::Fp32Flushed && normal)
+        self.narrowest <= format.rank() || (format == Format::Fp32Flushed && normal)
     }
 
     fn of_constant(word: u32) -> Self {
@@ -86,7 +78,7 @@ impl Facts {
             may_be_negative_zero: word == 1 << 31,
             whole: number == number.trunc(),
             boolean,
-            narrowest: NESTED.iter().take_while(changes).count() as u8,
+            narrowest: Format::NESTED.iter().take_while(changes).count() as u8,
             ..between(number, number)
         }
     }
@@ -130,7 +122,7 @@ impl Facts {
                 Self { may_be_negative_zero: true, ..range }
             }
             Sin | Cos => Self { low: -1.0, high: 1.0, may_be_nan: !a.is_finite(), ..UNKNOWN },
-            UnpackUnorm8 => Self { narrowest: rank(Format::Fp32Flushed), ..between(0.0, 1.0) },
+            UnpackUnorm8 => Self { narrowest: Format::Fp32Flushed.rank(), ..between(0.0, 1.0) },
             IntToFloat => Self { whole: true, ..between(i32::MIN as f32, i32::MAX as f32) },
             Round(format) => a.rounded(format),
             Select => operand(1).either(operand(2)),
@@ -155,7 +147,7 @@ impl Facts {
 
     /// The fixed-point formats have no negative zero and no symmetric range.
     fn in_floating_format(self) -> Self {
-        Self { narrowest: self.narrowest.max(rank(Format::Fp16)), boolean: false, ..self }
+        Self { narrowest: self.narrowest.max(Format::Fp16.rank()), boolean: false, ..self }
     }
 
     fn negated(self) -> Self {
@@ -202,7 +194,7 @@ impl Facts {
         };
         let fixed = self.fits(Format::S1_10) && other.fits(Format::S1_10);
         if fixed && sum.is_within(-2.0, 2047.0 / 1024.0) {
-            return Self { narrowest: rank(Format::S1_10), ..sum };
+            return Self { narrowest: Format::S1_10.rank(), ..sum };
         }
         sum
     }
@@ -241,15 +233,15 @@ impl Facts {
         let halves = self.fits(Format::Fp16) && other.fits(Format::Fp16);
         Self {
             may_be_negative_zero: !unsigned && low <= 0.0 && high >= 0.0,
-            narrowest: rank(if halves { Format::Fp32Flushed } else { Format::Fp32 }),
+            narrowest: if halves { Format::Fp32Flushed } else { Format::Fp32 }.rank(),
             ..between(low, high)
         }
     }
 
     fn rounded(self, format: Format) -> Self {
-        let narrowest = rank(format);
+        let narrowest = format.rank();
         let range = Self { narrowest, ..between(format.round(self.low), format.round(self.high)) };
-        if narrowest > rank(Format::S1_10) {
+        if narrowest > Format::S1_10.rank() {
             let may_be_negative_zero = !self.is_unsigned();
             Self { may_be_nan: self.may_be_nan, may_be_negative_zero, whole: self.whole, ..range }
         } else if self.may_be_nan {

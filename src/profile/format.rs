@@ -22,6 +22,15 @@ pub enum Format {
 }
 
 impl Format {
+    /// The values of each format are also values of all that follow it.
+    pub(crate) const NESTED: [Self; 6] =
+        [Self::S0_8, Self::S1_10, Self::Fp16, Self::Fp24, Self::Fp32Flushed, Self::Fp32];
+
+    /// Its place in [`Self::NESTED`].
+    pub(crate) fn rank(self) -> u8 {
+        Self::NESTED.iter().take_while(|&&narrower| narrower != self).count() as u8
+    }
+
     /// The nearest value of this format, ties to even. The fixed-point formats turn NaN into 0.
     ///
     /// ```

@@ -107,9 +107,7 @@ impl Ledger {
 }
 
 fn coarseness(profile: Profile) -> usize {
-    use Format::*;
-    let order = [Fp32, Fp32Flushed, Fp24, Fp16, S1_10, S0_8];
-    PRECISIONS.iter().filter_map(|&of| order.iter().position(|&it| it == profile.format(of))).sum()
+    PRECISIONS.iter().map(|&of| usize::from(Format::Fp32.rank() - profile.format(of).rank())).sum()
 }
 
 pub(super) fn becomes(fine: f32, coarse: f32) -> String {

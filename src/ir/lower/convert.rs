@@ -10,20 +10,6 @@ use crate::ir::wide::{Part, WideOp};
 use crate::profile::{Capability, Format};
 use crate::sema::{Constant, Scalar};
 
-/// Whether every value of `narrow` is one of `wide`.
-fn contains(wide: Format, narrow: Format) -> bool {
-    use Format::*;
-    wide == narrow
-        || matches!(
-            (wide, narrow),
-            (Fp32, _)
-                | (Fp32Flushed, Fp24)
-                | (Fp32Flushed | Fp24, Fp16)
-                | (Fp32Flushed | Fp24 | Fp16, S1_10)
-                | (_, S0_8)
-        )
-}
-
 impl Emitter {
     /// One component of a constant of this type.
     pub fn literal(&mut self, scalar: Scalar, value: Constant) -> Words {
@@ -103,7 +89,7 @@ impl Emitter {
                 self.apply(Op::Not, &[is_zero])
             }
 
-            (Real(narrow), Real(wide)) if contains(wide, narrow) && !self.keeps_roundings => {
+            (Real(narrow), Real(wide)) if narrow.rank() <= wide.rank() && !self.keeps_roundings => {
                 return smallvec![word];
             }
             (Whole, Whole) => word,
