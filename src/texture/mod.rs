@@ -16,6 +16,7 @@ mod file;
 mod image;
 mod mipmap;
 mod sampler;
+mod states;
 mod storage;
 mod texel;
 mod view;
