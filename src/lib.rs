@@ -15,6 +15,7 @@
 //! | Draw a quad or a mesh | [`Renderer`] |
 //! | Run a libretro preset | [`Preset`] |
 //! | Step through a shader | [`Debugger`] |
+//! | Find the lines that lose precision | [`Instance::compare`] |
 //! | Build a prompt | [`Session`] |
 
 // Data flows down this list, and a module imports only from those above it.
@@ -44,21 +45,13 @@ mod preset; // libretro shader chains
 #[cfg(feature = "capi")]
 mod capi;
 
-pub use engine::{Answer, Definition, DefinitionKind, Session};
-#[cfg(doctest)]
-#[doc = include_str!("../docs/embedding.md")]
-struct EmbeddingPage;
-#[cfg(doctest)]
-#[doc = include_str!("../docs/textures.md")]
-struct TexturesPage;
-
 pub use engine::{
-    Batch, Blame, Canceller, Cause, Data, Diagnostic, Engine, Entry, Error, Facing, Function,
-    HostError, Instance, Invocation, Location, Number, Outcome, Pass, Printed, Program, Report,
-    Result, Role, Rows, Signature, Technique, Type, Value, Variable, Worst,
+    Answer, Batch, Blame, Breakpoint, Canceller, Cause, Data, Debuggee, Debugger, Definition,
+    DefinitionKind, Diagnostic, Engine, Entry, Error, Event, Facing, Function, HostError, Instance,
+    Invocation, Location, Number, Outcome, Pass, Printed, Program, Report, Result, Resume, Role,
+    Rows, Session, Signature, StackFrame, Technique, Type, Value, Variable, Worst,
 };
-pub use engine::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
-pub use preset::{Parameter, Preset};
+pub use preset::{Preset, PresetParameter};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use raster::{
     Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,
@@ -68,6 +61,16 @@ pub use sema::library::LibraryFunction;
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
 
+// The pages that show Rust are doctests.
+
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/textures.md")]
+struct TexturesPage;

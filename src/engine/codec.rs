@@ -50,7 +50,7 @@ impl Component {
         match (self.holding.decode(&pair), self.kind) {
             (Constant::Int(it), Kind::U32 | Kind::U64) => Number::Uint(it as u64),
             (Constant::Real(it), Kind::F32) => Number::Float(it as f32),
-            (other, _) => other.into(),
+            (other, _) => Number::of_constant(other),
         }
     }
 }

@@ -34,6 +34,14 @@ impl Number {
         }
     }
 
+    pub(super) fn of_constant(constant: Constant) -> Self {
+        match constant {
+            Constant::Bool(it) => Self::Bool(it),
+            Constant::Int(it) => Self::Int(it),
+            Constant::Real(it) => Self::Double(it),
+        }
+    }
+
     /// A plain decimal number, `inf`, `nan`, `true` or `false`.
     pub(super) fn parse(text: &str) -> Option<Self> {
         // As an integer, `-0` would lose its sign.
@@ -74,16 +82,6 @@ impl Number {
             (Scalar::Double, Self::Float(_)) => self,
             (Scalar::Double, _) => Self::Double(self.to_f64()),
             _ => Self::Float(self.to_f64() as f32),
-        }
-    }
-}
-
-impl From<Constant> for Number {
-    fn from(constant: Constant) -> Self {
-        match constant {
-            Constant::Bool(it) => Self::Bool(it),
-            Constant::Int(it) => Self::Int(it),
-            Constant::Real(it) => Self::Double(it),
         }
     }
 }

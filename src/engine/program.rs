@@ -257,7 +257,9 @@ impl Program {
 /// The components of an expression that has no arithmetic left in it.
 fn literal(expression: &sema::Expr) -> Option<Vec<Number>> {
     match &expression.kind {
-        ExprKind::Constant(parts) => Some(parts.iter().map(|&part| part.into()).collect()),
+        ExprKind::Constant(parts) => {
+            Some(parts.iter().map(|&part| Number::of_constant(part)).collect())
+        }
         ExprKind::Construct(parts) => {
             Some(parts.iter().map(literal).collect::<Option<Vec<_>>>()?.concat())
         }

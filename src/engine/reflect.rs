@@ -21,8 +21,8 @@ pub enum Role {
     InOut,
 }
 
-impl From<Direction> for Role {
-    fn from(direction: Direction) -> Self {
+impl Role {
+    fn of(direction: Direction) -> Self {
         match direction {
             Direction::In => Self::In,
             Direction::Out => Self::Out,
@@ -123,7 +123,7 @@ impl Program {
             let role = match global.storage {
                 Storage::Uniform => Role::Uniform,
                 Storage::Static => Role::Static,
-                Storage::Varying(direction) => direction.into(),
+                Storage::Varying(direction) => Role::of(direction),
             };
             let default = global.initialiser.as_ref().and_then(|it| self.constant(it));
             self.variable(&global.name, &global.ty, role, &global.binding, default)
@@ -148,7 +148,7 @@ impl Program {
 
     pub(super) fn signature(&self, function: &sema::Function) -> Signature {
         let parameter = |it: &sema::Parameter| {
-            let role = if it.uniform { Role::Uniform } else { it.direction.into() };
+            let role = if it.uniform { Role::Uniform } else { Role::of(it.direction) };
             let default = it.default.as_ref().and_then(|default| self.constant(default));
             self.variable(&it.name, &it.ty, role, &it.binding, default)
         };

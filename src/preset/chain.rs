@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::frame::Frames;
-use super::parameter::{self, Parameter};
+use super::parameter::{self, PresetParameter};
 use super::pass::{Pass, Shader};
 use super::plan::{MAX_PRESET_BYTES, Plan};
 use crate::source::read_text;
@@ -30,7 +30,7 @@ pub struct Preset {
     engine: Engine,
     plan: Plan,
     passes: Vec<Pass>,
-    parameters: Vec<Parameter>,
+    parameters: Vec<PresetParameter>,
     frames: Frames,
     canceller: Canceller,
 }
@@ -94,7 +94,7 @@ impl Preset {
     }
 
     /// The `#pragma parameter`s of all its shaders, with their current values.
-    pub fn parameters(&self) -> &[Parameter] {
+    pub fn parameters(&self) -> &[PresetParameter] {
         &self.parameters
     }
 

@@ -16,4 +16,4 @@ mod schedule;
 mod settings;
 
 pub use chain::Preset;
-pub use parameter::Parameter;
+pub use parameter::PresetParameter;

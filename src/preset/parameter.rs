@@ -6,7 +6,7 @@ use crate::Error;
 /// A number that a preset's shaders offer for adjustment.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Parameter {
+pub struct PresetParameter {
     /// The name of its uniform.
     pub name: String,
     /// What a menu would call it.
@@ -20,7 +20,7 @@ pub struct Parameter {
 }
 
 /// Reads the text itself and not what the preprocessor keeps, as libretro front ends do.
-pub(super) fn declared(file: &str, text: &str) -> Result<Vec<Parameter>, Error> {
+pub(super) fn declared(file: &str, text: &str) -> Result<Vec<PresetParameter>, Error> {
     let lines = (1..).zip(text.lines()).filter_map(|(line, content)| {
         let rest = content.trim_start().strip_prefix('#')?.trim_start().strip_prefix("pragma")?;
         let rest = rest.trim_start().strip_prefix("parameter")?.strip_prefix([' ', '\t'])?;
@@ -33,12 +33,12 @@ pub(super) fn declared(file: &str, text: &str) -> Result<Vec<Parameter>, Error> 
     lines.collect()
 }
 
-fn parse(text: &str) -> Option<Parameter> {
+fn parse(text: &str) -> Option<PresetParameter> {
     let (name, rest) = text.split_once('"')?;
     let (label, rest) = rest.split_once('"')?;
     let numbers = rest.split('/').next()?.split_whitespace().map_while(number);
     let numbers: Vec<_> = numbers.take(4).collect();
-    Some(Parameter {
+    Some(PresetParameter {
         name: name.split_whitespace().next()?.to_owned(),
         label: label.to_owned(),
         value: *numbers.first()?,

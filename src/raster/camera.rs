@@ -42,6 +42,15 @@ const WORDS: [(&str, &str); 25] = [
 ];
 
 /// A right-handed camera with y up. The model matrix is the identity.
+///
+/// ```
+/// let mut instance = cgvm::Engine::new().compile("uniform float4x4 view;")?.instance()?;
+/// let mut camera = cgvm::Camera::framing(&cgvm::Mesh::cube());
+/// camera.eye = [0.0, 0.0, 5.0];
+/// camera.apply(&mut instance, 1.0)?;
+/// assert_eq!(instance.eval("mul(view, float4(0, 0, 0, 1)).z")?, (-5f32).into());
+/// # Ok::<(), cgvm::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Camera {

@@ -29,6 +29,16 @@ impl Include {
 /// Supplies the text of `#include`s. Without one a program can include nothing.
 ///
 /// A closure `|path, includer| -> Result<Include, String>` is a resolver.
+///
+/// ```
+/// let engine = cgvm::Engine::new().includes(|path: &str, _includer: &str| match path {
+///     "units.cg" => Ok(cgvm::Include::new(path, "#define DOZEN 12")),
+///     _ => Err("there is only `units.cg`".to_owned()),
+/// });
+/// assert_eq!(engine.compile("#include <units.cg>")?.instance()?.eval("DOZEN")?, 12.into());
+/// assert!(engine.compile("#include <other.cg>").is_err());
+/// # Ok::<(), cgvm::Error>(())
+/// ```
 pub trait IncludeResolver: Send + Sync {
     /// Finds `path`, as it is written in the source named `includer`, or says why it cannot be had.
     fn resolve(&self, path: &str, includer: &str) -> Result<Include, String>;

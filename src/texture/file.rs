@@ -14,7 +14,9 @@ impl Image {
     /// Reads a PNG, JPEG, TGA, BMP, GIF, DDS, HDR or EXR file, whatever its name says. Channels of
     /// more than eight bits become floats. Of a DDS file it gives the first image.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, TextureError> {
-        Ok(Texture::open(path)?.first_image())
+        let Texture { layout, words, .. } = Texture::open(path)?;
+        let size = [layout.size[0], layout.size[1]];
+        Ok(Self { size, format: layout.format, words }.part(size, 0))
     }
 }
 

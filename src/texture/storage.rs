@@ -168,12 +168,6 @@ impl Texture {
         self.layout.levels
     }
 
-    /// The first layer at full size.
-    pub fn first_image(&self) -> Image {
-        let (size, format) = ([self.layout.size[0], self.layout.size[1]], self.layout.format);
-        Image { size, format, words: self.words.clone() }.part(size, 0)
-    }
-
     /// The same texture with every layer upside down, for coordinates that start at the bottom.
     #[must_use]
     pub fn flipped(mut self) -> Self {

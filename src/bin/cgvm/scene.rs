@@ -204,7 +204,7 @@ fn load_mesh(name: &Path) -> Result<Mesh> {
             name.display(),
             MESHES.map(|(known, _)| known).join(", ")
         ))),
-        None => Mesh::load(name),
+        None => Mesh::open(name),
     }
 }
 

@@ -309,7 +309,7 @@ impl<'a> Line<'a> {
 fn add_constants(value: &sema::Expr, numbers: &mut Vec<Number>) -> bool {
     match &value.kind {
         sema::ExprKind::Constant(parts) => {
-            numbers.extend(parts.iter().map(|&part| Number::from(part)))
+            numbers.extend(parts.iter().map(|&part| Number::of_constant(part)))
         }
         sema::ExprKind::Construct(parts) => {
             return parts.iter().all(|part| add_constants(part, numbers));

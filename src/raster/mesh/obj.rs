@@ -22,7 +22,7 @@ const SKIPPED: &str = "o g s mg l p vp mtllib usemtl maplib usemap cstype deg bm
 
 impl Mesh {
     /// Reads an OBJ file.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let name = path.as_ref().display().to_string();
         let text = read_text(path.as_ref(), MAX_OBJ_BYTES)
             .map_err(|cause| Error::Io { path: path.as_ref().into(), cause })?;
