@@ -21,13 +21,8 @@ fn compare(source: &str, arguments: &str) -> Value {
 }
 
 fn with_examples() -> Folder {
-    let folder = Folder::new();
-    for file in
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/precision")).unwrap()
-    {
-        let file = file.unwrap();
-        folder.file(file.file_name().to_str().unwrap(), std::fs::read(file.path()).unwrap());
-    }
+    let folder = Folder::with_examples();
+    folder.sh("mv examples/precision/* .").output();
     folder
 }
 

@@ -7,7 +7,7 @@ use cgvm::{
     PixelFormat, Preset, RenderSettings, Renderer, Resume, Scene, Stage, Texture,
 };
 
-use crate::shell::Folder;
+use crate::shell::{Folder, blocks};
 
 const CALLS: &str = "static int calls = 0;
 float square(float x) {
@@ -310,13 +310,11 @@ fn the_command_goes_on_after_an_error_and_then_fails() {
 #[test]
 fn the_manual_shows_real_sessions() {
     let page = include_str!("../../docs/debugging.md");
-    let folder = Folder::new();
-    folder.file("examples/two-sided.cg", include_str!("../../examples/two-sided.cg"));
-    let blocks = |fence| page.split(fence).skip(1).map(|rest| rest.split("```").next().unwrap());
-    folder.file("mean.cg", blocks("```cg\n").next().unwrap());
-    assert_eq!(blocks("```console\n$ ").count(), 2);
-    for session in blocks("```console\n$ ") {
-        let (command, rest) = session.split_once('\n').unwrap();
+    let folder = Folder::with_examples();
+    folder.file("mean.cg", blocks(page, "cg").next().unwrap());
+    assert_eq!(blocks(page, "console").count(), 2);
+    for session in blocks(page, "console") {
+        let (command, rest) = session.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
         let (typed, printed): (Vec<_>, Vec<_>) =
             rest.lines().partition(|line| line.starts_with("(debug) "));
         folder.file("typed", typed.join("\n").replace("(debug) ", ""));

@@ -4,24 +4,18 @@ use crate::shell::Folder;
 
 const README: &str = include_str!("../../README.md");
 
-fn beside_the_examples() -> Folder {
-    let folder = Folder::new();
-    folder.sh(concat!("cp -r '", env!("CARGO_MANIFEST_DIR"), "/examples' .")).output();
-    folder
-}
-
 #[test]
 fn the_first_command_draws_a_picture() {
     let line =
         README.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
-    let folder = beside_the_examples();
+    let folder = Folder::with_examples();
     folder.cgvm(line).output();
     assert!(cgvm::Image::open(folder.path("contours.png")).unwrap().width() > 1);
 }
 
 #[test]
 fn the_transcripts_are_what_the_commands_print() {
-    beside_the_examples().replay(README);
+    Folder::with_examples().replay(README);
 }
 
 #[test]

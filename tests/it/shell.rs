@@ -16,6 +16,13 @@ impl Folder {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// A folder that holds a copy of `examples`, as the top of the repository does.
+    pub fn with_examples() -> Self {
+        let folder = Self::new();
+        folder.sh(concat!("cp -r '", env!("CARGO_MANIFEST_DIR"), "/examples' .")).output();
+        folder
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -56,8 +63,9 @@ impl Folder {
     ///
     /// `$ cat FILE` makes the file if it is new, and a line of `...` stands for the rest of the output.
     pub fn replay(&self, page: &str) {
-        let blocks = page.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap());
-        let steps: Vec<_> = blocks.flat_map(|block| block.split("\n$ ").skip(1)).collect();
+        let steps: Vec<_> = blocks(page, "console")
+            .flat_map(|block| block.strip_prefix("$ ").unwrap().split("\n$ "))
+            .collect();
         assert!(!steps.is_empty());
         for step in steps {
             let (line, shown) = step.split_once('\n').unwrap_or((step, ""));
@@ -72,6 +80,12 @@ impl Folder {
             }
         }
     }
+}
+
+/// The fenced blocks of a page that are in one language.
+pub fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced.filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
 impl Done {

@@ -47,9 +47,12 @@ fn message<T>(outcome: cgvm::Result<T>) -> String {
 fn the_types_can_cross_threads() {
     fn shared<T: Send + Sync + Clone>() {}
     fn sent<T: Send + Sync>() {}
+    fn moved<T: Send>() {}
     shared::<(Engine, Program, cgvm::Entry, cgvm::Function<f32, f32>, cgvm::Value, cgvm::Canceller)>(
     );
+    shared::<(cgvm::Session, cgvm::Texture, cgvm::Image, cgvm::Mesh, cgvm::Report)>();
     sent::<(Instance, cgvm::Error)>();
+    moved::<(cgvm::Renderer, cgvm::Preset)>();
     let (program, _) = script("static int n; int next() { return ++n; }");
     let next = program.function::<(), i32>("next").unwrap();
     let count = || {

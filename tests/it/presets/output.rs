@@ -103,10 +103,10 @@ fn a_signal_changes_no_file_and_leaves_none() {
 
 #[test]
 fn the_example_gives_the_picture_in_the_manual() {
-    let (folder, root) = (Folder::new(), env!("CARGO_MANIFEST_DIR"));
+    let (folder, root) = (Folder::with_examples(), env!("CARGO_MANIFEST_DIR"));
     let page = include_str!("../../../docs/presets.md");
     let command = page.lines().find(|line| line.starts_with("cgvm filter")).unwrap();
-    folder.sh(&format!("ln -s '{root}/examples' . && {command}")).output();
+    folder.sh(command).output();
     let shown = Image::open(format!("{root}/docs/images/glow.png")).unwrap().to_rgba8();
     let drawn = Image::open(folder.path("glow.png")).unwrap().to_rgba8();
     assert!(shown.len() == drawn.len() && shown.iter().zip(drawn).all(|(a, b)| a.abs_diff(b) <= 1));

@@ -113,10 +113,7 @@ fn mistakes_are_named_and_leave_the_output_as_it_was() {
 
 #[test]
 fn the_pictures_in_the_manual_are_what_its_commands_draw() {
-    let (folder, root) = (Folder::new(), env!("CARGO_MANIFEST_DIR"));
-    for name in ["examples/two-sided.cg", "examples/contours.cg"] {
-        folder.file(name, std::fs::read(format!("{root}/{name}")).unwrap());
-    }
+    let (folder, root) = (Folder::with_examples(), env!("CARGO_MANIFEST_DIR"));
     let page = include_str!("../../../docs/rendering.md");
     let commands: Vec<_> =
         page.lines().filter(|line| line.starts_with("cgvm render examples/")).collect();

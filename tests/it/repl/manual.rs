@@ -1,16 +1,9 @@
 //! Replays REPL.md. Each `repl` block is a session of its own, and all share a folder.
 
 use super::screen::Screen;
-use crate::shell::Folder;
+use crate::shell::{Folder, blocks};
 
 const PAGE: &str = include_str!("../../../REPL.md");
-
-fn blocks(language: &str) -> impl Iterator<Item = &'static str> {
-    PAGE.split("```")
-        .skip(1)
-        .step_by(2)
-        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
-}
 
 /// What follows the prompt, if the line has one: the REPL's, its `...`, or the debugger's.
 fn typed(line: &str) -> Option<&str> {
@@ -34,11 +27,11 @@ fn without_times(text: &str) -> String {
 fn every_transcript_is_what_the_repl_does() {
     let folder = Folder::new();
     folder.file("scene.png", include_bytes!("../../../examples/presets/scene.png"));
-    for text in blocks("cg") {
+    for text in blocks(PAGE, "cg") {
         folder.file(text.lines().next().and_then(|line| line.strip_prefix("// ")).unwrap(), text);
     }
-    assert!(blocks("repl").count() > 10);
-    for transcript in blocks("repl") {
+    assert!(blocks(PAGE, "repl").count() > 10);
+    for transcript in blocks(PAGE, "repl") {
         // A dumb terminal is sent no escapes, and echoes what is typed.
         let mut screen = Screen::open(&folder, &[], &[("TERM", "dumb")]);
         screen.see("\n");
