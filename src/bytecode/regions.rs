@@ -181,7 +181,7 @@ pub(crate) fn cost(kind: Kind) -> u32 {
     use Op::*;
     match kind {
         Kind::Apply(Pow | Wide(..) | IDiv | IRem | UDiv | URem) | Kind::Gather(_) => 30,
-        Kind::Apply(Sin | Cos | Atan | Exp | Exp2 | Log2) => 8,
+        Kind::Apply(PowWhole | Sin | Cos | Atan | Exp | Exp2 | Log2) => 8,
         Kind::Apply(Rsqrt) => 6,
         Kind::Apply(Div | Sqrt | Fetch(_) | FloatToInt) => 3,
         Kind::Apply(_) => 1,

@@ -151,6 +151,17 @@ pub(crate) fn pow(x: f32, y: f32) -> f32 {
     if (y == 0.0) | (x == 1.0) { 1.0 } else { result as f32 }
 }
 
+#[inline(always)]
+pub(crate) fn pow_whole(x: f32, exponent: u32) -> f32 {
+    let (mut power, mut square, mut bit) = (1.0, f64::from(x), 1);
+    while bit < 128 {
+        power *= if exponent & bit == 0 { 1.0 } else { square };
+        square *= square;
+        bit *= 2;
+    }
+    power as f32
+}
+
 /// `sin(x + shift * pi)`. The argument is reduced in fp64, which holds up to about 10^8.
 #[inline(always)]
 fn shifted_sin(x: f32, shift: f64) -> f32 {
@@ -213,6 +224,7 @@ mod tests {
             ("sin", worst((-100.0, 100.0), sin, f64::sin), 3.0),
             ("cos", worst((-100.0, 100.0), cos, f64::cos), 3.0),
             ("atan", worst((f32::MIN, f32::MAX), atan, f64::atan), 2.5),
+            ("pow_whole", worst((1e-3, 9.0), |x| pow_whole(x, 37), |x| x.powi(37)), 0.51),
             ("pow", worst((1e-10, 1e10), |x| pow(x, 3.5), |x| x.powf(3.5)), 0.51),
         ];
         for (name, error, bound) in errors {

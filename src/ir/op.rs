@@ -63,6 +63,8 @@ macro_rules! lane_ops {
             /// `exp2(b * log2(a))` carried out in fp64, so that `pow(10, 4)` is 10000. It takes
             /// three times as long as the three fp32 operations, which are what a GPU does.
             Pow pow(a: f32, b: f32) -> f32 = maths::pow(a, b);
+            /// For an exponent below 128, by squaring in fp64. It is as exact, and faster.
+            PowWhole pow_whole(a: f32, b: u32) -> f32 = maths::pow_whole(a, b);
             Sin sin(a: f32) -> f32 = maths::sin(a);
             Cos cos(a: f32) -> f32 = maths::cos(a);
             Atan atan(a: f32) -> f32 = maths::atan(a);

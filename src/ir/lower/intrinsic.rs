@@ -199,6 +199,14 @@ impl Emitter {
         };
         let (is_constant, none) = (self.is_constant(y), self.float(f32::NAN));
         let constant = self.select(is_constant, y, none);
+        if self.profile.is_friendly() {
+            let (whole, most) = (self.apply(Op::FloatToInt, &[constant]), self.constant(127));
+            let whole = self.apply(Op::And, &[whole, most]);
+            let again = self.apply(Op::IntToFloat, &[whole]);
+            let is_whole = self.apply(Op::Eq, &[again, constant]);
+            let squared = self.apply(Op::PowWhole, &[x, whole]);
+            result = self.select(is_whole, squared, result);
+        }
         for exponent in [-1.0, -0.5, 0.0, 0.5, 1.0, 2.0, 3.0, 4.0] {
             let word = self.float(exponent);
             let matches = self.apply(Op::Eq, &[constant, word]);
