@@ -119,7 +119,10 @@ impl Caller {
         };
         let engine = state.program.engine();
         let threads = match count / LEAST_PER_THREAD {
-            useful @ 2.. if parallel && !kernel.prints() => useful.min(engine.thread_count()),
+            useful @ 2.. if parallel && !kernel.prints() => {
+                let bytes = kernel.bytecode.bytes(crate::vm::preferred_lanes(&kernel.bytecode));
+                useful.min(engine.thread_count()).min(super::limits::affordable_threads(bytes))
+            }
             _ => 1,
         };
         while self.wide.len() < threads {

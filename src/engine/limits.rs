@@ -41,6 +41,20 @@ impl Canceller {
     }
 }
 
+/// The most bytes that the threads of one job should hold for themselves. Fewer threads work instead.
+const MAX_BYTES_OF_THREADS: usize = 512 << 20;
+
+/// How many threads may each hold `bytes`.
+pub(crate) fn affordable_threads(bytes: usize) -> usize {
+    (MAX_BYTES_OF_THREADS / bytes.max(1)).max(1)
+}
+
+/// The fewest of `jobs` to give a thread of the current pool, if each busy thread holds `bytes`.
+pub(crate) fn least_share(jobs: usize, bytes: usize) -> usize {
+    let threads = affordable_threads(bytes);
+    if threads < rayon::current_num_threads() { jobs.div_ceil(threads) } else { 1 }
+}
+
 impl Program {
     #[inline]
     pub(crate) fn limits<'a>(&self, canceller: &'a Canceller) -> Limits<'a> {

@@ -52,6 +52,7 @@ pub use error::{Diagnostic, Error, Location, Result};
 pub use host::HostError;
 pub use instance::{Facing, Instance};
 pub use limits::Canceller;
+pub(crate) use limits::least_share;
 pub use number::Number;
 pub use options::Engine;
 pub use print::{Invocation, Printed};

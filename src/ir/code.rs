@@ -41,6 +41,10 @@ pub(crate) struct Code {
 pub(crate) struct Storage {
     pub words: u32,
     pub home: Home,
+    /// Where it is declared.
+    pub span: Span,
+    /// Whether it only marks the words of another that have been set.
+    pub is_shadow: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -218,7 +218,7 @@ fn tables(plan: &Plan) -> Result<Vec<Texture>> {
     let (mut tables, mut bytes) = (Vec::new(), 0);
     for wanted in &plan.textures {
         let texture = open_texture(&wanted.path)?.with_sampler(wanted.sampler)?;
-        bytes += size_of_val(texture.words());
+        bytes += texture.memory();
         if bytes > MAX_TABLE_BYTES {
             return Err(Error::Input(format!(
                 "with `{}` the preset's textures take more than the limit of {} MiB",

@@ -52,7 +52,7 @@ impl Frames {
         finish: impl FnOnce(&mut Pass, &Job) -> Result<T>,
     ) -> Result<(Stages, T)> {
         let Schedule { sizes, targets, last_use } =
-            Schedule::new(plan, passes, [input.size(), viewport], self.floats)?;
+            Schedule::new(plan, passes, input, viewport, self.floats)?;
         let suits = |image: &Image, pass: usize| {
             (image.size(), image.format()) == (sizes[pass + 1], targets[pass].format())
         };
@@ -107,7 +107,7 @@ impl Frames {
             // A last pass with a scale of its own is stretched to the viewport.
             None => {
                 check_pixel(pixel, viewport)?;
-                let schedule = Schedule::new(plan, passes, [input.size(), viewport], self.floats)?;
+                let schedule = Schedule::new(plan, passes, input, viewport, self.floats)?;
                 let size = schedule.sizes[last + 1];
                 pixel =
                     [0, 1].map(|axis| (2 * pixel[axis] + 1) * size[axis] / (2 * viewport[axis]));

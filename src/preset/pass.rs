@@ -8,11 +8,12 @@ use rayon::prelude::*;
 use super::feed::{Feed, Picture};
 use super::link::{self, Vertices};
 use super::plan::Plan;
-use crate::engine::check_pixel;
 use crate::engine::draw::{Canvas, Drawing, Target};
 use crate::engine::surface::Surface;
+use crate::engine::{check_pixel, least_share};
 use crate::ir::interface::Source;
 use crate::profile::Stage;
+use crate::source::DEEP_STACK_BYTES;
 use crate::texture::{Image, Texture};
 use crate::{Debuggee, Engine, Entry, Error, Instance, Invocation, Number, Result};
 
@@ -74,6 +75,7 @@ impl Pass {
         let first_use = |pass| files.iter().position(|it| *it == files[pass]).unwrap_or(pass);
         let compiled: Vec<_> = (0..files.len())
             .into_par_iter()
+            .with_min_len(least_share(files.len(), DEEP_STACK_BYTES))
             .map(|pass| (first_use(pass) == pass).then(|| entries(engine, files[pass])).transpose())
             .collect();
         let compiled = compiled.into_iter().collect::<Result<Vec<_>>>()?;

@@ -26,7 +26,7 @@ macro_rules! capabilities {
 capabilities! {
     /// More than the sums, products and dot products of register combiners.
     Maths "maths" "has only sums, products and dot products";
-    Loops "loops" "must unroll every loop, and this one has no constant number of rounds";
+    Loops "loops" "must unroll every loop, and this one has no constant number of rounds, or too many";
     IndexUniforms "uniform-index" "cannot index an array at run time";
     /// Within a loop.
     IndexVaryings "varying-index" "cannot index this array at run time";

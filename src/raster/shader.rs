@@ -15,6 +15,8 @@ use crate::vm::{self, Context, Machine, Table};
 pub(super) struct Shader<'a> {
     bound: Bound<'a>,
     machine: Machine,
+    /// The bytes of each thread's arrays.
+    memory: usize,
     pub has_effects: bool,
     pub takes_derivatives: bool,
 }
@@ -39,13 +41,12 @@ impl<'a> Shader<'a> {
             graph.nodes.iter().any(|node| matches!(node.kind, Kind::Apply(Op::Ddx | Op::Ddy)));
         let bytecode = Bytecode::new(&graph);
         let (lanes, has_effects) = (vm::preferred_lanes(&bytecode), bytecode.has_effects());
-        bound.program.check_memory(
-            "the arrays of a group of invocations",
-            4 * lanes * bytecode.memory_words(),
-        )?;
+        let memory = size_of::<u32>() * lanes * bytecode.memory_words();
+        bound.program.check_memory("the arrays of a group of invocations", memory)?;
         Ok(Self {
             bound,
             machine: Machine::new(bytecode.into(), lanes),
+            memory,
             has_effects,
             takes_derivatives,
         })
@@ -65,7 +66,10 @@ impl<'a> Shader<'a> {
             let mut worker = self.worker();
             return jobs.into_iter().try_for_each(|job| work(&mut worker, job));
         }
-        self.bound.install(|| jobs.into_par_iter().try_for_each_init(|| self.worker(), work))
+        self.bound.install(|| {
+            let share = crate::engine::least_share(jobs.len(), self.memory);
+            jobs.into_par_iter().with_min_len(share).try_for_each_init(|| self.worker(), work)
+        })
     }
 }
 

@@ -20,5 +20,5 @@ pub use include::{FileResolver, Include, IncludeResolver};
 pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub(crate) use map::{FileId, Location, Sources, Span};
 pub(crate) use path::find_path;
-pub(crate) use stack::on_deep_stack;
+pub(crate) use stack::{DEEP_STACK_BYTES, on_deep_stack};
 pub use stream::TextReader;

@@ -127,6 +127,10 @@ impl Sampler {
         Self { srgb: Some(srgb), ..self }
     }
 
+    pub(crate) fn wants_mipmaps(self) -> bool {
+        self.decide(false).mipmaps.is_some()
+    }
+
     /// Takes what is unset here from `other`.
     pub(super) fn or(self, other: Self) -> Self {
         Self {

@@ -168,6 +168,11 @@ impl Texture {
         self.layout.levels
     }
 
+    /// The bytes of memory that its texels take, in all layers and levels.
+    pub fn memory(&self) -> usize {
+        size_of_val(self.words())
+    }
+
     /// The same texture with every layer upside down, for coordinates that start at the bottom.
     #[must_use]
     pub fn flipped(mut self) -> Self {

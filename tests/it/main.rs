@@ -9,6 +9,7 @@ mod embedding;
 mod faceforward;
 mod library;
 mod library_manual;
+mod limits;
 mod lowering;
 mod mutations;
 mod presets;

@@ -69,9 +69,7 @@ impl ChainFlags {
 
     pub fn open(&self, engine: &Engine) -> Result<Preset> {
         let mut preset = Preset::open(engine, &self.preset)?;
-        for (name, description) in &self.texture {
-            preset.set_texture(name, textures::load(description, Origin::Top)?)?;
-        }
+        textures::load_each(&self.texture, Origin::Top, |name, it| preset.set_texture(name, it))?;
         self.set.iter().try_for_each(|(name, value)| preset.set_text(name, value))?;
         Ok(preset)
     }

@@ -145,9 +145,7 @@ impl Inputs {
     /// `origin` is the edge of a picture where v is 0.
     pub fn apply_from(&self, instance: &mut Instance, origin: Origin) -> Result<()> {
         instance.set_facing(self.facing);
-        for (name, description) in &self.texture {
-            instance.set_texture(name, textures::load(description, origin)?)?;
-        }
+        textures::load_each(&self.texture, origin, |name, it| instance.set_texture(name, it))?;
         self.set.iter().try_for_each(|(name, value)| instance.set_text(name, value))
     }
 }

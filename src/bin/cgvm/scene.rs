@@ -114,12 +114,9 @@ impl SceneFlags {
             Some(mesh) => self.aim(mesh, &mut instances)?,
             None => instances[0].set_facing(self.inputs.facing),
         }
-        for (name, description) in &self.inputs.texture {
-            let texture = textures::load(description, Origin::Bottom)?;
-            set_in_any(&mut instances, name, |instance| {
-                instance.set_texture(name, texture.clone())
-            })?;
-        }
+        textures::load_each(&self.inputs.texture, Origin::Bottom, |name, texture| {
+            set_in_any(&mut instances, name, |instance| instance.set_texture(name, texture.clone()))
+        })?;
         for (name, value) in &self.inputs.set {
             set_in_any(&mut instances, name, |instance| instance.set_text(name, value))?;
         }

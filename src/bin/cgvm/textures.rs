@@ -7,6 +7,9 @@ use cgvm::{Error, Filter, Image, Result, Sampler, Texture};
 /// The most pixels that are read before they are known to make one texture.
 const MAX_PIXELS: u64 = 1 << 26;
 
+/// The most bytes in all the textures of one command.
+const MAX_BYTES: usize = 768 << 20;
+
 /// Which row of a picture lies at texture coordinate 0.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
@@ -23,6 +26,27 @@ struct Request {
     samples: Option<u32>,
     volume: bool,
     origin: Option<Origin>,
+}
+
+/// Loads the value of each `--texture`, and hands it to `bind` with its name.
+pub fn load_each(
+    flags: &[(String, String)],
+    origin: Origin,
+    mut bind: impl FnMut(&str, Texture) -> Result<()>,
+) -> Result<()> {
+    let mut bytes = 0;
+    for (name, description) in flags {
+        let texture = load(description, origin)?;
+        bytes += texture.memory();
+        if bytes > MAX_BYTES {
+            return Err(Error::Input(format!(
+                "with `{name}` the textures take more than the limit of {} MiB",
+                MAX_BYTES >> 20
+            )));
+        }
+        bind(name, texture)?;
+    }
+    Ok(())
 }
 
 /// `origin` is for a flat texture of one layer that does not choose its own.

@@ -104,7 +104,12 @@ impl Probed {
             let (code, words) = (&mut lowered.code, 1 + self.lines.len() as u32 * WORDS_PER_LINE);
             // One for each line, so that none is long enough to be kept in memory.
             let first = code.storage.len() as u32;
-            let record = Storage { words: WORDS_PER_LINE, home: Home::Local };
+            let record = Storage {
+                words: WORDS_PER_LINE,
+                home: Home::Local,
+                span: Default::default(),
+                is_shadow: false,
+            };
             code.storage.extend(std::iter::repeat_n(record, self.lines.len() + 1));
             let mut writer = Writer { list: Vec::new(), temps: code.temps, first, line: 0 };
             self.instrument(code, &mut writer, is_coarse, measures);

@@ -13,7 +13,7 @@ use crate::ir::interface::Request;
 use crate::vm::{self, Call, Context, Host, Machine, Table};
 
 /// Is handed each stop that the followed lane reaches, with the error if an assertion has just failed.
-type OnStop<'a> = dyn FnMut(&Call, Option<&Error>) -> Result<(), vm::Stop> + 'a;
+type OnStop<'a> = dyn FnMut(&mut Call, Option<&Error>) -> Result<(), vm::Stop> + 'a;
 
 /// One invocation of an entry point, with a copy of all that it reads.
 ///

@@ -11,6 +11,9 @@ use crate::ir::interface::{Occasion, Request, Site, Stop};
 use crate::source::Span;
 use crate::vm::{self, Call};
 
+/// Stopping is slow, and an endless loop must end even under a breakpoint whose condition never holds.
+const STEPS_OF_A_STOP: u64 = 2000;
+
 /// A debuggee and its code with stops.
 pub(super) struct Subject {
     pub debuggee: Debuggee,
@@ -83,7 +86,7 @@ impl Process {
             let Ok(mut wanted) = next_order.recv() else { return };
             let Subject { debuggee, entry, bytecode } = &*subject;
             let mut last = None;
-            let mut stop = |call: &Call, failure: Option<&Error>| {
+            let mut stop = |call: &mut Call, failure: Option<&Error>| {
                 let (site, previous) = (call.site as usize, last.replace(call.site as usize));
                 if wanted[site] || failure.is_some() {
                     let arguments = |lane| {
@@ -95,6 +98,7 @@ impl Process {
                     let failure = failure.and_then(|error| error.diagnostics().first().cloned());
                     drop(report.send(Report::Stopped(Snapshot { site, previous, words, failure })));
                     wanted = next_order.recv().map_err(|_| vm::Stop::Host)?;
+                    *call.steps += STEPS_OF_A_STOP;
                 }
                 Ok(())
             };

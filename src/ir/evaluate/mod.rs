@@ -196,6 +196,12 @@ impl<'a> Evaluator<'a> {
             if self.builder.graph.nodes.len() - self.first_node > MAX_OPERATIONS
                 || self.decisions.visits > MAX_VISITS
             {
+                // A long table of constants is nothing but stores, which have no place of their own.
+                if let Statement::Store(place, _) = statement
+                    && self.builder.span == Span::default()
+                {
+                    self.builder.span = self.code.storage[place.storage.0 as usize].span;
+                }
                 return self.refuse(format!(
                     "the program has more than {MAX_OPERATIONS} operations after inlining and unrolling"
                 ));

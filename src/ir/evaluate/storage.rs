@@ -29,7 +29,7 @@ impl Evaluator<'_> {
                 written[place.storage.0 as usize] = true;
             }
         });
-        let mut memory_words = 0u32;
+        let (mut memory_words, mut own_words) = (0u32, 0);
         for (number, storage) in self.code.storage.iter().enumerate() {
             let words = storage.words;
             let long = words > MAX_WORDS_AS_VALUES
@@ -46,6 +46,14 @@ impl Evaluator<'_> {
                     Residence::Memory(table(base))
                 }
                 _ if in_memory => {
+                    // Watching for faults must not lower the limit.
+                    own_words += if storage.is_shadow { 0 } else { words };
+                    if own_words > MAX_MEMORY_WORDS {
+                        self.builder.span = storage.span;
+                        return self.refuse(format!(
+                            "with this array the program's arrays hold {own_words} numbers, and the limit is {MAX_MEMORY_WORDS}"
+                        ));
+                    }
                     let array = Array { space: Space::Lane, base: memory_words, words };
                     memory_words = memory_words.saturating_add(words);
                     self.builder.push(Kind::Fill(array, source), &[self.mask]);
@@ -58,11 +66,6 @@ impl Evaluator<'_> {
                 None => Residence::Values(self.variables.add((0..words).map(|_| self.no))),
             };
             self.variables.residences.push(residence);
-        }
-        if memory_words > MAX_MEMORY_WORDS {
-            return self.refuse(format!(
-                "the program's arrays hold {memory_words} numbers, and the limit is {MAX_MEMORY_WORDS}"
-            ));
         }
         Ok(())
     }

@@ -115,11 +115,18 @@ impl Emitter {
     }
 
     pub fn allocate(&mut self, words: u32, home: Home) -> StorageId {
-        self.storage.push(Storage { words, home });
+        self.storage.push(Storage { words, home, span: self.span, is_shadow: false });
         let id = StorageId(self.storage.len() as u32 - 1);
         if home == Home::Local {
             self.push(Statement::Declare(id));
         }
+        id
+    }
+
+    /// Storage for a mark on each word of a variable.
+    pub fn allocate_shadow(&mut self, of: StorageId) -> StorageId {
+        let id = self.allocate(self.storage[of.0 as usize].words, Home::Local);
+        self.storage[id.0 as usize].is_shadow = true;
         id
     }
 

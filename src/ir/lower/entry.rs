@@ -198,6 +198,7 @@ impl Lowering<'_> {
         {
             return self.leaf_value(leaf).map(Slot::Value);
         }
+        self.emit.span = variable.span;
         let whole = match variable.source {
             Some(Source::Table(start)) => Reference {
                 indexing: if is_written {

@@ -83,7 +83,7 @@ impl Lowering<'_> {
         }
         let mut reference = self.allocate(ty)?;
         if self.emit.faults && !self.in_library() {
-            reference.shadow = Some((self.allocate(ty)?.storage, name.clone()));
+            reference.shadow = Some((self.emit.allocate_shadow(reference.storage), name.clone()));
         }
         Ok(Slot::Stored(reference))
     }

@@ -217,6 +217,43 @@ fn only_the_pictures_that_are_needed_at_once_count_against_the_memory() {
 }
 
 #[test]
+fn earlier_frames_feedback_and_mip_levels_count_against_the_memory() {
+    // The first pass fails at once, as above.
+    let failing = |structs: &[&str], color: &str| {
+        shader(structs, &format!("(assert(IN.frame_count > 0), {color})"))
+    };
+    let is_refused = |passes: &[String], settings: &str, input: &cgvm::Image| {
+        let error = chain(passes, settings).draw(input, 1, 1).unwrap_err().to_string();
+        assert!(error.contains("768 MiB") || error.contains("assertion failed"), "{error}");
+        error.contains("768 MiB")
+    };
+    let large = cgvm::Image::new(6000, 6000, cgvm::PixelFormat::Rgba8).unwrap();
+    assert!(!is_refused(&[failing(&["PREV"], "AT(PREV)")], "", &large));
+    assert!(is_refused(&[failing(&["PREV6"], "AT(PREV6)")], "", &large));
+
+    let (small, mut passes) = (greys(&[0.0]), [failing(&[], "uv.xyxy"), copy(), copy()]);
+    let settings = "scale_type1 = absolute\nscale1 = 5400\nfloat_framebuffer1 = true\n";
+    assert!(!is_refused(&passes, settings, &small));
+    assert!(is_refused(&passes, &format!("{settings}mipmap_input2 = true"), &small));
+    passes[2] = shader(&["FEEDBACK"], "AT(FEEDBACK)");
+    assert!(is_refused(&passes, &format!("{settings}feedback_pass = 1"), &small));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn many_threads_compile_many_passes_in_little_address_space() {
+    let (folder, mut text) = (crate::shell::Folder::new(), "shaders = 32\n".to_owned());
+    for pass in 0..32 {
+        folder
+            .file(&format!("{pass}.cg"), shader(&[], &format!("uv.xyxy{}", " * uv.x".repeat(500))));
+        text += &format!("shader{pass} = {pass}.cg\n");
+    }
+    let line = "ulimit -v 2000000; MALLOC_ARENA_MAX=8 cgvm filter a.cgp --parameters --threads 32";
+    let done = folder.file("a.cgp", text).sh(line);
+    assert_eq!(done.code, 0, "{done:#?}");
+}
+
+#[test]
 fn a_cancelled_frame_is_not_counted() {
     let mut preset = chain(&[copy(), shader(&[], "IN.frame_count.xxxx")], "");
     assert_eq!(next(&mut preset, 0.0)[0], 0.0);

@@ -1,0 +1,44 @@
+//! Oversized programs and endless loops, as the command reports them.
+
+use crate::shell::Folder;
+
+fn run(source: &str) -> crate::shell::Done {
+    Folder::new().file("a.cg", source).cgvm("run a.cg")
+}
+
+#[test]
+fn the_array_that_passes_the_limit_is_named() {
+    let local = "float main(int i = 1) {
+        float a[600000];
+        float b[600000];
+        a[i] = 1; b[i] = 2; return a[i] + b[i];
+    }";
+    run(local).says(1, "hold 1200000 numbers, and the limit is 1048576").says(1, "a.cg:3:");
+    let global = "\nstatic float4 a[300000];\nfloat4 main(int i = 1) { a[i] = 1; return a[1]; }";
+    run(global).says(1, "hold 1200000 numbers").says(1, "a.cg:2:");
+}
+
+#[test]
+fn watching_for_unset_elements_does_not_lower_the_limit_on_arrays() {
+    let source = "float main(int i = 1) { float a[1048576]; a[i] = 7; return a[i] + a[i + 1]; }";
+    assert_eq!(run(source).says(0, "`a` is read before it is set").stdout, "7\n");
+}
+
+#[test]
+fn a_table_of_too_many_constants_is_named() {
+    let table = format!("\nstatic const float table[] = {{ {} 2 }};", "1, ".repeat(251_000));
+    run(&format!("{table}\nfloat main(int i = 1) {{ return table[i]; }}"))
+        .says(1, "more than 250000 operations")
+        .says(1, "a.cg:2:");
+}
+
+#[test]
+fn testing_the_condition_of_a_breakpoint_counts_against_the_step_limit() {
+    let source = "void main() { int i = 0;\n while (true)\n print(i++); }";
+    let done = Folder::new()
+        .file("a.cg", source)
+        .sh("printf 'break 3 if i < 0\\ncontinue\\n' | cgvm debug a.cg --max-steps 100000")
+        .says(1, "the limit of 100000 steps");
+    let rounds = done.stdout.lines().filter(|line| line.parse::<u32>().is_ok()).count();
+    assert!((10..=50).contains(&rounds), "{done:#?}");
+}
