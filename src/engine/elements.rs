@@ -113,7 +113,7 @@ impl Elements for Columns<'_> {
     fn load(&self, group: Range<usize>, runner: &mut Runner) {
         let mut input = 0;
         for (&kind, column) in self.inputs.iter().zip(&self.arguments) {
-            load_numbers(runner, input, kind, column[group.clone()].iter());
+            load_numbers(runner, input, kind, &column[group.clone()]);
             input += kind.words();
         }
     }
@@ -121,27 +121,24 @@ impl Elements for Columns<'_> {
     fn store(&mut self, group: Range<usize>, runner: &mut Runner) {
         let mut output = 0;
         for (&kind, column) in self.outputs.iter().zip(&mut self.results) {
-            store_numbers(runner, output, kind, column[group.clone()].iter_mut());
+            store_numbers(runner, output, kind, &mut column[group.clone()]);
             output += kind.words();
         }
     }
 }
 
+/// In a function of its own the slices are known to be apart, and the loop becomes a `memcpy`.
+#[inline(never)]
+fn copy_as<A: Copy, B>(from: &[A], to: &mut [B], convert: impl Fn(A) -> B) {
+    to.iter_mut().zip(from).for_each(|(to, &from)| *to = convert(from));
+}
+
 /// Fills the lanes of one component, which starts at this input.
-pub(crate) fn load_numbers<'a>(
-    runner: &mut Runner,
-    input: usize,
-    kind: Kind,
-    numbers: impl Iterator<Item = &'a f32>,
-) {
+fn load_numbers(runner: &mut Runner, input: usize, kind: Kind, numbers: &[f32]) {
     if kind == Kind::F32 {
-        return runner
-            .input(input)
-            .iter_mut()
-            .zip(numbers)
-            .for_each(|(lane, it)| *lane = it.to_bits());
+        return copy_as(numbers, runner.input(input), f32::to_bits);
     }
-    for (lane, &number) in numbers.enumerate() {
+    for (lane, &number) in numbers.iter().enumerate() {
         for (part, word) in kind.encode(Number::Float(number)).enumerate() {
             runner.input(input + part)[lane] = word;
         }
@@ -149,20 +146,13 @@ pub(crate) fn load_numbers<'a>(
 }
 
 /// Takes one component, which starts at this output, from the lanes that were not discarded.
-pub(crate) fn store_numbers<'a>(
-    runner: &Runner,
-    output: usize,
-    kind: Kind,
-    numbers: impl Iterator<Item = &'a mut f32>,
-) {
+fn store_numbers(runner: &Runner, output: usize, kind: Kind, numbers: &mut [f32]) {
     let discarded = runner.discarded();
     if kind == Kind::F32 && discarded.is_none() {
-        return numbers
-            .zip(runner.output(output))
-            .for_each(|(it, &lane)| *it = f32::from_bits(lane));
+        return copy_as(runner.output(output), numbers, f32::from_bits);
     }
     for (lane, number) in
-        numbers.enumerate().filter(|&(lane, _)| discarded.is_none_or(|it| it[lane] == 0))
+        numbers.iter_mut().enumerate().filter(|&(lane, _)| discarded.is_none_or(|it| it[lane] == 0))
     {
         *number =
             kind.decode(&mut (output..).map(|word| runner.output(word)[lane])).to_f64() as f32;

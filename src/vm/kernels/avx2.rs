@@ -24,42 +24,91 @@ pub(super) unsafe fn fp16(x: Chunk) -> Chunk {
     }
 }
 
+/// Where each half of the lanes reads within a window that starts at its first lane's texel, as in
+/// any picture that is not made smaller, one load and one permutation serve it.
 #[inline(always)]
 pub(super) unsafe fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
-    // SAFETY: the module's. Any bits are valid in both types.
+    let starts = [a[0].wrapping_add(b[0]), a[HALF].wrapping_add(b[HALF])];
+    // SAFETY: the module's. Any bits are valid in both types, and both windows end within the texels.
     unsafe {
-        transmute::<[__m256i; 2], Chunk>([fetch_half(texels, a, b, 0), fetch_half(texels, a, b, 1)])
+        let (a, b) = (transmute::<Chunk, [__m256i; 2]>(*a), transmute::<Chunk, [__m256i; 2]>(*b));
+        let (low, high) = (_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1]));
+        let (in_low, in_high) = (within(low, starts[0] as usize), within(high, starts[1] as usize));
+        let fit = starts[0].max(starts[1]) as usize + HALF <= texels.len();
+        transmute::<[__m256i; 2], Chunk>(if fit && are_near(_mm256_or_si256(in_low, in_high)) {
+            [
+                window(texels, starts[0] as usize, in_low),
+                window(texels, starts[1] as usize, in_high),
+            ]
+        } else {
+            [fetch_half(texels, low), fetch_half(texels, high)]
+        })
     }
 }
 
 /// Two windows or else a gather, as with AVX-512.
 #[inline(always)]
-unsafe fn fetch_half(texels: &[u32], a: &Chunk, b: &Chunk, half: usize) -> __m256i {
-    let index = |lane: usize| a[half * HALF + lane].wrapping_add(b[half * HALF + lane]) as usize;
+unsafe fn fetch_half(texels: &[u32], indices: __m256i) -> __m256i {
     // SAFETY: the module's. Both windows start at least half a chunk before the end of the texels,
     // and the gather reads only the lanes whose index is within them.
     unsafe {
-        let (a, b) = (transmute::<Chunk, [__m256i; 2]>(*a), transmute::<Chunk, [__m256i; 2]>(*b));
-        let (indices, zero) = (_mm256_add_epi32(a[half], b[half]), _mm256_setzero_si256());
+        let [first, .., last] = transmute::<__m256i, [u32; HALF]>(indices).map(|it| it as usize);
         if let Some(latest) = texels.len().checked_sub(HALF) {
-            let (first, second) =
-                (index(0).min(latest), index(HALF - 1).saturating_sub(HALF - 1).min(latest));
-            let in_first = _mm256_sub_epi32(indices, _mm256_set1_epi32(first as i32));
-            let in_second = _mm256_sub_epi32(indices, _mm256_set1_epi32(second as i32));
-            let beyond = _mm256_set1_epi32(-(HALF as i32));
-            if _mm256_testz_si256(_mm256_min_epu32(in_first, in_second), beyond) != 0 {
-                let early = _mm256_loadu_si256(texels.as_ptr().add(first).cast());
-                let late = _mm256_loadu_si256(texels.as_ptr().add(second).cast());
+            let (first, second) = (first.min(latest), last.saturating_sub(HALF - 1).min(latest));
+            let (in_first, in_second) = (within(indices, first), within(indices, second));
+            let nearest = _mm256_min_epu32(in_first, in_second);
+            if are_near(nearest) {
                 return _mm256_blendv_epi8(
-                    _mm256_permutevar8x32_epi32(late, in_second),
-                    _mm256_permutevar8x32_epi32(early, in_first),
-                    _mm256_cmpeq_epi32(_mm256_and_si256(in_first, beyond), zero),
+                    window(texels, second, in_second),
+                    window(texels, first, in_first),
+                    _mm256_cmpeq_epi32(nearest, in_first),
                 );
             }
         }
         let count = _mm256_set1_epi32(texels.len().min(i32::MAX as usize) as i32);
         // The sign bit is set where the index is below the count and not negative.
         let valid = _mm256_andnot_si256(indices, _mm256_cmpgt_epi32(count, indices));
+        let zero = _mm256_setzero_si256();
         _mm256_mask_i32gather_epi32::<4>(zero, texels.as_ptr().cast(), indices, valid)
     }
+}
+
+/// The places of indices in a window.
+#[inline(always)]
+unsafe fn within(indices: __m256i, start: usize) -> __m256i {
+    // SAFETY: the module's.
+    unsafe { _mm256_sub_epi32(indices, _mm256_set1_epi32(start as i32)) }
+}
+
+/// Whether all places are in their window.
+#[inline(always)]
+unsafe fn are_near(places: __m256i) -> bool {
+    // SAFETY: the module's.
+    unsafe { _mm256_testz_si256(places, _mm256_set1_epi32(-(HALF as i32))) != 0 }
+}
+
+/// The texels at some places of a window, which must end within them.
+#[inline(always)]
+unsafe fn window(texels: &[u32], start: usize, places: __m256i) -> __m256i {
+    // SAFETY: the module's, and the caller's for the load.
+    unsafe {
+        _mm256_permutevar8x32_epi32(_mm256_loadu_si256(texels.as_ptr().add(start).cast()), places)
+    }
+}
+
+/// The exponent is mostly one constant, so the steps that no lane needs are left out.
+#[inline(always)]
+pub(super) fn pow_whole(a: Chunk, b: Chunk) -> Chunk {
+    if b != [b[0]; CHUNK] {
+        return super::portable::pow_whole(a, b);
+    }
+    let (mut power, mut square) = ([1.0; CHUNK], a.map(|it| f64::from(f32::from_bits(it))));
+    let mut exponent = b[0] & 127;
+    while exponent != 0 {
+        if exponent & 1 != 0 {
+            power = std::array::from_fn(|lane| power[lane] * square[lane]);
+        }
+        (square, exponent) = (square.map(|it| it * it), exponent >> 1);
+    }
+    power.map(|it| (it as f32).to_bits())
 }

@@ -98,3 +98,18 @@ fn every_level_gives_the_bits_of_the_lane_functions() {
         }
     }
 }
+
+#[test]
+fn a_whole_power_has_the_same_bits_whether_or_not_the_lanes_share_the_exponent() {
+    let bases = (0..4096).map(|step| (step as f32 * 0.37).sin() * 1.9).map(f32::to_bits);
+    let exponents = (0..4096).map(|lane| if lane < 3072 { lane / 16 } else { lane });
+    let columns = [bases.collect::<Vec<u32>>(), exponents.collect()];
+    let mut builder = Builder::new();
+    let operands = [builder.input(0), builder.input(1)];
+    let power = builder.apply(Op::PowWhole, &operands);
+    for mut machine in machines(&builder.finish(&[power])) {
+        for (lane, got) in run(&mut machine, &columns, &[]).into_iter().enumerate() {
+            assert_eq!(Some(got), Op::PowWhole.fold(&[columns[0][lane], columns[1][lane]]));
+        }
+    }
+}
