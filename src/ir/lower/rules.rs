@@ -8,8 +8,14 @@ use crate::source::{Diagnostic, Span};
 /// Names the rule and a profile that lacks it.
 pub(super) fn refusal(profile: Profile, capability: Capability, span: Span) -> Diagnostic {
     let other = profile.nearest(|other| other.has(capability));
-    Diagnostic::error(span, format!("profile {} {}", profile.name(), capability.rule()))
-        .with_help(format!("profile {other} allows it"))
+    let mut error =
+        Diagnostic::error(span, format!("profile {} {}", profile.name(), capability.rule()));
+    if capability == Capability::Loops {
+        error = error.with_note(
+            "it unrolls `for (i = a; i < b; i += c)` and the like, where `b` and `c` are constants without a call",
+        );
+    }
+    error.with_help(format!("profile {other} allows it"))
 }
 
 pub(super) fn check(lowered: &Lowered, profile: Profile) -> Vec<Diagnostic> {

@@ -39,7 +39,7 @@ pub(super) fn root(expr: &Expr) -> Option<Root> {
 }
 
 /// Calls `visit` on an expression and on all those within it.
-fn walk<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
+pub(super) fn walk<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
     use ExprKind::*;
     visit(expr);
     match &expr.kind {
@@ -71,7 +71,7 @@ pub(super) fn mentions(expr: &Expr, variable: Root) -> bool {
 }
 
 /// Calls `visit` on every statement of a block, and on all those within them.
-fn walk_statements<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a StmtKind)) {
+pub(super) fn walk_statements<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a StmtKind)) {
     for statement in block {
         visit(&statement.kind);
         match &statement.kind {
