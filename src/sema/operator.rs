@@ -297,11 +297,12 @@ impl Checker<'_> {
             other => other,
         };
         let shape = match (left, right) {
+            _ if lanes != Shape::Scalar => lanes,
             (Shape::Scalar, other) | (other, Shape::Scalar) => other,
             _ => (left == right).then_some(left)?,
         };
-        let ty = Type::Numeric(scalar, if lanes == Shape::Scalar { shape } else { lanes });
-        self.converts(&Type::Numeric(scalar, shape), &ty).then_some(ty)
+        let ty = Type::Numeric(scalar, shape);
+        [left, right].iter().all(|&it| self.converts(&Type::Numeric(scalar, it), &ty)).then_some(ty)
     }
 
     /// The condition of a statement, as a scalar `bool`.

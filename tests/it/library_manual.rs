@@ -109,6 +109,7 @@ fn availability(function: LibraryFunction) -> String {
         |profiles: &[Profile]| profiles.iter().map(|it| it.name()).collect::<Vec<_>>().join(", ");
     match (has.len(), lacks.len()) {
         (_, 0) => String::new(),
+        (0, _) => "Only in `vm` and `generic`.".to_owned(),
         (with, without) if with <= without => format!("Only in {}.", list(&has)),
         _ => format!("Not in {}.", list(&lacks)),
     }

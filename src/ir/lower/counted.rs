@@ -7,7 +7,7 @@ use crate::sema::{BinaryOp, Constant, Expr, ExprKind, Loop, Module, Shape, Stmt,
 
 /// Whether the test starts by comparing one counter, which the loop steps once, by addition.
 /// Whether the bounds are constants is for `survey` to find.
-pub(super) fn is_counted(module: &Module, repeat: &Loop) -> bool {
+pub(super) fn is_counted(module: &Module, repeat: &Loop, is_in_entry: bool) -> bool {
     let Some(mut test) = repeat.condition.as_ref() else { return false };
     let mut changes: Vec<(Root, &Expr)> = Vec::new();
     writes(module, test, &mut |root, change| changes.push((root, change)));
@@ -25,7 +25,7 @@ pub(super) fn is_counted(module: &Module, repeat: &Loop) -> bool {
     }
     let changing = |expr: &Expr| changes.iter().any(|&(root, _)| mentions(expr, root));
     // A step that is never reached counts nothing.
-    if always_leaves(&repeat.body) && (changing(test) || truth(test) == Some(true)) {
+    if always_leaves(&repeat.body, is_in_entry) && (changing(test) || truth(test) == Some(true)) {
         return false;
     }
     let counter = match &test.kind {
@@ -82,22 +82,25 @@ fn contains(expr: &Expr, wanted: impl Fn(&ExprKind) -> bool) -> bool {
     found
 }
 
-/// Whether no round reaches the end of the body.
-fn always_leaves(body: &[Stmt]) -> bool {
+/// Whether no round reaches the end of the body. Only the entry point's `return` counts, because
+/// NVIDIA's compiler turns any other into a flag when it inlines the function.
+fn always_leaves(body: &[Stmt], counts_returns: bool) -> bool {
     let mut continues = false;
     walk_statements(body, &mut |it| continues |= matches!(it, StmtKind::Continue));
-    !continues && body.iter().any(leaves)
+    !continues && leaves(body, counts_returns)
 }
 
-fn leaves(statement: &Stmt) -> bool {
-    match &statement.kind {
-        StmtKind::Break | StmtKind::Return(_) => true,
-        StmtKind::Block(block) => block.iter().any(leaves),
-        StmtKind::If { condition, then, otherwise } => [(then, false), (otherwise, true)]
-            .iter()
-            .all(|&(side, skips)| truth(condition) == Some(skips) || side.iter().any(leaves)),
+fn leaves(block: &[Stmt], counts_returns: bool) -> bool {
+    block.iter().any(|statement| match &statement.kind {
+        StmtKind::Break => true,
+        StmtKind::Return(_) => counts_returns,
+        StmtKind::Block(block) => leaves(block, counts_returns),
+        StmtKind::If { condition, then, otherwise } => match truth(condition) {
+            Some(holds) => leaves(if holds { then } else { otherwise }, counts_returns),
+            None => leaves(then, counts_returns) && leaves(otherwise, counts_returns),
+        },
         _ => false,
-    }
+    })
 }
 
 fn unconverted(mut expr: &Expr) -> &Expr {

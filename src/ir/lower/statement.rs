@@ -144,7 +144,7 @@ impl Lowering<'_> {
     fn repeat(&mut self, repeat: &Loop) -> Fallible<()> {
         let span = self.emit.span;
         let must_unroll = !self.options.profile.has(Capability::Loops) && !self.in_library();
-        if must_unroll && !is_counted(self.module, repeat) {
+        if must_unroll && !is_counted(self.module, repeat, self.frames.len() == 1) {
             self.emit.refuse(Capability::Loops);
         }
         let round = |this: &mut Self| {
