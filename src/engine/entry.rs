@@ -128,7 +128,11 @@ impl Program {
             Stage::Vertex => self.with_profile(self.profile().vertex_partner())?,
             Stage::Fragment => self.clone(),
         };
-        let function = program.module().find_entry(name).map_err(|it| program.refuse([it]))?;
+        let function = program.module().find_entry(name).map_err(|error| {
+            // A missing include or an open comment may be why.
+            let error = Diagnostic::all(program.sources(), [error]);
+            Error::Compile(program.warnings().iter().cloned().chain(error).collect())
+        })?;
         Entry::new(&program, function, Options { stage, ..program.lower_options() })
     }
 

@@ -54,7 +54,10 @@ impl Capability {
     /// Whether NVIDIA refuses a call that needs it even if nothing uses the result.
     pub(crate) fn is_checked_early(self) -> bool {
         use Capability::*;
-        matches!(self, Derivatives | Textures | TextureBias | TextureGradients | TextureLod)
+        matches!(
+            self,
+            Derivatives | Textures | TextureBias | TextureGradients | TextureLod | Packing
+        )
     }
 
     pub(super) const fn bit(self) -> u32 {

@@ -233,7 +233,8 @@ impl Checker<'_> {
             let is_scalar = [a, b].iter().any(|it| it.shape() == Some(Shape::Scalar));
             (is_scalar || a.components() == b.components()) && self.casts_as_field(a, b)
         };
-        from.fields.len() == to.fields.len()
+        from.fields.len() > 1
+            && from.fields.len() == to.fields.len()
             && from.fields.iter().zip(&to.fields).all(|(a, b)| suits(&a.ty, &b.ty))
     }
 

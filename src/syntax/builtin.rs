@@ -160,12 +160,12 @@ impl fmt::Display for Sampler {
 }
 
 /// The type that `name` stands for unless the program declares it.
-pub(crate) fn builtin_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
+pub(crate) fn builtin_type(name: &str, is_friendly: bool) -> Option<TypeKind> {
     let (stem, size) =
         name.split_at(name.bytes().take_while(|byte| !byte.is_ascii_digit()).count());
-    numeric(stem, size, accepts_hlsl)
+    numeric(stem, size, is_friendly)
         .or_else(|| sampler(name).map(TypeKind::Sampler))
-        .or_else(|| effect_type(name, accepts_hlsl))
+        .or_else(|| effect_type(name, is_friendly))
         .or_else(|| predefined_struct(name))
 }
 
@@ -175,7 +175,7 @@ fn predefined_struct(name: &str) -> Option<TypeKind> {
         .then(|| TypeKind::Named(Ident { name: name.into(), span: Span::default() }))
 }
 
-fn numeric(stem: &str, size: &str, accepts_hlsl: bool) -> Option<TypeKind> {
+fn numeric(stem: &str, size: &str, is_friendly: bool) -> Option<TypeKind> {
     let shape = match *size.as_bytes() {
         [] => Shape::Scalar,
         [length @ b'1'..=b'4'] => Shape::Vector(length - b'0'),
@@ -196,10 +196,10 @@ fn numeric(stem: &str, size: &str, accepts_hlsl: bool) -> Option<TypeKind> {
         ("short", _) => Scalar::Short,
         ("long", _) => Scalar::Long,
         ("cfloat", _) => Scalar::CFloat,
-        ("cint", Shape::Scalar) if accepts_hlsl => Scalar::CInt,
-        ("uchar", _) if accepts_hlsl => Scalar::UChar,
-        ("ushort", _) if accepts_hlsl => Scalar::UShort,
-        ("ulong", _) if accepts_hlsl => Scalar::ULong,
+        ("cint", Shape::Scalar) if is_friendly => Scalar::CInt,
+        ("uchar", _) if is_friendly => Scalar::UChar,
+        ("ushort", _) if is_friendly => Scalar::UShort,
+        ("ulong", _) if is_friendly => Scalar::ULong,
         ("mat" | "dmat", Shape::Vector(size @ 2..) | Shape::Matrix(size @ 2.., 2..)) => {
             let columns = if let Shape::Matrix(_, columns) = shape { columns } else { size };
             let scalar = if stem == "mat" { Scalar::Float } else { Scalar::Double };
@@ -242,13 +242,13 @@ fn sampler_kind(form: &str) -> Option<SamplerKind> {
 }
 
 /// The types that Cg took from Direct3D's effects, most of which ignore letter case.
-fn effect_type(name: &str, accepts_hlsl: bool) -> Option<TypeKind> {
+fn effect_type(name: &str, is_friendly: bool) -> Option<TypeKind> {
     let is = |spelling: &str| name.eq_ignore_ascii_case(spelling);
     // `textureCube` and the other names in GLSL's mixed case are functions.
     let form = name
         .strip_prefix("texture")
         .filter(|form| !form.contains(char::is_lowercase))
-        .or(name.strip_prefix("Texture").filter(|_| accepts_hlsl));
+        .or(name.strip_prefix("Texture").filter(|_| is_friendly));
     Some(match () {
         () if name == "void" => TypeKind::Void,
         () if is("float") => TypeKind::Numeric(Scalar::Float, Shape::Scalar),

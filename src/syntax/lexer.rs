@@ -22,14 +22,14 @@ pub(super) struct Lexer {
     /// The offset of the text among all sources.
     base: u32,
     at_line_start: bool,
-    accepts_hlsl: bool,
+    is_friendly: bool,
     /// The opening of a comment, or a backslash, that the text ended after.
     pub left_open: Option<Span>,
 }
 
 impl Lexer {
-    pub fn new(text: Arc<str>, base: u32, accepts_hlsl: bool) -> Self {
-        Self { text, at: 0, base, at_line_start: true, accepts_hlsl, left_open: None }
+    pub fn new(text: Arc<str>, base: u32, is_friendly: bool) -> Self {
+        Self { text, at: 0, base, at_line_start: true, is_friendly, left_open: None }
     }
 
     pub fn next(&mut self, symbols: &mut Symbols, lines: Lines) -> Token {
@@ -106,7 +106,7 @@ impl Lexer {
 
     fn skip_space(&mut self, lines: Lines) {
         // Only friendly profiles join lines outside a directive, as C does.
-        let joins = lines == Lines::EndOrContinue || self.accepts_hlsl;
+        let joins = lines == Lines::EndOrContinue || self.is_friendly;
         loop {
             let start = self.at;
             match &self.text.as_bytes()[start..] {
@@ -182,7 +182,7 @@ impl Lexer {
 
     /// HLSL's `1.xxx`. `1.x` stays a `fixed` constant.
     fn at_integer_swizzle(&self) -> bool {
-        self.accepts_hlsl
+        self.is_friendly
             && matches!(self.text.as_bytes()[self.at + 1..], [b'x', b'x', ..] | [b'r', ..])
     }
 

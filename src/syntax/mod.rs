@@ -36,8 +36,9 @@ const MAX_ERRORS: usize = 20;
 pub(crate) struct Reader {
     /// Without one, `#include` is an error.
     pub resolver: Option<Arc<dyn IncludeResolver>>,
-    /// Whether `[unroll]`, `vector<float, 3>` and other spellings that NVIDIA's compiler refuses are accepted.
-    pub accepts_hlsl: bool,
+    /// Accepts `[unroll]`, `vector<float, 3>` and other spellings that NVIDIA's compiler refuses, and
+    /// refuses the mistakes that it passes over.
+    pub is_friendly: bool,
     symbols: Symbols,
     macros: BySymbol<Option<Arc<Macro>>>,
     meanings: BySymbol<Meaning>,
@@ -48,8 +49,8 @@ pub(crate) struct Reader {
 pub(crate) struct Unfinished;
 
 impl Reader {
-    pub fn new(resolver: Option<Arc<dyn IncludeResolver>>, accepts_hlsl: bool) -> Self {
-        Self { resolver, accepts_hlsl, ..Self::default() }
+    pub fn new(resolver: Option<Arc<dyn IncludeResolver>>, is_friendly: bool) -> Self {
+        Self { resolver, is_friendly, ..Self::default() }
     }
 
     /// Defines a macro as `-DNAME=VALUE` does. `name` may have parameters.

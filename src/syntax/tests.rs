@@ -7,7 +7,7 @@ use crate::source::{Diagnostic, FileId, Include, Sources};
 /// Applies one of the reader's methods to `text`, and also returns the errors as `line:column message`.
 fn read<T>(
     text: &str,
-    accepts_hlsl: bool,
+    is_friendly: bool,
     method: fn(&mut Reader, &mut Sources, FileId, &mut Vec<Diagnostic>) -> T,
 ) -> (T, Vec<String>) {
     let resolver = |path: &str, _: &str| match path {
@@ -19,7 +19,7 @@ fn read<T>(
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let file = sources.add("test.cg", text);
     let result = method(
-        &mut Reader::new(Some(Arc::new(resolver)), accepts_hlsl),
+        &mut Reader::new(Some(Arc::new(resolver)), is_friendly),
         &mut sources,
         file,
         &mut diagnostics,

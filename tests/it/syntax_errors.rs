@@ -35,3 +35,9 @@ fn errors_name_their_place_and_cause() {
     ];
     insta::assert_snapshot!(sources.map(report).join("\n\n====\n\n"));
 }
+
+#[test]
+fn vm_refuses_a_comment_that_is_never_closed() {
+    let error = Engine::new().compile("void main() {} /* open").unwrap_err();
+    assert_eq!(error.diagnostics()[0].message(), "this comment is never closed");
+}

@@ -38,7 +38,7 @@ impl Session {
                 return Err(Error::compile(&Arc::new(sources), found));
             }
             let mut reader = self.program.checked.reader.clone();
-            (reader.resolver, reader.accepts_hlsl) =
+            (reader.resolver, reader.is_friendly) =
                 (engine.resolver.clone(), engine.profile.is_friendly());
             let program = assemble(&base, reader, Arc::clone(self.program.sources()), module);
             let (values, mut instance) = (self.values()?, program.instance()?);

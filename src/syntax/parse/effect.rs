@@ -7,7 +7,7 @@ use crate::syntax::token::Kind;
 impl Parser<'_> {
     pub(super) fn at_technique(&self) -> bool {
         self.peek().eq_ignore_ascii_case("technique")
-            || self.accepts_hlsl && matches!(self.peek(), "technique10" | "technique11")
+            || self.is_friendly && matches!(self.peek(), "technique10" | "technique11")
     }
 
     pub(super) fn technique(&mut self) -> Parsed<Technique> {

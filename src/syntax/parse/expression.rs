@@ -196,7 +196,7 @@ impl Parser<'_> {
             Kind::Word if self.is_name(0) => ExprKind::Name(self.name()?.name),
             Kind::Number => {
                 self.advance();
-                literal::number(text, self.accepts_hlsl)
+                literal::number(text, self.is_friendly)
                     .map_err(|cause| self.fail(Diagnostic::error(token.span, cause)))?
             }
             Kind::Character => {

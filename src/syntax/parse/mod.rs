@@ -46,7 +46,7 @@ pub(super) struct Parser<'a> {
     at: usize,
     symbols: &'a Symbols,
     sources: &'a Sources,
-    accepts_hlsl: bool,
+    is_friendly: bool,
     /// Whether the semicolon at the very end may be left out.
     is_interactive: bool,
     meanings: &'a mut BySymbol<Meaning>,
@@ -75,7 +75,7 @@ impl<'a> Parser<'a> {
             at: 0,
             symbols: &reader.symbols,
             sources,
-            accepts_hlsl: reader.accepts_hlsl,
+            is_friendly: reader.is_friendly,
             is_interactive: false,
             meanings: &mut reader.meanings,
             hidden: Vec::new(),
@@ -345,7 +345,7 @@ impl<'a> Parser<'a> {
 
     /// Accepts a spelling that NVIDIA's compiler does not, or reports it and goes on.
     fn allow_extension(&mut self, span: Span, what: &str) {
-        if !self.accepts_hlsl {
+        if !self.is_friendly {
             self.fail(
                 Diagnostic::error(span, format!("Cg does not allow {what}"))
                     .with_note("the `vm` profile does"),

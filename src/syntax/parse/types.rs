@@ -62,7 +62,7 @@ impl Parser<'_> {
                 Meaning::Undeclared => {
                     matches!(word, "struct" | "class" | "interface" | "signed" | "unsigned")
                         || qualifier(word).is_some()
-                        || builtin_type(word, self.accepts_hlsl).is_some()
+                        || builtin_type(word, self.is_friendly).is_some()
                         || TEMPLATES.contains(&word) && self.peek_ahead(ahead + 1) == "<"
                 }
             }
@@ -134,7 +134,7 @@ impl Parser<'_> {
         if self.meaning(token) == Meaning::Type {
             return Ok(TypeKind::Named(self.ident(token)));
         }
-        match builtin_type(word, self.accepts_hlsl) {
+        match builtin_type(word, self.is_friendly) {
             Some(TypeKind::Numeric(..))
                 if matches!(word, "vector" | "matrix") && self.peek() == "<" =>
             {
@@ -142,7 +142,7 @@ impl Parser<'_> {
                 self.sized_type(word == "matrix")
             }
             Some(TypeKind::Texture)
-                if self.accepts_hlsl && self.peek() == "<" && self.peek_ahead(2) == ">" =>
+                if self.is_friendly && self.peek() == "<" && self.peek_ahead(2) == ">" =>
             {
                 self.type_argument().map(|_| TypeKind::Texture)
             }
@@ -188,7 +188,7 @@ impl Parser<'_> {
     fn integer_type(&mut self) -> Parsed<TypeKind> {
         let sign = self.peek();
         let span = self.advance().span;
-        let (scalar, shape) = match builtin_type(self.peek(), self.accepts_hlsl) {
+        let (scalar, shape) = match builtin_type(self.peek(), self.is_friendly) {
             Some(TypeKind::Numeric(scalar, shape)) => {
                 self.advance();
                 (scalar, shape)

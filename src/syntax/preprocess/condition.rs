@@ -36,7 +36,7 @@ impl Preprocessor<'_> {
         let mut condition = Condition {
             tokens: &tokens,
             symbols: &self.reader.symbols,
-            accepts_hlsl: self.reader.accepts_hlsl,
+            is_friendly: self.reader.is_friendly,
         };
         let value = condition.conditional(0)?;
         condition.expect("", "an operator or the end of the line")?;
@@ -50,7 +50,7 @@ struct Condition<'a> {
     /// Those not yet read. The last one, the end, is never taken off.
     tokens: &'a [Token],
     symbols: &'a Symbols,
-    accepts_hlsl: bool,
+    is_friendly: bool,
 }
 
 impl<'a> Condition<'a> {
@@ -81,7 +81,7 @@ impl<'a> Condition<'a> {
 
     fn conditional(&mut self, depth: u32) -> Result<Value, Diagnostic> {
         let test = self.binary(0, depth)?;
-        if self.peek() != "?" || !self.accepts_hlsl {
+        if self.peek() != "?" || !self.is_friendly {
             return Ok(test);
         }
         self.advance();
@@ -127,7 +127,7 @@ impl<'a> Condition<'a> {
             }
             "defined" => Ok(self.defined()?),
             _ if token.kind == Kind::Word => Ok(0),
-            text if token.kind == Kind::Number => match literal::number(text, self.accepts_hlsl) {
+            text if token.kind == Kind::Number => match literal::number(text, self.is_friendly) {
                 Ok(ExprKind::Int(value, _)) => Ok(value as i32),
                 Ok(_) => {
                     return Err(Diagnostic::error(token.span, "`#if` computes with integers only"));

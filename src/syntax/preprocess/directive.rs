@@ -89,7 +89,7 @@ impl Preprocessor<'_> {
         let line = self.rest_of_line(Lines::EndOrContinue);
         let name = Self::macro_name(&line, directive)?;
         let definition =
-            Macro::new(name, &line[1..], &self.reader.symbols, self.reader.accepts_hlsl)?;
+            Macro::new(name, &line[1..], &self.reader.symbols, self.reader.is_friendly)?;
         self.reader.macros.replace(name.symbol, Some(Arc::new(definition)));
         Ok(())
     }
@@ -112,7 +112,7 @@ impl Preprocessor<'_> {
             Ok(file) => self.enter(file, span),
             Err(cause) => {
                 let message = format!("cannot include `{path}`: {cause}");
-                if self.reader.accepts_hlsl || self.reader.resolver.is_none() {
+                if self.reader.is_friendly || self.reader.resolver.is_none() {
                     return Err(Diagnostic::error(span, message));
                 }
                 let note = "it is left out, as NVIDIA's runtime leaves it out";

@@ -186,7 +186,7 @@ impl Preprocessor<'_> {
     ) -> Result<(Vec<Vec<Token>>, Span), Diagnostic> {
         let (mut arguments, mut current, mut depth) = (Vec::new(), Vec::new(), 0_usize);
         let site = loop {
-            let token = self.next_unexpanded(self.reader.accepts_hlsl && self.pending.is_empty());
+            let token = self.next_unexpanded(self.reader.is_friendly && self.pending.is_empty());
             self.charge(1, name.span)?;
             match self.text(token) {
                 "" => {
@@ -316,7 +316,7 @@ impl Preprocessor<'_> {
     fn paste(&mut self, left: Token, right: Token) -> Result<Vec<Token>, Diagnostic> {
         let text = [self.text(left), self.text(right)].concat();
         self.charge(text.len(), left.span)?;
-        let mut lexer = Lexer::new(text.into(), 0, self.reader.accepts_hlsl);
+        let mut lexer = Lexer::new(text.into(), 0, self.reader.is_friendly);
         Ok(std::iter::repeat_with(|| lexer.next(&mut self.reader.symbols, Lines::End))
             .take_while(|token| token.kind != Kind::End)
             .map(|token| Token { kind: token.kind, symbol: token.symbol, is_inert: false, ..left })

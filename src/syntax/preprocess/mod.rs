@@ -145,7 +145,7 @@ impl Preprocessor<'_> {
                 if self.once.iter().any(|&other| *self.sources.text(other) == text) {
                     return;
                 }
-                let mut lexer = Lexer::new(text, extent.start, self.reader.accepts_hlsl);
+                let mut lexer = Lexer::new(text, extent.start, self.reader.is_friendly);
                 lexer.skip_interpreter_line();
                 return self.open.push(Open { file, lexer, line_shift: 0 });
             }
@@ -170,7 +170,11 @@ impl Preprocessor<'_> {
                 if let Some(span) = closed.lexer.left_open {
                     self.output.is_unfinished = true;
                     if self.sources.snippet(span) == "/*" {
-                        self.give_up(Diagnostic::error(span, "this comment is never closed"));
+                        let message = "this comment is never closed";
+                        match self.reader.is_friendly {
+                            true => self.give_up(Diagnostic::error(span, message)),
+                            false => self.report(Diagnostic::warning(span, message)),
+                        }
                     }
                 }
             } else if token.starts_line && obeys_directives && self.text(token) == "#" {
