@@ -15,6 +15,8 @@ macro_rules! kernels {
             HalfDot3 half_dot3(a, b, c, d, e, f) (fp16 (add (add (mul a b) (mul c d)) (mul e f)));
             FixedDot3 fixed_dot3(a, b, c, d, e, f) (s1_10 (add (add (mul a b) (mul c d)) (mul e f)));
             FlushDot3 flush_dot3(a, b, c, d, e, f) (flush (add (add (mul a b) (mul c d)) (mul e f)));
+            HalfDot2Add half_dot2_add(a, b, c, d, e) (fp16 (add (add (mul a b) (mul c d)) e));
+            HalfDot2 half_dot2(a, b, c, d) (fp16 (add (mul a b) (mul c d)));
             HalfMad half_mad(a, b, c) (fp16 (add (fp16 (mul a b)) c));
             FixedMad fixed_mad(a, b, c) (s1_10 (add (s1_10 (mul a b)) c));
             FlushMad flush_mad(a, b, c) (flush (add (flush (mul a b)) c));
@@ -27,6 +29,11 @@ macro_rules! kernels {
             FlushAdd flush_add(a, b) (flush (add a b));
             FlushSub flush_sub(a, b) (flush (sub a b));
             FlushMul flush_mul(a, b) (flush (mul a b));
+            HalfRsqrt half_rsqrt(a) (fp16 (rsqrt a));
+            HalfSqrt half_sqrt(a) (fp16 (sqrt a));
+            HalfDiv half_div(a, b) (fp16 (div a b));
+            FixedSaturate fixed_saturate(a) (s1_10 (saturate a));
+            HalfToFixed half_to_fixed(a) (s1_10 (fp16 a));
             RoundFlush round_flush(a) (flush a);
             RoundFp24 round_fp24(a) (fp24 a);
             RoundFp16 round_fp16(a) (fp16 a);
