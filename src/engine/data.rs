@@ -215,7 +215,12 @@ impl<T: Words, const N: usize> Words for [T; N] {
 
     #[inline(always)]
     fn read(source: &mut impl FnMut() -> u32) -> Self {
-        std::array::from_fn(|_| T::read(source))
+        // Unlike `array::from_fn`, this is always inlined, in arrays of arrays too.
+        let mut items = [T::read(&mut || 0); N];
+        for item in &mut items {
+            *item = T::read(source);
+        }
+        items
     }
 }
 

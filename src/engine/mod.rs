@@ -37,6 +37,7 @@ mod signature;
 mod specialise;
 mod state;
 pub(crate) mod surface;
+mod transpose;
 mod value;
 
 pub use batch::Batch;

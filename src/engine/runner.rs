@@ -11,6 +11,7 @@ use super::instance::Facing;
 use super::kernel::{Kernel, Ports};
 use super::print::Invocation;
 use super::state::State;
+use super::transpose;
 use crate::ir::code::Code;
 use crate::vm::{self, Context, Machine, Table};
 
@@ -79,6 +80,9 @@ impl Runner {
     }
 
     pub fn load<A: Data>(&mut self, arguments: &[A]) {
+        if transpose::try_load(arguments, &mut self.machine) {
+            return;
+        }
         for (argument, words) in
             arguments.iter().zip(self.arguments.chunks_exact_mut(A::WORDS.max(1)))
         {
@@ -93,6 +97,9 @@ impl Runner {
     }
 
     pub fn store<R: Data>(&mut self, results: &mut [R]) {
+        if self.discarded().is_none() && transpose::try_store(results, &self.machine) {
+            return;
+        }
         for port in 0..R::WORDS {
             let elements = self.results.chunks_exact_mut(R::WORDS).take(results.len());
             for (words, &lane) in elements.zip(self.machine.output(port)) {

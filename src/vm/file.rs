@@ -6,6 +6,8 @@
 
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
+
 use super::{BLOCK, CHUNK, Chunk};
 use crate::bytecode::{Register, Registers};
 
@@ -98,6 +100,16 @@ impl File {
     pub(super) fn vector_mut(&mut self, operand: Operand) -> &mut [u32] {
         let lanes = self.lanes;
         &mut self.words_mut()[operand.start()..][..lanes]
+    }
+
+    /// Lends all vectors at once, in pieces of `N` lanes. `N` divides a chunk.
+    #[inline]
+    pub(super) fn vectors_in_pieces<'a, const N: usize>(
+        &'a mut self,
+    ) -> impl Fn(Operand) -> &'a [Cell<[u32; N]>] {
+        let length = self.lanes / N;
+        let pieces = Cell::from_mut(self.words_mut().as_chunks_mut().0).as_slice_of_cells();
+        move |operand| &pieces[operand.start() / N..][..length]
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Bytecode with registers of its own: set the inputs, run, read the outputs.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use super::file::{File, Operand};
@@ -94,6 +95,16 @@ impl Machine {
             Some(&Some(register)) => self.state.file.vector_mut(register),
             _ => &mut self.unread,
         }
+    }
+
+    /// Lends all inputs at once, by slot, in pieces of `N` lanes. `N` divides a chunk.
+    #[inline]
+    pub(crate) fn inputs_in_pieces<'a, const N: usize>(
+        &'a mut self,
+    ) -> impl Fn(usize) -> &'a [Cell<[u32; N]>] {
+        let unread = Cell::from_mut(self.unread.as_chunks_mut().0).as_slice_of_cells();
+        let (inputs, vector) = (&self.inputs, self.state.file.vectors_in_pieces());
+        move |slot| inputs.get(slot).copied().flatten().map_or(unread, &vector)
     }
 
     #[inline]

@@ -152,3 +152,51 @@ fn rows_give_any_part_of_any_input() {
     assert_eq!(results, [Some(Number::Float(119.0)), None, Some(Number::Float(-223.0))]);
     assert_eq!(message(rows.run(&[0.0; 7])), "7 numbers do not make rows of 5");
 }
+
+/// Reverses arrays of `N` numbers, of which the function never reads the middle one.
+fn reverses<const N: usize>() {
+    let source = format!(
+        "void f(inout int a[{N}]) {{
+            a[{N} / 2] = -1;
+            for (int k = 0; k < {N} / 2; k++) {{ int t = a[k]; a[k] = a[{N} - 1 - k]; a[{N} - 1 - k] = t; }}
+        }}"
+    );
+    let (program, mut instance) = compile(&Engine::new(), &source);
+    let f = program.function::<[i32; N], [i32; N]>("f").unwrap();
+    for count in [3, 4, 260, 515] {
+        let mut elements: Vec<[i32; N]> =
+            (0..count).map(|i| std::array::from_fn(|k| i * 100 + k as i32)).collect();
+        let mut expected = elements.clone();
+        for element in &mut expected {
+            element[N / 2] = -1;
+            element.reverse();
+        }
+        instance.batch(&f).update(&mut elements).unwrap();
+        assert_eq!(elements, expected, "{count} elements of {N} words");
+    }
+}
+
+#[test]
+fn elements_of_any_length_keep_their_words_in_order() {
+    reverses::<1>();
+    reverses::<2>();
+    reverses::<5>();
+    reverses::<7>();
+    reverses::<16>();
+    reverses::<17>();
+}
+
+#[test]
+fn elements_may_mix_kinds_of_any_size() {
+    let source = "void f(inout bool b, inout double d, inout float2x2 m) {
+        b = !b; d /= 3; m = transpose(m);
+    }";
+    let (program, mut instance) = compile(&Engine::new(), source);
+    let f = program.function::<(bool, f64, [[f32; 2]; 2]), _>("f").unwrap();
+    let element = |i: u8| (i.is_multiple_of(3), f64::from(i), [[1.0, f32::from(i)], [3.0, 4.0]]);
+    let mut elements: Vec<_> = (0..200).map(element).collect();
+    instance.batch(&f).update(&mut elements).unwrap();
+    let expected =
+        (0..200).map(element).map(|(b, d, m)| (!b, d / 3.0, [[1.0, 3.0], [m[0][1], 4.0]]));
+    assert!(elements.into_iter().eq(expected));
+}
