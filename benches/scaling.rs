@@ -20,18 +20,16 @@ fn milliseconds(arguments: &[&str]) -> f64 {
     start.elapsed().as_secs_f64() * 1e3
 }
 
-fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
+/// Other work on the machine only ever adds time.
+fn quickest(times: impl Iterator<Item = f64>) -> f64 {
+    times.fold(f64::INFINITY, f64::min)
 }
 
 /// The two sides take turns, so that a slow spell of the machine falls on both.
 fn compare<Side: Copy>(title: &str, sides: [Side; 2], time: impl Fn(Side) -> f64) {
     let rounds: Vec<[f64; 2]> = (0..ROUNDS).map(|_| sides.map(&time)).collect();
-    let [first, second] = [0, 1].map(|side| median(rounds.iter().map(|round| round[side])));
-    let ratio = median(rounds.iter().map(|[first, second]| second / first));
-    println!("{title:52}{first:9.2} ms{second:9.2} ms{ratio:7.2}x");
+    let [first, second] = [0, 1].map(|side| quickest(rounds.iter().map(|round| round[side])));
+    println!("{title:52}{first:9.2} ms{second:9.2} ms{:7.2}x", second / first);
 }
 
 fn main() -> std::io::Result<()> {
@@ -45,13 +43,13 @@ fn main() -> std::io::Result<()> {
     let frame = |shader, profile, size, threads| {
         let render =
             ["render", shader, "-p", profile, "--size", size, "--threads", threads, "-o", &picture];
-        let [one, many] = [1, FRAMES].map(|frames| {
+        let run = |frames: usize| {
             milliseconds(&[&render[..], &["--frames", &frames.to_string()]].concat())
-        });
-        (many - one) / (FRAMES - 1) as f64
+        };
+        (run(FRAMES) - quickest((0..3).map(|_| run(1)))) / (FRAMES - 1) as f64
     };
 
-    let start_up = median((0..ROUNDS).map(|_| milliseconds(&["eval", "1+1"])));
+    let start_up = quickest((0..ROUNDS).map(|_| milliseconds(&["eval", "1+1"])));
     println!("{:52}{start_up:9.2} ms", "cgvm eval 1+1");
     compare("a frame in half and fixed: gp5fp, fp30", ["gp5fp", "fp30"], |profile| {
         frame("narrow-lighting.cg", profile, "1024x1024", "1")
