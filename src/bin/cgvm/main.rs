@@ -1,39 +1,22 @@
 //! The `cgvm` command, written on the library's public API alone.
 //!
-//! Each subcommand is a module with an `Arguments` struct and its `run` method. Results go to standard output and
-//! messages to standard error. The exit status is 0, or 1 when a program or its input is at fault, or 2 for a wrong call.
+//! Results go to standard output and messages to standard error. The exit status is 0, or 1 when a
+//! program or its input is at fault, or 2 for a wrong call.
 
-mod atomic;
-mod check;
-mod compare;
-mod console;
-mod debug;
-mod disasm;
-mod eval;
-mod filter;
-mod flags;
-mod inspect;
-mod interrupt;
-mod json;
-mod junit;
-mod pictures;
-mod profiles;
-mod render;
+mod args;
+mod commands;
+mod output;
 mod repl;
 mod rows;
-mod run;
-mod scene;
-mod sequence;
-mod table;
-mod test;
-mod textures;
-mod values;
 
 use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
+
+use commands::{check, compare, debug, disasm, eval, filter, inspect, profiles, render, run, test};
+use output::console;
 
 /// NVIDIA's Cg shading language on the CPU.
 #[derive(Parser)]

@@ -3,7 +3,7 @@
 use cgvm::{Error, Format, Integers, Number, Precision, Profile, Result, Value};
 
 use super::{Repl, tokens};
-use crate::{console, table};
+use crate::output::{console, table};
 
 /// The most numbers in the table.
 const MOST_ROWS: usize = 64;

@@ -4,7 +4,7 @@ use cgvm::{Error, LibraryFunction, Result};
 
 use super::Repl;
 use super::style::{self, Style};
-use crate::console;
+use crate::output::console;
 
 /// What follows a command's name.
 #[derive(Clone, Copy, PartialEq)]

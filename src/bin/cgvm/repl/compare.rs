@@ -4,8 +4,8 @@ use cgvm::{Error, Profile, Result, Value};
 
 use super::Repl;
 use super::style::{self, Style};
-use crate::console;
-use crate::values::abridge;
+use crate::output::console;
+use crate::output::values::abridge;
 
 /// A wider value goes on over more lines.
 const WIDEST_VALUE: usize = 34;

@@ -4,7 +4,7 @@ use cgvm::{Error, LibraryFunction, Profile, Result};
 
 use super::style::{self, Style};
 use super::{Repl, commands, tokens};
-use crate::console;
+use crate::output::console;
 
 impl Repl {
     pub(super) fn doc(&mut self, word: &str) -> Result<()> {

@@ -18,7 +18,7 @@ use super::complete::{self, Completion};
 use super::style::Style;
 use super::tokens::{self, Kind, Token};
 use super::{commands, hint};
-use crate::console;
+use crate::output::console;
 
 const HISTORY_ENTRIES: usize = 2000;
 

@@ -6,7 +6,8 @@ use cgvm::{Debuggee, DefinitionKind, Result};
 
 use super::style::Style;
 use super::{Repl, warn_of_unset};
-use crate::{console, debug};
+use crate::commands::debug;
+use crate::output::console;
 
 /// How long `:time` repeats code for. Code that takes longer runs only once.
 const TIMED_FOR: Duration = Duration::from_millis(100);

@@ -7,7 +7,7 @@ use cgvm::{Error, Result, Session, TextReader};
 
 use super::editor::{Key, Terminal};
 use super::{commands, tokens};
-use crate::flags;
+use crate::args::flags;
 
 /// The longest entry.
 const MAX_ENTRY_BYTES: usize = 16 << 20;

@@ -28,8 +28,8 @@ use cgvm::{Answer, DefinitionKind, Dialect, Engine, Error, Facing, Profile, Resu
 
 use self::input::{Entry, Input};
 use self::style::Style;
-use crate::flags::{self, Settings, Target};
-use crate::{console, interrupt, values};
+use crate::args::flags::{self, Settings, Target};
+use crate::output::{console, interrupt, values};
 
 /// Whether a program has printed part of a line, which a prompt or an answer would run into.
 static IS_MID_LINE: AtomicBool = AtomicBool::new(false);

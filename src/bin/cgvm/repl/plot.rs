@@ -4,7 +4,7 @@ use cgvm::{Error, LibraryFunction, Result};
 
 use super::style::{self, Style};
 use super::{Repl, tokens};
-use crate::console;
+use crate::output::console;
 
 pub const PARAMETERS: &[(&str, &str)] = &[("float", "x")];
 /// In characters, without the scales.

@@ -3,7 +3,9 @@
 use cgvm::{Dialect, Error, Facing, Precision, Profile, Result, Stage};
 
 use super::{Repl, engine, style};
-use crate::{console, flags, profiles};
+use crate::args::flags;
+use crate::commands::profiles;
+use crate::output::console;
 
 impl Repl {
     pub(super) fn set_profile(&mut self, words: &str) -> Result<()> {

@@ -6,7 +6,7 @@ use cgvm::{
 
 use super::style::{self, Style};
 use super::{Repl, tokens, warn_of_unset};
-use crate::console;
+use crate::output::console;
 
 pub const PARAMETERS: &[(&str, &str)] = &[("float2", "uv")];
 /// Of a picture's side, in columns.

@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::io;
 use std::sync::LazyLock;
 
-use crate::console;
+use crate::output::console;
 
 #[derive(Clone, Copy)]
 pub enum Style {

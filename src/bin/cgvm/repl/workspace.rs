@@ -8,9 +8,10 @@ use cgvm::{Definition, DefinitionKind, Error, Result, Texture};
 
 use super::Repl;
 use super::style::{self, Style};
-use crate::textures::{self, Origin};
-use crate::values::abridge;
-use crate::{atomic, console, flags};
+use crate::args::flags;
+use crate::args::textures::{self, Origin};
+use crate::output::values::abridge;
+use crate::output::{atomic, console};
 
 /// How a saved file starts, and so how `:save` knows that it is not replacing somebody's work.
 const SAVED_MARK: &str = "// Saved from the cgvm REPL";

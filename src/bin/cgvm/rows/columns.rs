@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use cgvm::{Entry, Error, Instance, Result, Type, Variable};
 
-use crate::{console, flags};
+use crate::args::flags;
+use crate::output::console;
 
 /// A larger variable's parts are found only under their exact names.
 const MOST_PARTS_LISTED: usize = 4096;

@@ -8,7 +8,7 @@ use csv::{Reader, ReaderBuilder, StringRecord};
 use super::cell::{self, Decimal};
 use super::columns::{Column, Header, Inputs};
 use super::{MAX_ROW_BYTES, Table};
-use crate::flags;
+use crate::args::flags;
 
 /// How many lines of titles and remarks may stand above the header.
 const MOST_LINES_ABOVE: usize = 30;

@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::cell::{self, Decimal};
 use super::columns::{Column, Header, Inputs};
 use super::{MAX_ROW_BYTES, Table};
-use crate::flags;
+use crate::args::flags;
 
 pub struct JsonLines<R> {
     file: String,

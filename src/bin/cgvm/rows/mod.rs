@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use cgvm::{Entry, Error, Instance, Report, Result, TextReader};
 use clap::ValueEnum;
 
-use crate::flags;
+use crate::args::flags;
 pub use cell::Decimal;
 use columns::{Header, Inputs};
 use output::Output;

@@ -9,9 +9,9 @@ use cgvm::{Number, Result, Type};
 
 use super::Form;
 use super::columns::visit_parts;
-use crate::atomic::Draft;
-use crate::console;
-use crate::json::Template;
+use crate::output::atomic::Draft;
+use crate::output::console;
+use crate::output::json::Template;
 
 enum Layout {
     /// How many cells a row has. They are all names and numbers, so none needs quotes.

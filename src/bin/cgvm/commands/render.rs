@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use cgvm::{Attachment, PixelFormat, Renderer, Result};
 
-use crate::pictures;
-use crate::scene::SceneFlags;
+use crate::args::scene::SceneFlags;
+use crate::output::pictures;
 
 const EXAMPLES: &str = "\
 Examples:

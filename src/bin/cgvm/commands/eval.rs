@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use cgvm::Result;
 
-use crate::flags::{self, Inputs, Target};
-use crate::{console, json};
+use crate::args::flags::{self, Inputs, Target};
+use crate::output::{console, json};
 
 /// Print the value of an expression
 #[derive(clap::Args)]
@@ -40,7 +40,7 @@ fn not_a_flag(text: &str) -> Result<String, &'static str> {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let engine = crate::run::watchful(self.target.engine(), self.json);
+        let engine = crate::commands::run::watchful(self.target.engine(), self.json);
         let program = self
             .load
             .as_deref()

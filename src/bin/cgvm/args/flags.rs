@@ -11,8 +11,8 @@ use cgvm::{
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Args, Command};
 
-use crate::console;
-use crate::textures::{self, Origin};
+use crate::args::textures::{self, Origin};
+use crate::output::console;
 
 /// More than the compiler takes, so that the refusal of a longer text is the compiler's own.
 const MOST_BYTES_READ: u64 = 40 << 20;

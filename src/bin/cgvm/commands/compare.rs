@@ -9,10 +9,10 @@ use cgvm::{
 };
 use serde_json::json;
 
-use crate::flags::{self, EntryPoint, Inputs, Target};
+use crate::args::flags::{self, EntryPoint, Inputs, Target};
+use crate::args::textures::Origin;
+use crate::output::{console, json, pictures, table};
 use crate::rows::{self, Decimal};
-use crate::textures::Origin;
-use crate::{console, json, pictures, table};
 
 /// How many lines the text lists. JSON has them all.
 const LINES_LISTED: usize = 10;

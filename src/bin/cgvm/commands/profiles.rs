@@ -3,7 +3,7 @@
 use cgvm::{Integers, Precision, Profile, Result};
 use serde_json::json;
 
-use crate::{console, table};
+use crate::output::{console, table};
 
 /// List the profiles with their number formats and what they allow
 #[derive(clap::Args)]

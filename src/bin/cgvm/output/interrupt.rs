@@ -29,7 +29,7 @@ fn start() -> std::io::Result<()> {
         for signal in signals.forever().filter(|&signal| signal != SIGXFSZ) {
             match CANCELLER.get() {
                 Some(canceller) if signal == SIGINT => canceller.cancel(),
-                _ => crate::atomic::abandon(|| std::process::exit(128 + signal)),
+                _ => crate::output::atomic::abandon(|| std::process::exit(128 + signal)),
             }
         }
     })?;

@@ -64,7 +64,7 @@ impl Draft {
         let target = fs::canonicalize(&self.name).unwrap_or_else(|_| self.name.clone());
         let number = COUNT.fetch_add(1, Ordering::Relaxed);
         let hidden = target.with_file_name(format!(".cgvm-{}-{number}.tmp", std::process::id()));
-        crate::interrupt::watch();
+        crate::output::interrupt::watch();
         let mut drafts = unfinished();
         let file = File::create_new(&hidden)?;
         drafts.push(hidden.clone());

@@ -8,9 +8,9 @@ use cgvm::{
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::flags::{self, Inputs, Target};
-use crate::textures::{self, Origin};
-use crate::{console, pictures};
+use crate::args::flags::{self, Inputs, Target};
+use crate::args::textures::{self, Origin};
+use crate::output::{console, pictures};
 
 type BuiltIn = (&'static str, fn() -> Mesh);
 

@@ -2,9 +2,9 @@
 
 use cgvm::{Engine, Error, Outcome, Result};
 
-use crate::flags::{self, EntryPoint, Inputs, Target};
+use crate::args::flags::{self, EntryPoint, Inputs, Target};
+use crate::output::{console, json};
 use crate::rows::RowFlags;
-use crate::{console, json};
 
 /// Run an entry point once, or once for each row of a table
 #[derive(clap::Args)]

@@ -5,8 +5,8 @@ use std::ffi::OsString;
 use cgvm::{Diagnostic, Error, Result, Severity, Stage};
 use serde_json::json;
 
-use crate::console;
-use crate::flags::{self, EntryPoint, Target};
+use crate::args::flags::{self, EntryPoint, Target};
+use crate::output::console;
 
 /// Compile a program and report what its profile refuses
 #[derive(clap::Args)]

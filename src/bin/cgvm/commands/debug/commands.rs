@@ -2,8 +2,8 @@
 
 use cgvm::{Breakpoint, Debuggee, Debugger, Error, Event, Location, Result, Resume, StackFrame};
 
-use crate::console::{self, write_line};
-use crate::values::typed;
+use crate::output::console::{self, write_line};
+use crate::output::values::typed;
 
 /// The lines that `list` shows on each side of the current one.
 const LIST_RADIUS: u32 = 5;
@@ -133,7 +133,7 @@ impl Session {
         let mut heading = None;
         match self.debugger.resume(how)? {
             Event::Ended(outcome) => {
-                console::write(format_args!("finished\n{}", crate::run::as_cg(&outcome)));
+                console::write(format_args!("finished\n{}", crate::commands::run::as_cg(&outcome)));
                 return Ok(());
             }
             Event::Breakpoint(number) => heading = Some(format!("breakpoint {number}, ")),

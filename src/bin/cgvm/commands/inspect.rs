@@ -3,8 +3,8 @@
 use cgvm::{Result, Signature, Technique, Value, Variable};
 use serde_json::json;
 
-use crate::flags::{self, EntryPoint, Target};
-use crate::{console, table};
+use crate::args::flags::{self, EntryPoint, Target};
+use crate::output::{console, table};
 
 /// List a file's entry points with their inputs and outputs, its globals and its techniques
 #[derive(clap::Args)]
@@ -131,14 +131,17 @@ fn variable_json(variable: &Variable) -> serde_json::Value {
         "type": variable.ty.to_string(),
         "semantic": variable.semantic,
         "register": variable.register,
-        "default": variable.default.as_ref().map(crate::json::tree),
+        "default": variable.default.as_ref().map(crate::output::json::tree),
         "annotations": annotations_json(&variable.annotations),
         "fields": variable.fields().iter().map(variable_json).collect::<Vec<_>>(),
     })
 }
 
 fn annotations_json(annotations: &[(String, Value)]) -> serde_json::Value {
-    annotations.iter().map(|(name, value)| (name.clone(), crate::json::tree(value))).collect()
+    annotations
+        .iter()
+        .map(|(name, value)| (name.clone(), crate::output::json::tree(value)))
+        .collect()
 }
 
 fn technique_json(technique: &Technique) -> serde_json::Value {

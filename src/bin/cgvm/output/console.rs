@@ -16,7 +16,7 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 /// Writes to standard output. If that fails the process ends: quietly when the reader has merely left.
 pub fn write(text: impl Display) {
     if !write_if_open(text) {
-        crate::atomic::abandon(|| std::process::exit(0));
+        crate::output::atomic::abandon(|| std::process::exit(0));
     }
 }
 
@@ -32,7 +32,7 @@ pub fn write_if_open(text: impl Display) -> bool {
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {}
         Err(cause) => {
             fail(&Error::Input(format!("cannot write to standard output: {cause}")));
-            crate::atomic::abandon(|| std::process::exit(1));
+            crate::output::atomic::abandon(|| std::process::exit(1));
         }
     }
     false

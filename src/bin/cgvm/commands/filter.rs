@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use cgvm::{Engine, Image, Preset, Profile, Result};
 use clap::Args;
 
-use crate::flags::{self, Target};
-use crate::textures::{self, Origin};
-use crate::{console, pictures, sequence, table};
+use crate::args::flags::{self, Target};
+use crate::args::textures::{self, Origin};
+use crate::output::{console, pictures, sequence, table};
 
 /// Enough pixels for scanlines and masks to show.
 const DEFAULT_SCALE: u32 = 4;

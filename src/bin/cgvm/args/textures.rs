@@ -78,7 +78,7 @@ impl Request {
     }
 
     fn add_file(&mut self, name: &str) -> Result<()> {
-        self.files.extend(crate::sequence::files(Path::new(name))?);
+        self.files.extend(crate::output::sequence::files(Path::new(name))?);
         Ok(())
     }
 

@@ -12,11 +12,11 @@ use cgvm::{Debuggee, Error, Image, Renderer, Result};
 use clap::{Args, Subcommand};
 
 pub use self::commands::interact;
-use crate::filter::ChainFlags;
-use crate::flags::{self, EntryPoint, Inputs, Target};
-use crate::run::watchful;
-use crate::scene::SceneFlags;
-use crate::sequence;
+use crate::args::flags::{self, EntryPoint, Inputs, Target};
+use crate::args::scene::SceneFlags;
+use crate::commands::filter::ChainFlags;
+use crate::commands::run::watchful;
+use crate::output::sequence;
 
 const EXAMPLES: &str = "\
 `help` at the prompt lists the debugger's commands.

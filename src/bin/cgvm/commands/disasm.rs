@@ -2,8 +2,8 @@
 
 use cgvm::Result;
 
-use crate::console;
-use crate::flags::{EntryPoint, Inputs, Target};
+use crate::args::flags::{EntryPoint, Inputs, Target};
+use crate::output::console;
 
 /// Print the bytecode of an entry point
 #[derive(clap::Args)]

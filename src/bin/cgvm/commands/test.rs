@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use cgvm::{Error, Profile, Program, Result, Signature};
 use serde_json::json;
 
-use crate::flags::{self, Inputs, Settings};
-use crate::{atomic, console, junit};
+use crate::args::flags::{self, Inputs, Settings};
+use crate::output::{atomic, console, junit};
 
 /// The most that is kept of what one test prints.
 const MAX_PRINTED_BYTES: usize = 1 << 20;
@@ -111,13 +111,14 @@ impl Arguments {
     fn run_suite(&self, file: &str, text: &str, profile: Profile) -> Suite {
         let printed = Arc::new(Mutex::new(String::new()));
         let sink = Arc::clone(&printed);
-        let engine =
-            crate::run::watchful(self.settings.engine(profile), false).on_print(move |more| {
+        let engine = crate::commands::run::watchful(self.settings.engine(profile), false).on_print(
+            move |more| {
                 let mut printed = sink.lock().unwrap_or_else(PoisonError::into_inner);
                 if printed.len() < MAX_PRINTED_BYTES {
                     printed.push_str(&more.text);
                 }
-            });
+            },
+        );
         let mut suite = Suite {
             file: file.to_owned(),
             profile: self.settings.adjust(profile),

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use cgvm::Error;
 
-use crate::test::{Case, Suite};
+use crate::commands::test::{Case, Suite};
 
 pub fn write(suites: &[Suite], file: &mut impl Write) -> io::Result<()> {
     writeln!(file, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;

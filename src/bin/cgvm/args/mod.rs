@@ -1,0 +1,5 @@
+//! The flags that several commands share, and the readers of their values.
+
+pub mod flags;
+pub mod scene;
+pub mod textures;

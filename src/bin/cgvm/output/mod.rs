@@ -1,0 +1,11 @@
+//! What the commands write: messages, values, tables, pictures and files.
+
+pub mod atomic;
+pub mod console;
+pub mod interrupt;
+pub mod json;
+pub mod junit;
+pub mod pictures;
+pub mod sequence;
+pub mod table;
+pub mod values;
