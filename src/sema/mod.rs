@@ -32,6 +32,7 @@ mod swizzle;
 mod tree;
 mod types;
 mod variable;
+pub(crate) mod walk;
 mod written_type;
 
 pub(crate) use checker::Options;

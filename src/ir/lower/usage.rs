@@ -2,131 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::sema::{
-    Callee, Direction, Expr, ExprKind, Function, GlobalId, LocalId, Module, Origin, Stmt, StmtKind,
-    Storage,
+use crate::sema::walk::block_expressions;
+pub(super) use crate::sema::walk::{
+    Root, block_writes, mentions, root, walk, walk_statements, whole_variable, writes,
 };
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Root {
-    Local(LocalId),
-    Global(GlobalId),
-}
+use crate::sema::{Callee, ExprKind, Function, GlobalId, Module, Origin, StmtKind, Storage};
 
 #[derive(Debug, Default)]
 pub(super) struct Usage {
     pub written: FxHashSet<Root>,
     /// Whether there is a `return` other than as the last statement of the body.
     pub returns_early: bool,
-}
-
-pub(super) fn whole_variable(expr: &Expr) -> Option<Root> {
-    match expr.kind {
-        ExprKind::Local(id) => Some(Root::Local(id)),
-        ExprKind::Global(id) => Some(Root::Global(id)),
-        _ => None,
-    }
-}
-
-/// The variable that a place is part of.
-pub(super) fn root(expr: &Expr) -> Option<Root> {
-    match &expr.kind {
-        ExprKind::Field(whole, _) | ExprKind::Index(whole, _) | ExprKind::Swizzle(whole, _) => {
-            root(whole)
-        }
-        _ => whole_variable(expr),
-    }
-}
-
-/// Calls `visit` on an expression and on all those within it.
-pub(super) fn walk<'a>(expr: &'a Expr, visit: &mut impl FnMut(&'a Expr)) {
-    use ExprKind::*;
-    visit(expr);
-    match &expr.kind {
-        Constant(_) | String(_) | Local(_) | Global(_) | FrontFacing => {}
-        Field(a, _) | Swizzle(a, _) | Convert(a) | Recast(a) | Length(a) | Unary(_, a) => {
-            walk(a, visit);
-        }
-        Index(a, b) | Binary(_, a, b) | Assign(a, b) | Sequence(a, b) => {
-            [a, b].into_iter().for_each(|it| walk(it, visit));
-        }
-        Select(a, b, c) => [a, b, c].into_iter().for_each(|it| walk(it, visit)),
-        Update(update) => {
-            [&update.place, &update.operand].into_iter().for_each(|it| walk(it, visit))
-        }
-        Construct(all) | Call(_, all) => all.iter().for_each(|it| walk(it, visit)),
-    }
-}
-
-/// Whether the value of `expr` can depend on a variable. The length of an array does not.
-pub(super) fn mentions(expr: &Expr, variable: Root) -> bool {
-    let (mut uses, mut lengths) = (0, 0);
-    walk(expr, &mut |it| {
-        uses += usize::from(whole_variable(it) == Some(variable));
-        lengths += usize::from(
-            matches!(&it.kind, ExprKind::Length(array) if root(array) == Some(variable)),
-        );
-    });
-    uses > lengths
-}
-
-/// Calls `visit` on every statement of a block, and on all those within them.
-pub(super) fn walk_statements<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a StmtKind)) {
-    for statement in block {
-        visit(&statement.kind);
-        match &statement.kind {
-            StmtKind::Block(block) => walk_statements(block, visit),
-            StmtKind::If { then, otherwise, .. } => {
-                [then, otherwise].into_iter().for_each(|block| walk_statements(block, visit));
-            }
-            StmtKind::Loop(repeat) => walk_statements(&repeat.body, visit),
-            StmtKind::Switch { cases, .. } => {
-                cases.iter().for_each(|it| walk_statements(&it.body, visit))
-            }
-            _ => {}
-        }
-    }
-}
-
-/// Calls `visit` with each variable that an expression changes, and the part that changes it.
-pub(super) fn writes<'a>(module: &Module, expr: &'a Expr, visit: &mut impl FnMut(Root, &'a Expr)) {
-    walk(expr, &mut |expr| {
-        let mut changes = |place| root(place).into_iter().for_each(|root| visit(root, expr));
-        match &expr.kind {
-            ExprKind::Assign(place, _) => changes(place),
-            ExprKind::Update(update) => changes(&update.place),
-            ExprKind::Call(Callee::Function(id) | Callee::Interface(id), arguments) => {
-                let pairs = module.function(*id).parameters.iter().zip(arguments);
-                let changed = pairs.filter(|(parameter, _)| parameter.direction != Direction::In);
-                changed.for_each(|(_, argument)| changes(argument));
-            }
-            _ => {}
-        }
-    });
-}
-
-/// The same for all the expressions of a block.
-pub(super) fn block_writes<'a>(
-    module: &Module,
-    block: &'a [Stmt],
-    visit: &mut impl FnMut(Root, &'a Expr),
-) {
-    block_expressions(block, &mut |expr| writes(module, expr, visit));
-}
-
-/// Calls `visit` on the outermost expressions of every statement in a block.
-fn block_expressions<'a>(block: &'a [Stmt], visit: &mut impl FnMut(&'a Expr)) {
-    walk_statements(block, &mut |statement| {
-        let own = match statement {
-            StmtKind::Declare(_, expr) | StmtKind::Return(expr) => [expr.as_ref(), None],
-            StmtKind::Expr(expr)
-            | StmtKind::If { condition: expr, .. }
-            | StmtKind::Switch { selector: expr, .. } => [Some(expr), None],
-            StmtKind::Loop(repeat) => [repeat.condition.as_ref(), repeat.step.as_ref()],
-            _ => [None, None],
-        };
-        own.into_iter().flatten().for_each(&mut *visit);
-    });
 }
 
 /// For each global, whether it is a static that the program never writes and that is computed from
