@@ -1,6 +1,7 @@
 //! The integration tests, as one binary with a module for each topic.
 
 mod case;
+mod check;
 mod commands;
 mod compare;
 mod conformance;

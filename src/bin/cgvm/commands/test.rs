@@ -1,12 +1,13 @@
 //! `cgvm test`: unit tests written in Cg.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use cgvm::{Error, Profile, Program, Result, Signature};
 use serde_json::json;
 
+use crate::args::files;
 use crate::args::flags::{self, Inputs, Settings};
 use crate::output::{atomic, console, junit};
 
@@ -99,7 +100,7 @@ impl Arguments {
                 continue;
             }
             // A folder also holds shaders that compile only with other flags.
-            for file in cg_files(path)? {
+            for file in files::under(path, &["cg"])? {
                 sources.extend(
                     Some(flags::read_source(&file)?).filter(|(_, text)| text.contains("test_")),
                 );
@@ -187,27 +188,4 @@ impl Arguments {
             console::fail(error);
         }
     }
-}
-
-/// The `.cg` files under a folder, in order. Hidden folders and links to folders are not entered.
-fn cg_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let (mut files, mut folders) = (Vec::new(), vec![folder.to_owned()]);
-    while let Some(folder) = folders.pop() {
-        let unreadable = |cause| flags::unreadable(&folder.to_string_lossy(), &cause);
-        for entry in folder.read_dir().map_err(unreadable)? {
-            let entry = entry.map_err(unreadable)?;
-            let path = entry.path();
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
-                continue;
-            } else if entry.file_type().map_err(unreadable)?.is_dir() {
-                folders.push(path);
-            } else if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cg"))
-                && path.is_file()
-            {
-                files.push(path);
-            }
-        }
-    }
-    files.sort();
-    Ok(files)
 }

@@ -1,0 +1,78 @@
+//! Finds the programs that a file holds. Each kind of file that `check` takes is known only here.
+
+use cgvm::{Engine, Entry, Error, Program, Result, Stage};
+
+use crate::args::flags::EntryPoint;
+
+/// The extensions of the files that are checked in a folder.
+pub const EXTENSIONS: &[&str] = &["cg", "cgfx", "fx"];
+
+/// One program of a file, compiled for one profile.
+pub struct Subject {
+    /// Tells it from the file's other programs, and is empty if it stands for the whole file.
+    pub name: String,
+    pub compiled: Result<Compiled>,
+}
+
+pub enum Compiled {
+    /// A file in which no entry point was chosen.
+    Declarations(Program),
+    Entry(Entry),
+}
+
+/// Whether a file must have the entry point that the flags choose.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Demand {
+    /// The user named the file.
+    Entry,
+    /// The file was found in a folder, where it may be a header.
+    EntryIfAny,
+    Declarations,
+}
+
+impl Subject {
+    fn whole_file(compiled: Result<Compiled>) -> Self {
+        Self { name: String::new(), compiled }
+    }
+
+    fn entry(name: impl Into<String>, entry: Result<Entry>) -> Self {
+        Self { name: name.into(), compiled: entry.map(Compiled::Entry) }
+    }
+}
+
+/// The programs that `choice` picks in `text`, which is that of its file. There is at least one.
+pub fn find(
+    engine: &Engine,
+    choice: &EntryPoint,
+    (name, text): &(String, String),
+    demand: Demand,
+) -> Vec<Subject> {
+    let program = match engine.compile_named(name, text) {
+        Ok(program) => program,
+        Err(error) => return vec![Subject::whole_file(Err(error))],
+    };
+    let entry = choice.entry.as_deref().unwrap_or("main");
+    let is_there = || match choice.is_of_pass() {
+        true => !program.techniques().is_empty(),
+        false => program.functions().iter().any(|function| function.name == entry),
+    };
+    if demand == Demand::Declarations || demand == Demand::EntryIfAny && !is_there() {
+        return vec![Subject::whole_file(Ok(Compiled::Declarations(program)))];
+    }
+    match choice.is_of_pass() {
+        true => of_pass(&program, choice),
+        false => vec![Subject::entry(entry, choice.find(&program))],
+    }
+}
+
+/// Both programs of a pass, which may leave one of them to fixed function.
+fn of_pass(program: &Program, choice: &EntryPoint) -> Vec<Subject> {
+    let stages = choice.stage.map_or(vec![Stage::Vertex, Stage::Fragment], |stage| vec![stage]);
+    let of_stage = |stage: Stage| {
+        let entry = EntryPoint { stage: Some(stage), ..choice.clone() }.find(program);
+        Subject::entry(stage.name(), entry)
+    };
+    let (absent, present): (Vec<_>, Vec<_>) = (stages.into_iter().map(of_stage))
+        .partition(|subject| matches!(subject.compiled, Err(Error::Input(_))));
+    if present.is_empty() { absent.into_iter().rev().take(1).collect() } else { present }
+}

@@ -1,0 +1,124 @@
+//! What `check` has found out about each program, as a table and as JSON.
+
+use cgvm::{Diagnostic, Error, Profile, Severity};
+use serde_json::{Value, json};
+
+use super::subjects::{Compiled, Subject};
+use crate::output::table;
+
+/// Whether one program suits one profile.
+pub struct Verdict {
+    pub file: String,
+    /// As [`Subject::name`].
+    pub name: String,
+    /// The profile that the flags asked for, which is the program's column in the table.
+    pub asked: Profile,
+    /// The profile that it was compiled for, which for a vertex program or a pass can be another.
+    pub profile: Profile,
+    pub diagnostics: Vec<Diagnostic>,
+    /// A failure that has no place in the source, such as a file that cannot be read.
+    pub failure: Option<Error>,
+    has_entry: bool,
+}
+
+impl Verdict {
+    pub fn new(file: &str, asked: Profile, Subject { name, compiled }: Subject) -> Self {
+        let mut verdict = Self {
+            file: file.to_owned(),
+            name,
+            asked,
+            profile: asked,
+            diagnostics: Vec::new(),
+            failure: None,
+            has_entry: false,
+        };
+        match compiled {
+            Ok(Compiled::Declarations(program)) => verdict.diagnostics = program.warnings().into(),
+            Ok(Compiled::Entry(entry)) => {
+                (verdict.profile, verdict.has_entry) = (entry.program().profile(), true);
+                verdict.diagnostics = entry.warnings().into();
+            }
+            Err(error) if error.diagnostics().is_empty() => verdict.failure = Some(error),
+            Err(error) => verdict.diagnostics = error.diagnostics().into(),
+        }
+        verdict
+    }
+
+    pub fn count(&self, severity: Severity) -> usize {
+        self.diagnostics.iter().filter(|it| it.severity() == severity).count()
+    }
+
+    pub fn is_accepted(&self) -> bool {
+        self.failure.is_none() && self.count(Severity::Error) == 0
+    }
+
+    fn cell(&self) -> String {
+        let word = match self.has_entry {
+            _ if !self.is_accepted() => return "refused".into(),
+            true => "ok",
+            false => "no entry",
+        };
+        match self.count(Severity::Warning) {
+            0 => word.into(),
+            1 => format!("{word}, 1 warning"),
+            count => format!("{word}, {count} warnings"),
+        }
+    }
+
+    fn messages(&self) -> impl Iterator<Item = Value> {
+        let failure = (self.failure.iter())
+            .map(|error| json!({"severity": "error", "message": error.to_string(), "notes": []}));
+        self.diagnostics.iter().map(describe).chain(failure)
+    }
+}
+
+/// A row for each program and a column for each profile.
+pub fn table(verdicts: &[Verdict], profiles: &[Profile]) -> String {
+    let mut rows = Vec::new();
+    for of_file in verdicts.chunk_by(|a, b| a.file == b.file) {
+        let mut names: Vec<&str> = Vec::new();
+        for name in of_file.iter().map(|it| &*it.name).filter(|name| !name.is_empty()) {
+            names.extend((!names.contains(&name)).then_some(name));
+        }
+        for name in if names.is_empty() { vec![""] } else { names } {
+            // Where the file does not compile, that is the verdict on each of its programs.
+            let is_meant = |it: &&Verdict| it.name == name || it.name.is_empty();
+            let cells = profiles.iter().map(|&profile| {
+                let found = of_file.iter().filter(is_meant).find(|it| it.asked == profile);
+                found.map_or_else(|| "-".into(), Verdict::cell)
+            });
+            rows.push([of_file[0].file.clone(), name.into()].into_iter().chain(cells).collect());
+        }
+    }
+    let headings = ["file", "program"].into_iter().chain(profiles.iter().map(|it| it.name()));
+    table::align_rows::<Vec<_>>("", &headings.collect::<Vec<_>>(), &rows)
+}
+
+pub fn json(verdicts: &[Verdict], accepted: bool) -> Value {
+    let mut messages = Vec::new();
+    for message in verdicts.iter().flat_map(Verdict::messages) {
+        messages.extend((!messages.contains(&message)).then_some(message));
+    }
+    let programs = verdicts.iter().map(|it| {
+        json!({
+            "file": it.file,
+            "program": (!it.name.is_empty()).then_some(&it.name),
+            "profile": it.profile.name(),
+            "accepted": it.is_accepted(),
+            "diagnostics": Value::from_iter(it.messages()),
+        })
+    });
+    json!({"accepted": accepted, "diagnostics": messages, "programs": Value::from_iter(programs)})
+}
+
+fn describe(diagnostic: &Diagnostic) -> Value {
+    let place = diagnostic.location();
+    json!({
+        "severity": if diagnostic.severity() == Severity::Error { "error" } else { "warning" },
+        "message": diagnostic.message(),
+        "notes": diagnostic.notes().collect::<Vec<_>>(),
+        "file": place.as_ref().map(|place| &place.file),
+        "line": place.as_ref().map(|place| place.line),
+        "column": place.as_ref().map(|place| place.column),
+    })
+}

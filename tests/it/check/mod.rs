@@ -1,0 +1,3 @@
+//! `cgvm check`: the command, the resources that it counts and the warnings that it gives.
+
+mod command;
