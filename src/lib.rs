@@ -36,21 +36,32 @@ mod texture; // look-ups -> SSA that reads texels
 
 mod vm; // bytecode -> results, on many lanes at once
 
+mod error; // what can go wrong, as a host sees it
+
+mod value; // types and values as a host sees them, and their words
+
 mod engine; // the embedding API
 
 mod raster; // meshes -> pictures
 
 mod preset; // libretro shader chains
 
+mod debug; // one invocation, a statement at a time
+
+mod precision; // the lines that lose precision
+
+mod session; // the program that a prompt builds up
+
 #[cfg(feature = "capi")]
 mod capi;
 
+pub use debug::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
 pub use engine::{
-    Answer, Batch, Blame, Breakpoint, Canceller, Cause, Data, Debuggee, Debugger, Definition,
-    DefinitionKind, Diagnostic, Engine, Entry, Error, Event, Facing, Function, HostError, Instance,
-    Invocation, Location, Number, Outcome, Pass, Printed, Program, Report, Result, Resume, Role,
-    Rows, Session, Signature, StackFrame, Technique, Type, Value, Variable, Worst,
+    Batch, Canceller, Engine, Entry, Facing, Function, Instance, Invocation, Outcome, Pass,
+    Printed, Program, Role, Rows, Signature, Technique, Variable,
 };
+pub use error::{Diagnostic, Error, HostError, Location, Result};
+pub use precision::{Blame, Cause, Report, Worst};
 pub use preset::{Preset, PresetParameter};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use raster::{
@@ -58,8 +69,10 @@ pub use raster::{
     oriented_area, signed_area,
 };
 pub use sema::library::LibraryFunction;
+pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
+pub use value::{Data, Number, Type, Value};
 
 // The pages that show Rust are doctests.
 

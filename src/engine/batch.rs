@@ -4,13 +4,13 @@ use rayon::prelude::*;
 
 use super::bound::Mode;
 use super::call::{Caller, Function};
-use super::data::Data;
 use super::elements::{Columns, Elements, Interleaved, check_length};
-use super::error::Result;
 use super::instance::{Facing, Instance};
 use super::print::Invocation;
 use super::runner::Runner;
 use super::state::State;
+use crate::error::Result;
+use crate::value::Data;
 
 /// Fewer elements than this are not worth waking a thread for.
 const LEAST_PER_THREAD: usize = 4096;

@@ -4,10 +4,10 @@ use smallvec::SmallVec;
 
 use super::effects::Effects;
 use super::entry::Entry;
-use super::error::Result;
 use super::instance::Instance;
 use super::program::Program;
 use super::state::State;
+use crate::error::Result;
 use crate::ir::code::Code;
 use crate::ir::interface::Source;
 use crate::ir::lookup::Lookup;

@@ -6,19 +6,18 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock, PoisonError};
 
 use super::bound::Mode;
-use super::codec::{self, Component};
-use super::data::Data;
 use super::entry::Entry;
-use super::error::{Error, Result};
 use super::instance::Instance;
 use super::kernel::{Kernel, Ports};
 use super::program::Program;
 use super::runner::Runner;
 use super::signature::{self, Passing};
 use super::state::State;
-use super::value::Value;
+use crate::error::{Error, Result};
 use crate::ir::lower::Options;
 use crate::sema::{self, FunctionId};
+use crate::value::codec::{self, Component};
+use crate::value::{Data, Value};
 
 /// A function whose signature has been checked against Rust types. It is `Send + Sync`.
 ///
@@ -146,7 +145,7 @@ impl Caller {
 }
 
 impl Outcome {
-    pub(super) fn new(mut outputs: Vec<(String, Value)>, discarded: bool) -> Self {
+    pub(crate) fn new(mut outputs: Vec<(String, Value)>, discarded: bool) -> Self {
         let has_result = outputs.first().is_some_and(|(name, _)| name == "return");
         let returned = if has_result { outputs.remove(0).1 } else { Value::void() };
         Self { returned, outputs, discarded }
@@ -184,7 +183,7 @@ impl Instance {
     }
 
     #[inline(always)]
-    pub(super) fn typed_caller<A: Data, R: Data>(
+    pub(crate) fn typed_caller<A: Data, R: Data>(
         &mut self,
         function: &Function<A, R>,
     ) -> Result<(&mut Caller, &mut State)> {
@@ -260,7 +259,7 @@ impl Instance {
 
 /// A `Function` of another program, such as the one before a reload, is looked up again.
 #[inline(always)]
-pub(super) fn caller<'a>(
+pub(crate) fn caller<'a>(
     callers: &'a mut rustc_hash::FxHashMap<u64, Box<Caller>>,
     state: &State,
     key: u64,

@@ -7,7 +7,8 @@ use std::sync::{LazyLock, Mutex, PoisonError};
 
 use super::specialise::Specialiser;
 use super::surface::{Surface, SurfaceWords};
-use super::{Bound, Effects, Invocation, Mode, Result};
+use super::{Bound, Effects, Invocation, Mode};
+use crate::error::Result;
 use crate::ir::op::Op;
 use crate::ir::{Builder, Outcome, Value};
 use crate::texture::{Image, PixelFormat, SRGB_TO_LINEAR, Shape};

@@ -8,15 +8,14 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
-use super::codec;
-use super::error::{Diagnostic, Error, Result};
-use super::host::{Answered, Buffer, HostError};
+use super::host::{Answered, Buffer};
 use super::print::{self, Invocation, Printed};
 use super::program::Program;
-use super::value::Value;
+use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::ir::interface::{Assertion, Piece, Request, Site};
 use crate::sema::FunctionId;
 use crate::source::{self, Span};
+use crate::value::{Value, codec};
 use crate::vm::{Call, Host, Stop};
 
 /// The most text that one group of lanes may print.

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::data::{Data, Kind};
-use super::error::{Error, Result};
-use super::number::Number;
 use super::runner::Runner;
+use crate::error::{Error, Result};
+use crate::value::data::Kind;
+use crate::value::{Data, Number};
 
 /// The arguments and the results of some calls.
 pub(crate) trait Elements: Sized + Send {

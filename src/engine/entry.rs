@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::error::{Diagnostic, Error, Result};
 use super::instance::Instance;
 use super::program::Program;
 use super::reflect::Signature;
+use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Role, Variable};
 use crate::ir::lower::Options;
 use crate::ir::{self, Interface, Lowered};

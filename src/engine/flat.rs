@@ -2,19 +2,19 @@
 
 use super::batch::Settings;
 use super::call::{Caller, caller};
-use super::codec::Component;
-use super::data::Kind;
 use super::elements::Elements;
-use super::error::{Error, Result};
 use super::host::{Body, HostFunction};
 use super::instance::Instance;
 use super::options::Engine;
 use super::program::Program;
 use super::signature::{argument_types, overloads, result_types};
 use super::state::State;
-use super::value::scalars;
+use crate::error::{Error, Result};
 use crate::profile::Profile;
 use crate::sema::{Function, Scalar};
+use crate::value::codec::Component;
+use crate::value::data::Kind;
+use crate::value::scalars;
 
 /// The components of a call's arguments, and of its results.
 type Kinds = [Vec<Kind>; 2];

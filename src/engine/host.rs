@@ -2,15 +2,14 @@
 
 use smallvec::SmallVec;
 
-use super::codec::Component;
-use super::data::{Data, Kind, Layout};
+use crate::error::HostError;
 use crate::profile::{Integers, Profile};
+use crate::value::Data;
+use crate::value::codec::Component;
+use crate::value::data::{Kind, Layout};
 
 /// Long enough that a single call does not allocate.
 pub(crate) type Buffer = SmallVec<[u32; 64]>;
-
-/// What a host function can fail with. `?` and `.into()` make one from any error or string.
-pub type HostError = Box<dyn std::error::Error + Send + Sync>;
 
 /// A failure says which call it was, if that is known.
 pub(crate) type Answered = Result<(), (Option<usize>, HostError)>;

@@ -5,19 +5,17 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 use super::call::Caller;
-use super::codec;
 use super::entry::Entry;
-use super::error::{Error, Result};
 use super::limits::Canceller;
-use super::number::Number;
 use super::path::Target;
 use super::program::Program;
 use super::runner::Runner;
 use super::state::State;
-use super::value::{Type, Value};
+use crate::error::{Error, Result};
 use crate::ir::interface::{Leaf, Role, Source};
 use crate::sema::Scalar;
 use crate::texture::{Sampler, Texture};
+use crate::value::{Number, Type, Value, codec};
 
 /// Which side of its polygon an invocation is on: what `gl_FrontFacing` and `FACE` read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

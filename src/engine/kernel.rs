@@ -4,11 +4,11 @@ use rustc_hash::FxHashMap;
 
 use super::bound::{Bound, Mode};
 use super::entry::Entry;
-use super::error::Result;
 use super::program::Program;
 use super::signature;
 use super::state::State;
 use crate::bytecode::Bytecode;
+use crate::error::Result;
 use crate::ir::code::{Code, Expr, Home, Place, Statement, StorageId, Temp};
 use crate::ir::graph::{Graph, Kind};
 use crate::ir::interface::{Request, Site, Source};
@@ -174,7 +174,7 @@ fn promote(code: &Code, mut words: Vec<(u32, u32)>) -> Code {
 }
 
 /// Outside a picture a lane's neighbours are strangers, so each lane is a quad of its own.
-pub(super) fn flatten_derivatives(graph: &mut Graph) {
+pub(crate) fn flatten_derivatives(graph: &mut Graph) {
     for node in &mut graph.nodes {
         if matches!(node.kind, Kind::Apply(Op::Ddx | Op::Ddy)) {
             node.kind = Kind::Apply(Op::Sub);

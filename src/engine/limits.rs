@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::error::{Diagnostic, Error, Result};
 use super::program::Program;
+use crate::error::{Diagnostic, Error, Result};
 use crate::source;
 use crate::vm::{Limits, Stop};
 

@@ -5,14 +5,13 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use super::data::Data;
-use super::error::{Diagnostic, Error, Result};
-use super::host::{HostError, HostFunction};
+use super::host::HostFunction;
 use super::print::Printed;
 use super::program::Program;
-use super::value::Value;
+use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::profile::{Dialect, Profile};
 use crate::source::{IncludeResolver, MAX_SOURCE_BYTES, read_text};
+use crate::value::{Data, Value};
 
 const DEFAULT_MAX_MEMORY: usize = 256 << 20;
 /// More threads than this only cost memory.

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::codec;
-use super::error::{Error, Result};
+use crate::error::{Error, Result};
 use crate::ir::Interface;
 use crate::ir::interface::{Leaf, Role, Source};
 use crate::profile::{Profile, Semantic};
 use crate::sema::{Shape, Type};
+use crate::value::codec;
 
 /// A variable, or a field, element or component of one.
 #[derive(Clone, Debug)]

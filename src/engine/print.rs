@@ -2,8 +2,7 @@
 
 use std::fmt;
 
-use super::number::Number;
-use super::value::Value;
+use crate::value::{Number, Value};
 
 /// The largest width or precision that `printf` honours.
 const MAX_FIELD: usize = 1000;

@@ -6,17 +6,16 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 
 use super::call::Callable;
-use super::error::{Diagnostic, Error, Result};
 use super::host::HostFunction;
 use super::instance::Instance;
-use super::number::Number;
 use super::options::Engine;
-use super::value::Value;
+use crate::error::{Diagnostic, Error, Result};
 use crate::ir;
 use crate::profile::Profile;
 use crate::sema::{self, ExprKind, FunctionId, Module};
 use crate::source::{self, FileId, Severity, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
+use crate::value::{Number, Value};
 
 /// Source that type-checks. It is `Send + Sync` and cheap to clone, and never changes.
 ///
@@ -70,7 +69,7 @@ fn sema_options(engine: &Engine) -> sema::Options {
 }
 
 impl Program {
-    pub(super) fn compile(engine: &Engine, name: &str, text: &str) -> Result<Self> {
+    pub(crate) fn compile(engine: &Engine, name: &str, text: &str) -> Result<Self> {
         on_deep_stack(|| {
             let mut found = Vec::new();
             let (mut reader, mut sources, root) = begin(engine, name, text, &mut found);
@@ -103,7 +102,7 @@ impl Program {
         })
     }
 
-    pub(super) fn preprocess(engine: &Engine, name: &str, text: &str) -> Result<String> {
+    pub(crate) fn preprocess(engine: &Engine, name: &str, text: &str) -> Result<String> {
         on_deep_stack(|| {
             let mut found = Vec::new();
             let (mut reader, mut sources, file) = begin(engine, name, text, &mut found);
@@ -204,7 +203,7 @@ impl Program {
     }
 
     /// The same for an expression that also sees `locals`, which become the function's parameters.
-    pub(super) fn with_scoped_expression(
+    pub(crate) fn with_scoped_expression(
         &self,
         name: &str,
         text: &str,
@@ -238,13 +237,14 @@ impl Program {
     }
 
     /// The value of an initialiser or an annotation, if it can be had without the host.
-    pub(super) fn constant(&self, expression: &sema::Expr) -> Option<Value> {
+    pub(crate) fn constant(&self, expression: &sema::Expr) -> Option<Value> {
         if let ExprKind::String(text) = &expression.kind {
             return Some(Value::string(text.clone()));
         }
         on_deep_stack(|| {
             if let Some(numbers) = literal(expression) {
-                return Value::from_numbers(&super::Type(expression.ty.clone()), &numbers).ok();
+                return Value::from_numbers(&crate::value::Type(expression.ty.clone()), &numbers)
+                    .ok();
             }
             let mut module = self.module().clone();
             let id = module.add_value(expression.clone());

@@ -1,9 +1,9 @@
 //! What a program declares, as plain data.
 
-use super::error::Location;
 use super::program::Program;
-use super::value::{Type, Value};
+use crate::error::Location;
 use crate::sema::{self, Binding, Direction, StateValue, Storage};
+use crate::value::{Type, Value};
 
 /// How a variable gets its value, and who reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,18 +4,17 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::bound::Mode;
-use super::codec::Component;
 use super::entry::Entry;
-use super::error::{Error, Result};
 use super::instance::{Facing, Instance};
 use super::kernel::{Kernel, Ports};
-use super::number::Number;
 use super::print::Invocation;
 use super::runner::Runner;
 use super::signature;
 use super::state::State;
-use super::value::Type;
+use crate::error::{Error, Result};
 use crate::ir::interface::Source;
+use crate::value::codec::Component;
+use crate::value::{Number, Type};
 use crate::vm::Host;
 
 /// Runs an entry point once for each row of a table, on the wide path.
@@ -56,7 +55,7 @@ impl Instance {
     }
 
     /// The same for a changed copy of the entry point. With `quads`, each four rows are a 2x2 quad.
-    pub(super) fn rows_of(
+    pub(crate) fn rows_of(
         &mut self,
         entry: &Entry,
         columns: &[impl AsRef<str>],
@@ -108,7 +107,7 @@ impl Instance {
 }
 
 /// How many rows `numbers` make.
-pub(super) fn count(numbers: &[f64], width: usize) -> Result<usize> {
+pub(crate) fn count(numbers: &[f64], width: usize) -> Result<usize> {
     let given = numbers.len();
     let whole = given.checked_div(width).filter(|rows| rows * width == given);
     whole.ok_or_else(|| Error::Input(format!("{given} numbers do not make rows of {width}")))
@@ -140,7 +139,7 @@ impl Rows<'_> {
     }
 
     /// The same for so many rows, which may have no columns.
-    pub(super) fn run_counted(
+    pub(crate) fn run_counted(
         &mut self,
         numbers: &[f64],
         rows: usize,
@@ -166,7 +165,7 @@ impl Rows<'_> {
     }
 
     /// Runs a few rows together, only for what `host` makes of their effects.
-    pub(super) fn run_hosted(
+    pub(crate) fn run_hosted(
         &mut self,
         numbers: &[f64],
         rows: usize,

@@ -4,15 +4,15 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use super::bound::{Bound, Mode, texels};
-use super::data::Data;
 use super::effects::Effects;
-use super::error::{Error, Result};
 use super::instance::Facing;
 use super::kernel::{Kernel, Ports};
 use super::print::Invocation;
 use super::state::State;
 use super::transpose;
+use crate::error::{Error, Result};
 use crate::ir::code::Code;
+use crate::value::Data;
 use crate::vm::{self, Context, Machine, Table};
 
 pub(crate) struct Runner {

@@ -1,18 +1,18 @@
 //! Matches a function's parameters with what the host passes.
 
-use super::codec::Component;
-use super::data::Layout;
 use super::entry::Entry;
-use super::error::{Error, Result};
 use super::kernel::Ports;
 use super::path::Target;
 use super::program::Program;
-use super::value::{self, Value};
+use crate::error::{Error, Result};
 use crate::ir::Interface;
 use crate::ir::interface::{Role, Source, Variable};
 use crate::profile::{Profile, Semantic};
 use crate::sema::{Direction, Function, FunctionId, Parameter, Shape, Type};
 use crate::source::Diagnostic;
+use crate::value::codec::Component;
+use crate::value::data::Layout;
+use crate::value::{self, Value};
 
 /// How a call's arguments and results go in and out.
 pub(crate) struct Passing {
@@ -59,7 +59,7 @@ impl Passing {
 }
 
 /// The result, then the other outputs.
-pub(super) fn outputs(interface: &Interface) -> impl Iterator<Item = &Variable> {
+pub(crate) fn outputs(interface: &Interface) -> impl Iterator<Item = &Variable> {
     let all = || interface.variables.iter().filter(|variable| variable.output.is_some());
     all().filter(|it| it.role == Role::Result).chain(all().filter(|it| it.role != Role::Result))
 }
@@ -72,11 +72,11 @@ fn is_argument(parameter: &Parameter) -> bool {
         && semantic.is_none_or(|it| !Semantic::new(&it.name).is("FACE", 0))
 }
 
-pub(super) fn argument_types(function: &Function) -> Vec<&Type> {
+pub(crate) fn argument_types(function: &Function) -> Vec<&Type> {
     function.parameters.iter().filter(|it| is_argument(it)).map(|it| &it.ty).collect()
 }
 
-pub(super) fn result_types(function: &Function) -> Vec<&Type> {
+pub(crate) fn result_types(function: &Function) -> Vec<&Type> {
     let outputs = function.parameters.iter().filter(|it| it.direction != Direction::In);
     let returned = Some(&function.result).filter(|ty| **ty != Type::Void);
     returned.into_iter().chain(outputs.map(|it| &it.ty)).collect()
@@ -94,7 +94,7 @@ pub(crate) fn overloads<'a>(
     Ok(found)
 }
 
-pub(super) fn find_typed(
+pub(crate) fn find_typed(
     program: &Program,
     name: &str,
     arguments: &Layout,
@@ -119,7 +119,7 @@ pub(super) fn find_typed(
     })
 }
 
-pub(super) fn find_dynamic(
+pub(crate) fn find_dynamic(
     program: &Program,
     name: &str,
     arguments: &[Value],

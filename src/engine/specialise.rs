@@ -7,7 +7,7 @@ use crate::ir::{Builder, Value};
 /// Every word is a constant until it changes under code that was built on it. From then on it is
 /// read at run time, so a frame count costs one more compilation and not one a frame.
 #[derive(Debug, Default)]
-pub(super) struct Specialiser {
+pub(crate) struct Specialiser {
     words: Vec<u32>,
     /// Whether code was built on each word.
     relied_on: Vec<Cell<bool>>,

@@ -5,11 +5,11 @@ use std::sync::Mutex;
 use rustc_hash::FxHashSet;
 
 use super::entry::Entry;
-use super::error::{Error, Result};
 use super::instance::Facing;
 use super::limits::Canceller;
 use super::path::Target;
 use super::program::Program;
+use crate::error::{Error, Result};
 use crate::ir::interface::{Leaf, Source};
 use crate::ir::lower::Options;
 use crate::ir::{self, Interface};

@@ -4,7 +4,7 @@
 
 use fearless_simd::{Level, Simd, dispatch};
 
-use super::data::Data;
+use crate::value::Data;
 use crate::vm::Machine;
 
 /// The words of the longest element that is moved in this way.

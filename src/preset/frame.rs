@@ -7,7 +7,7 @@ use super::feed::Picture;
 use super::pass::{Job, Pass};
 use super::plan::Plan;
 use super::schedule::Schedule;
-use crate::engine::check_pixel;
+use crate::debug::check_pixel;
 use crate::texture::{Image, PixelFormat, Texture};
 use crate::{Debuggee, Error, Result};
 

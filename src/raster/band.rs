@@ -6,7 +6,8 @@ use super::fragments::Queue;
 use super::pipeline::Pipeline;
 use super::shader::Worker;
 use super::triangle::{Fragment, Gradients, Triangle};
-use crate::engine::{Invocation, Result};
+use crate::engine::Invocation;
+use crate::error::Result;
 
 /// The depth where nothing has been drawn. It lies beyond the far plane, so that the far plane shows.
 pub(super) const EMPTY: f32 = f32::INFINITY;

@@ -2,9 +2,11 @@
 
 use super::mesh::Mesh;
 use super::vector::{self, Vector};
-use crate::engine::{Instance, Number, Result};
+use crate::engine::Instance;
+use crate::error::Result;
 use crate::ir::interface::Source;
 use crate::sema::Shape;
+use crate::value::Number;
 
 /// By rows, and applied to column vectors: `mul(matrix, position)`.
 type Matrix = [[f32; 4]; 4];

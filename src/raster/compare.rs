@@ -2,7 +2,9 @@
 
 use super::quad;
 use super::settings::RenderSettings;
-use crate::engine::{Instance, Report, Result};
+use crate::engine::Instance;
+use crate::error::Result;
+use crate::precision::Report;
 use crate::texture::Image;
 
 impl Instance {

@@ -1,7 +1,8 @@
 //! Matches a fragment program's inputs with a vertex program's outputs.
 
 use super::signals::{self, PADDING, Signal};
-use crate::engine::{Error, Instance, Result};
+use crate::engine::Instance;
+use crate::error::{Error, Result};
 use crate::ir::Holding;
 use crate::profile::{Integers, Semantic, Stage};
 

@@ -4,7 +4,9 @@ use super::band::{Band, EMPTY};
 use super::fragments::Queue;
 use super::pipeline::Pipeline;
 use super::triangle::Triangle;
-use crate::engine::{Debuggee, Error, Instance, Invocation, Result};
+use crate::debug::Debuggee;
+use crate::engine::{Instance, Invocation};
+use crate::error::{Error, Result};
 
 /// The fragment that wins the depth test at a column and a row, or else the last that was tried.
 pub(super) fn debuggee(

@@ -3,9 +3,10 @@
 use super::facing::{ClipOrigin, FrontFace};
 use super::settings::{Attachment, RenderSettings};
 use super::signals::{self, Signal};
+use crate::engine::Instance;
 use crate::engine::draw::{Canvas, Drawing, Target};
 use crate::engine::surface::{Plane, Surface, Varying};
-use crate::engine::{Instance, Result};
+use crate::error::Result;
 use crate::ir::maths::clamp;
 use crate::profile::Stage;
 use crate::texture::{Image, PixelFormat};

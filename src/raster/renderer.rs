@@ -8,8 +8,10 @@ use super::mesh::Mesh;
 use super::pipeline::Pipeline;
 use super::settings::RenderSettings;
 use super::{probe, quad, signals, vertices};
+use crate::debug::{Debuggee, check_pixel};
 use crate::engine::draw::Drawing;
-use crate::engine::{Debuggee, Error, Instance, Invocation, Result, check_pixel};
+use crate::engine::{Instance, Invocation};
+use crate::error::{Error, Result};
 use crate::ir::Lowered;
 use crate::texture::{Image, PixelFormat};
 

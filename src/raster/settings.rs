@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::facing::{ClipOrigin, Cull, FrontFace};
-use crate::engine::Error;
+use crate::error::Error;
 use crate::profile::Semantic;
 use crate::texture::PixelFormat;
 

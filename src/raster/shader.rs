@@ -5,7 +5,8 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 
 use crate::bytecode::Bytecode;
-use crate::engine::{Bound, Effects, Invocation, Mode, Result};
+use crate::engine::{Bound, Effects, Invocation, Mode};
+use crate::error::Result;
 use crate::ir::graph::Kind;
 use crate::ir::op::Op;
 use crate::ir::{Builder, Outcome, Value};

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::settings::Attachment;
-use crate::engine::{Error, Instance, Result};
+use crate::engine::Instance;
+use crate::error::{Error, Result};
 use crate::ir::Holding;
 use crate::ir::interface::{Interface, Leaf, Source};
 use crate::profile::{Profile, Semantic, Stage};

@@ -4,7 +4,8 @@ use super::link::Export;
 use super::mesh::Mesh;
 use super::shader::Shader;
 use super::signals::{self, PADDING, Signal};
-use crate::engine::{Error, Instance, Invocation, Result};
+use crate::engine::{Instance, Invocation};
+use crate::error::{Error, Result};
 use crate::ir::op::Op;
 
 /// The most words that are kept of all the vertices together.

@@ -7,7 +7,7 @@ mod polygon;
 mod shapes;
 
 use super::vector::{self, Vector};
-use crate::engine::Error;
+use crate::error::Error;
 
 const MAX_VERTICES: usize = 4 << 20;
 const MAX_TRIANGLES: usize = 4 << 20;

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::polygon::{MAX_EAR_TESTS, triangulate};
 use super::{MAX_TRIANGLES, MAX_VERTICES, Mesh, Vertex, too_many};
-use crate::engine::Error;
+use crate::error::Error;
 use crate::raster::vector::{self, Vector};
 use crate::source::{decode_text, read_text};
 

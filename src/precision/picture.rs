@@ -4,7 +4,8 @@ use super::Pair;
 use super::report::Report;
 use super::side::Results;
 use crate::engine::surface::Plane;
-use crate::engine::{Instance, Invocation, Result, signature};
+use crate::engine::{Instance, Invocation, signature};
+use crate::error::Result;
 use crate::ir::maths::pack_unorm8;
 use crate::texture::{Image, PixelFormat};
 

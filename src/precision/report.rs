@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use crate::engine::{Invocation, Location, Value};
+use crate::engine::Invocation;
+use crate::error::Location;
+use crate::value::Value;
 
 /// How far one program's results under two profiles are apart, and why.
 ///

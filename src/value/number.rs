@@ -34,7 +34,7 @@ impl Number {
         }
     }
 
-    pub(super) fn of_constant(constant: Constant) -> Self {
+    pub(crate) fn of_constant(constant: Constant) -> Self {
         match constant {
             Constant::Bool(it) => Self::Bool(it),
             Constant::Int(it) => Self::Int(it),
@@ -43,7 +43,7 @@ impl Number {
     }
 
     /// A plain decimal number, `inf`, `nan`, `true` or `false`.
-    pub(super) fn parse(text: &str) -> Option<Self> {
+    pub(crate) fn parse(text: &str) -> Option<Self> {
         // As an integer, `-0` would lose its sign.
         (text.parse().ok().filter(|&it| it != 0).map(Self::Int))
             .or_else(|| text.parse().ok().map(Self::Uint))
@@ -52,7 +52,7 @@ impl Number {
     }
 
     /// The integer that Cg's conversion gives: towards zero, and 0 for NaN.
-    pub(super) fn to_integer(self) -> i128 {
+    pub(crate) fn to_integer(self) -> i128 {
         match self {
             Self::Int(it) => it.into(),
             Self::Uint(it) => it.into(),
@@ -61,7 +61,7 @@ impl Number {
     }
 
     /// Whether converting it keeps its size. An unsigned type takes a negative number as its bits.
-    pub(super) fn fits(self, to: Scalar) -> bool {
+    pub(crate) fn fits(self, to: Scalar) -> bool {
         let bits = match to {
             Scalar::Long | Scalar::ULong => 64,
             // Most profiles give the shorter types 32 bits too.
@@ -74,7 +74,7 @@ impl Number {
     }
 
     /// The variant that a value of this scalar type uses.
-    pub(super) fn convert(self, to: Scalar) -> Self {
+    pub(crate) fn convert(self, to: Scalar) -> Self {
         match (to, self) {
             (Scalar::Bool, _) => Self::Bool(self.to_f64() != 0.0),
             _ if to.is_unsigned() => Self::Uint(self.to_integer() as u64),

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use super::{Session, assemble, sema_options, stored};
-use crate::engine::{Diagnostic, Error, Instance, Number, Program, Result, Value};
+use crate::engine::{Instance, Program};
+use crate::error::{Diagnostic, Error, Result};
 use crate::sema::{self, FunctionId, Global, GlobalId, Module, Snippet, Storage};
 use crate::source::{self, FileId, Sources, Span, has_errors};
 use crate::syntax::Reader;
 use crate::syntax::ast::{self, ExprKind, Input, Item, Qualifier, StmtKind, TypeKind, UnaryOp};
+use crate::value::{Number, Value};
 
 /// What messages call the text.
 const NAME: &str = "<repl>";

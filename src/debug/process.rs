@@ -6,7 +6,8 @@ use std::thread::JoinHandle;
 
 use super::debuggee::Debuggee;
 use crate::bytecode::Bytecode;
-use crate::engine::{Bound, Diagnostic, Entry, Error, Result};
+use crate::engine::{Bound, Entry};
+use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Occasion, Request, Site, Stop};
 use crate::source::Span;
 use crate::vm::{self, Call};

@@ -1,11 +1,19 @@
-//! Types and values for hosts that learn them at run time.
+//! Types and values as a host sees them, and their words.
+//!
+//! Rust data or numbers come in, and go out as a [`Value`] or as the 32-bit words in which a profile
+//! holds them. The order of components is always the same: matrices by rows, arrays and structs as
+//! they are declared.
+
+pub(crate) mod codec;
+pub(crate) mod data;
+mod number;
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::data::Data;
-use super::error::{Error, Result};
-use super::number::Number;
+pub use self::data::Data;
+pub use self::number::Number;
+use crate::error::{Error, Result};
 use crate::sema::{self, Scalar, Shape};
 
 /// A type of Cg. It displays as it is written: `half3`, `float4x4[2]`, `Light`.

@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use super::tally::Samples;
-use crate::engine::{Entry, Instance, Number, Program, Result, Rows, Type, Value, signature};
+use crate::engine::{Entry, Instance, Program, Rows, signature};
+use crate::error::Result;
 use crate::ir::code::{Statement, rewrite};
 use crate::ir::interface::Request;
 use crate::ir::lower::Options;
 use crate::ir::{self, Lowered};
 use crate::profile::{Precision, Profile};
 use crate::source::on_deep_stack;
+use crate::value::{Number, Type, Value};
 
 /// The components of an invocation's outputs, unless it was discarded.
 pub(super) type Results<'a> = Option<&'a [Number]>;

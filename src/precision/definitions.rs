@@ -4,11 +4,11 @@ use super::blame::{Finding, becomes};
 use super::report::Cause;
 use super::side::Side;
 use super::tally::{Samples, distance};
-use crate::engine::Result;
-use crate::engine::codec::Component;
+use crate::error::Result;
 use crate::ir::interface::{Request, Site};
 use crate::profile::Profile;
 use crate::source::Span;
+use crate::value::codec::Component;
 use crate::vm::{Call, Host, Stop};
 
 /// How many invocations are followed. The others are taken to go as the worst does.

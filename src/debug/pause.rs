@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::process::{Snapshot, Subject};
-use crate::engine::{Error, Location, Result, Value, codec};
+use crate::error::{Error, Location, Result};
 use crate::ir::interface::{Occasion, Stop, Watched};
 use crate::sema::{Field, GlobalId, Name, Origin, Type};
 use crate::source::Span;
+use crate::value::{Value, codec};
 
 /// One call that has not returned yet.
 #[derive(Clone, Debug)]

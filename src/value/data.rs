@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::number::Number;
+use super::Number;
 use crate::sema::{Scalar, Shape, Type};
 
 /// A Rust type that stands for a Cg type.

@@ -8,9 +8,11 @@ use super::debuggee::Debuggee;
 use super::expression::Expression;
 use super::pause::StackFrame;
 use super::process::{Process, Report, Snapshot, Subject, Wanted};
-use crate::engine::{Diagnostic, Error, Outcome, Result, Value, codec, signature};
+use crate::engine::{Outcome, signature};
+use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Frame, Occasion};
 use crate::source::Span;
+use crate::value::{Value, codec};
 
 /// How far to run. A breakpoint or a failed assertion ends any of them early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -9,11 +9,13 @@ use super::debuggee::Debuggee;
 use super::pause::{Scope, Variable};
 use super::process::{Snapshot, Subject};
 use crate::bytecode::Bytecode;
-use crate::engine::{Bound, Entry, Error, Result, Value, codec};
+use crate::engine::{Bound, Entry};
+use crate::error::{Error, Result};
 use crate::ir::interface::{Role, Source};
 use crate::ir::lower::Options;
 use crate::sema::{Expr, ExprKind, LocalId, Name, Stmt, StmtKind, Type};
 use crate::source::on_deep_stack;
+use crate::value::{Value, codec};
 
 /// An expression compiled for one frame of one stop.
 pub(super) struct Expression {

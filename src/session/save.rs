@@ -4,11 +4,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::line::{Entered, is_variable};
 use super::{Session, literal};
-use crate::engine::{Result, Value};
+use crate::error::Result;
 use crate::profile::Profile;
 use crate::sema::{FunctionId, GlobalId, Origin};
 use crate::source::Span;
 use crate::syntax::ast::{self, Item, TypeKind};
+use crate::value::Value;
 
 /// How much is written of the definitions that later ones have replaced.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

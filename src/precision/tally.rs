@@ -2,7 +2,9 @@
 
 use super::report::{Report, Worst};
 use super::side::{Results, Side};
-use crate::engine::{Invocation, Number, Result};
+use crate::engine::Invocation;
+use crate::error::Result;
+use crate::value::Number;
 
 /// How many of the worst invocations are kept, and about how many evenly spread ones.
 const WORST_KEPT: usize = 128;

@@ -13,9 +13,10 @@ use super::probes::{Probed, Reading};
 use super::report::{Blame, Cause};
 use super::side::{PRECISIONS, Side};
 use super::tally::{Samples, distance, error};
-use crate::engine::{Location, Number, Result};
+use crate::error::{Location, Result};
 use crate::profile::{Format, Profile};
 use crate::source::Span;
+use crate::value::Number;
 
 /// A rounding that moves a value by more than this damages it. In fp16 none below 128 does.
 const DAMAGE: f64 = 1.0 / 32.0;

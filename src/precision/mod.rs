@@ -16,9 +16,9 @@ pub use report::{Blame, Cause, Report, Worst};
 
 use self::side::Side;
 use self::tally::Tally;
-use super::error::{Error, Result};
-use super::instance::Instance;
-use super::print::Invocation;
+use crate::engine::Instance;
+use crate::engine::Invocation;
+use crate::error::{Error, Result};
 
 /// One program as two profiles have it.
 struct Pair<'a> {
@@ -110,7 +110,7 @@ impl Instance {
         let mut rows = (1..).map(|number| Some(Invocation::Row(number)));
         let next = |numbers: &mut Vec<f64>, width: usize| {
             read(numbers)?;
-            Ok(rows.by_ref().take(super::rows::count(numbers, width)?).collect())
+            Ok(rows.by_ref().take(crate::engine::rows::count(numbers, width)?).collect())
         };
         Pair::new([self, other], &columns, false)?.compare(next, |_, _, _| {})
     }

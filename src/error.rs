@@ -10,6 +10,9 @@ use crate::texture::TextureError;
 /// The result of most of this crate's functions.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
+/// What a host function can fail with. `?` and `.into()` make one from any error or string.
+pub type HostError = Box<dyn std::error::Error + Send + Sync>;
+
 /// Why something could not be done. An [`Instance`](crate::Instance) is usable after any of these.
 ///
 /// ```
@@ -34,7 +37,7 @@ pub enum Error {
         /// The call.
         diagnostic: Diagnostic,
         /// What the function returned.
-        cause: super::HostError,
+        cause: HostError,
     },
     /// The program needs more steps or memory than the engine allows.
     #[error("{0}")]

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::side::{PRECISIONS, Results, Side};
-use crate::engine::{Number, Result};
+use crate::error::Result;
 use crate::ir::Lowered;
 use crate::ir::code::{self, Code, Expr, Home, Label, Place, Statement, Storage, StorageId, Temp};
 use crate::ir::interface::{Role, Variable};
@@ -11,6 +11,7 @@ use crate::ir::op::Op;
 use crate::profile::{Format, Profile};
 use crate::sema::Type;
 use crate::source::{Span, on_deep_stack};
+use crate::value::Number;
 
 /// Lowering gives these to `float`, `half` and `fixed`, so that each rounding tells its type.
 const MARKS: [Format; 3] = [Format::Fp32Flushed, Format::Fp16, Format::S1_10];

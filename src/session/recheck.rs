@@ -9,11 +9,13 @@ use rustc_hash::FxHashMap;
 
 use super::line::{is_numbers, is_variable};
 use super::{Session, assemble, literal, sema_options, store, stored};
-use crate::engine::{Engine, Error, Result, Value, codec};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
 use crate::sema::{GlobalId, Type};
 use crate::source::{self, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
 use crate::syntax::ast::{self, Item, Qualifier};
+use crate::value::{Value, codec};
 
 impl Session {
     /// Goes on with another engine's profile, dialect, limits and sinks. Macros stay as they are.

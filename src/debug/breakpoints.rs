@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
 use super::process::{Snapshot, Subject};
-use crate::engine::{Error, Location, Result};
+use crate::error::{Error, Location, Result};
 use crate::source::Span;
 
 /// A place to stop.

@@ -17,21 +17,20 @@ use rustc_hash::FxHashMap;
 
 use self::line::{Entered, Line};
 pub use self::names::{Definition, DefinitionKind};
-use super::codec::{self, Component};
-use super::entry::Entry;
-use super::error::{Diagnostic, Result};
-use super::instance::{Facing, Instance};
-use super::limits::Canceller;
-use super::number::Number;
-use super::options::Engine;
-use super::program::{Checked, Program};
-use super::value::{Type, Value};
+use crate::engine::Canceller;
+use crate::engine::Engine;
+use crate::engine::Entry;
+use crate::engine::{Checked, Program};
+use crate::engine::{Facing, Instance};
+use crate::error::{Diagnostic, Result};
 use crate::ir::interface::Source;
 use crate::sema::{self, GlobalId, Module};
 use crate::source::{Sources, on_deep_stack};
 use crate::syntax::Reader;
 use crate::syntax::ast::Item;
 use crate::texture::Texture;
+use crate::value::codec::{self, Component};
+use crate::value::{Number, Type, Value};
 
 /// Evaluates Cg piece by piece, and remembers what each piece defines and assigns.
 ///

@@ -1,7 +1,7 @@
 //! Writes a value back as Cg that gives exactly it, under any profile's rules.
 
-use crate::engine::{Number, Value};
 use crate::sema::{Shape, Type};
+use crate::value::{Number, Value};
 
 /// An initialiser: a number, a constructor, or a list in braces.
 pub(super) fn initialiser(value: &Value) -> String {

@@ -1,8 +1,7 @@
 //! Values as the words that a profile holds them in.
 
 use super::data::Kind;
-use super::number::Number;
-use super::value::{Value, scalars};
+use super::{Number, Value, scalars};
 use crate::ir::Holding;
 use crate::profile::Profile;
 use crate::sema::{Constant, Scalar, Type};
