@@ -74,6 +74,29 @@ wide_ops! {
     Le "le64" |a, b: f64| (a <= b);
     Eq "eq64" |a, b: f64| (a == b);
 
+    // The system's mathematics library gives other bits on other systems, and `libm` does not.
+    Exp "exp64" |a, _: f64| libm::exp(a);
+    Exp2 "exp264" |a, _: f64| libm::exp2(a);
+    Log "log64" |a, _: f64| libm::log(a);
+    Log2 "log264" |a, _: f64| libm::log2(a);
+    Log10 "log1064" |a, _: f64| libm::log10(a);
+    Sin "sin64" |a, _: f64| libm::sin(a);
+    Cos "cos64" |a, _: f64| libm::cos(a);
+    Tan "tan64" |a, _: f64| libm::tan(a);
+    Asin "asin64" |a, _: f64| libm::asin(a);
+    Acos "acos64" |a, _: f64| libm::acos(a);
+    Atan "atan64" |a, _: f64| libm::atan(a);
+    Sinh "sinh64" |a, _: f64| libm::sinh(a);
+    Cosh "cosh64" |a, _: f64| libm::cosh(a);
+    Tanh "tanh64" |a, _: f64| libm::tanh(a);
+    Asinh "asinh64" |a, _: f64| libm::asinh(a);
+    Acosh "acosh64" |a, _: f64| libm::acosh(a);
+    Atanh "atanh64" |a, _: f64| libm::atanh(a);
+    Pow "pow64" |a, b: f64| libm::pow(a, b);
+    Atan2 "atan264" |a, b: f64| libm::atan2(a, b);
+    Fmod "fmod64" |a, b: f64| libm::fmod(a, b);
+    Ldexp "ldexp64" |a, b: f64| libm::scalbn(a, b as i32);
+
     IAdd "iadd64" |a, b: i64| a.wrapping_add(b);
     ISub "isub64" |a, b: i64| a.wrapping_sub(b);
     IMul "imul64" |a, b: i64| a.wrapping_mul(b);

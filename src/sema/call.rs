@@ -170,6 +170,7 @@ impl Checker<'_> {
         let callee = if is_dynamic { Callee::Interface(id) } else { Callee::Function(id) };
         arguments.splice(..0, object);
         self.body.calls.push((id, span));
+        self.note_call(id, span);
         self.body.varies = Some(span);
         let ty = self.completed(&function.result);
         (ty != Type::Error).then_some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
@@ -221,7 +222,8 @@ impl Checker<'_> {
         is_library: bool,
         span: Span,
     ) -> Option<usize> {
-        let types: Vec<&Type> = arguments.iter().map(|argument| &argument.ty).collect();
+        let types: Vec<Type> = arguments.iter().map(Expr::apparent_type).collect();
+        let types: Vec<&Type> = types.iter().collect();
         let takes_as_many = |it: &Signature| (it.required..=it.types.len()).contains(&types.len());
         let accepts = |it: &Signature| {
             takes_as_many(it)

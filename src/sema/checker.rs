@@ -1,11 +1,14 @@
 //! The state of one run of the checker, and how it reports.
 
+use rustc_hash::FxHashMap;
+
 use super::module::Module;
 use super::scope::Scope;
-use super::tree::{FunctionId, Local};
+use super::tree::{Callee, FunctionId, Local, LocalId};
 use super::types::{Struct, Type};
 use crate::profile::{Dialect, Profile};
 use crate::source::{Diagnostic, Span};
+use crate::syntax::ast;
 use std::sync::Arc;
 
 /// The most errors, and the most warnings, of one run.
@@ -33,6 +36,10 @@ pub(super) struct Checker<'a> {
     pub errors: usize,
     /// Whether every error in a function's body waits for a call of it.
     pub postpones_all: bool,
+    /// For a `float` function of the library in an undecided call, what is called for `double`.
+    pub fp64_callees: FxHashMap<FunctionId, Callee>,
+    /// The items that are still to be checked.
+    pub items_below: &'a [ast::Item],
     diagnostics: &'a mut Vec<Diagnostic>,
     warnings: usize,
     copied: usize,
@@ -57,6 +64,12 @@ pub(super) struct Body {
     pub has_return: bool,
     /// The latest use of something that a constant expression may not use.
     pub varies: Option<Span>,
+    /// The latest write, or call that does more than give a value.
+    pub latest_effect: Option<Span>,
+    /// Whether the function writes a global or its object, prints, reads or discards.
+    pub has_lasting_effect: bool,
+    /// The `static` locals that nothing has written yet, with their declarations.
+    pub static_locals: FxHashMap<LocalId, Span>,
 }
 
 /// Which errors become faults of the function.
@@ -82,6 +95,8 @@ impl<'a> Checker<'a> {
             body: Body::default(),
             nodes: 0,
             postpones_all: false,
+            fp64_callees: FxHashMap::default(),
+            items_below: &[],
             diagnostics,
             errors: 0,
             warnings: 0,

@@ -80,7 +80,7 @@ impl Checker<'_> {
         fold(Expr { kind, ty, span }, self.options.profile)
     }
 
-    /// Gives an untyped value the type that it has by default. Every operand of a node is settled.
+    /// Gives an untyped value the type that it has by default. Every operand of a typed node is settled.
     pub(super) fn settle(&self, expr: Expr) -> Expr {
         match expr.ty.scalar() {
             Some(scalar) if scalar.is_untyped() => self.with_scalar(expr, scalar.typed()),
@@ -88,13 +88,26 @@ impl Checker<'_> {
         }
     }
 
+    /// Settles a value, unless it is a constant or undecided and so may yet become a `double`.
+    fn settle_unless_open(&self, expr: Expr) -> Expr {
+        let is_open = expr.constants().is_some() || self.leaves_undecided(expr.ty.scalar());
+        if is_open { expr } else { self.settle(expr) }
+    }
+
     pub(super) fn with_scalar(&self, mut expr: Expr, to: Scalar) -> Expr {
+        let stays_undecided = self.leaves_undecided(Some(to));
+        if expr.is_undecided() {
+            if stays_undecided {
+                return expr;
+            }
+            expr = self.decide(expr, to);
+        }
         let Type::Numeric(from, shape) = expr.ty else { return expr };
         let is_constant = expr.constants().is_some();
         if !is_constant {
             expr.ty = Type::Numeric(from.typed(), shape);
         }
-        let to = if is_constant { to } else { to.typed() };
+        let to = if is_constant || stays_undecided { to } else { to.typed() };
         if expr.ty.scalar() == Some(to) {
             return expr;
         }
@@ -105,7 +118,7 @@ impl Checker<'_> {
     /// A constant stays untyped here, so that it keeps its digits until it gets its type.
     pub(super) fn pick(&self, expr: Expr, picks: Picks, shape: Shape, span: Span) -> Expr {
         let Some(scalar) = expr.ty.scalar() else { return expr };
-        let operand = if expr.constants().is_some() { expr } else { self.settle(expr) };
+        let operand = self.settle_unless_open(expr);
         self.node(ExprKind::Swizzle(Box::new(operand), picks), Type::Numeric(scalar, shape), span)
     }
 
@@ -164,7 +177,7 @@ impl Checker<'_> {
             self.report(warning.with_help("if that is meant, say so with a swizzle or a cast"));
         }
         let converted = self.reshaped(expr, scalar, shape, false)?;
-        Some(if converted.constants().is_some() { converted } else { self.settle(converted) })
+        Some(self.settle_unless_open(converted))
     }
 
     fn with_advice(&self, error: Diagnostic, from: &Type, to: &Type) -> Diagnostic {

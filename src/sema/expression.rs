@@ -6,6 +6,7 @@ use super::extension::FRONT_FACING;
 use super::scope::Symbol;
 use super::tree::{Constant, Expr, ExprKind, Name};
 use super::types::{Scalar, Shape, Type};
+use super::walk::whole_variable;
 use super::{fold, library, predefined, swizzle};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
@@ -117,7 +118,7 @@ impl Checker<'_> {
     fn sequence(&mut self, first: &ast::Expr, second: &ast::Expr, span: Span) -> Option<Expr> {
         let (first, second) = (self.settled(first), self.expression(second));
         let (first, second) = (first?, second?);
-        let ty = second.ty.clone();
+        let ty = second.apparent_type();
         Some(self.node(
             ExprKind::Sequence(Box::new(first), Box::new(self.settle(second))),
             ty,
@@ -218,8 +219,11 @@ impl Checker<'_> {
         }
         let mut part = expr;
         loop {
+            if let Some(variable) = whole_variable(part) {
+                self.note_write(variable, expr.span);
+                return Some(());
+            }
             part = match &part.kind {
-                ExprKind::Local(_) | ExprKind::Global(_) => return Some(()),
                 ExprKind::Swizzle(_, picks)
                     if (1..picks.len()).any(|i| picks[..i].contains(&picks[i])) =>
                 {

@@ -68,6 +68,7 @@ impl Checker<'_> {
         };
         arguments.extend(message.and_then(|message| self.expression(message)));
         self.body.varies = Some(span);
+        self.note_effect(span, true);
         Some(Expr {
             kind: ExprKind::Call(Callee::Extension(extension), arguments),
             ty: Type::Void,

@@ -292,6 +292,7 @@ impl Checker<'_> {
         function.body = Some(if body.faults.is_empty() { statements } else { Vec::new() });
         function.locals = body.locals;
         function.checked.faults = body.faults;
+        function.checked.has_lasting_effect = body.has_lasting_effect;
         function.checked.calls.extend(body.calls);
         self.module.functions[id.0 as usize] = Arc::new(function);
     }

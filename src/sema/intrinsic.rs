@@ -16,6 +16,8 @@ macro_rules! intrinsics {
             /// From one word to a vector.
             Unpack(Packing),
             Lookup(LookupForm),
+            /// Of `double`s in `vm`.
+            Fp64(Fp64Function),
         }
 
         const PLAIN: &[(&str, Intrinsic)] = &[$(($name, Intrinsic::$variant)),*];
@@ -68,6 +70,48 @@ intrinsics! {
     BitCount "bit_count";
     BitReverse "bit_reverse";
     LeadingZeros "leading_zeros";
+}
+
+/// The functions that are Cg for `float`, and need an operation of their own to be exact in fp64.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Fp64Function {
+    Log,
+    Log10,
+    Tan,
+    Asin,
+    Acos,
+    Atan2,
+    Sinh,
+    Cosh,
+    Tanh,
+    Asinh,
+    Acosh,
+    Atanh,
+    Fmod,
+    /// The exponent is a `double` too.
+    Ldexp,
+}
+
+impl Fp64Function {
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "log" => Self::Log,
+            "log10" => Self::Log10,
+            "tan" => Self::Tan,
+            "asin" => Self::Asin,
+            "acos" => Self::Acos,
+            "atan2" => Self::Atan2,
+            "sinh" => Self::Sinh,
+            "cosh" => Self::Cosh,
+            "tanh" => Self::Tanh,
+            "asinh" => Self::Asinh,
+            "acosh" => Self::Acosh,
+            "atanh" => Self::Atanh,
+            "fmod" => Self::Fmod,
+            "ldexp" => Self::Ldexp,
+            _ => return None,
+        })
+    }
 }
 
 /// How numbers share a word, in fields of equal width with the first lowest.
@@ -123,6 +167,9 @@ impl Intrinsic {
                 _ => return None,
             };
             return Some(Self::Lookup(LookupForm { sampler, mode, shadow: detail == "shadow" }));
+        }
+        if name == "fp64" {
+            return Fp64Function::named(detail).map(Self::Fp64);
         }
         let packing = match detail {
             "half" => Packing::Half,

@@ -10,6 +10,7 @@ use super::tree::{
     BinaryOp, Callee, Constant, Direction, Expr, ExprKind, FunctionId, Name, Origin,
 };
 use super::types::{Scalar, Shape, Type};
+use super::undecided::float_as;
 use super::{library, overload};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::{ast, parse_detached};
@@ -86,13 +87,19 @@ impl Checker<'_> {
         let index = self.choose(name, &signatures, &arguments, true, span)?;
         let chosen = &overloads[index];
         self.warn_of_integer_overload(name, &arguments, chosen);
-        let wanted = chosen.parameters.iter().map(|(ty, direction)| (ty, *direction));
+        let callee = self.library_callee(name, index, chosen, span)?;
+        let is_undecided = self.may_stay_undecided(name, (chosen, &callee), &arguments, span);
+        let real = if is_undecided { Scalar::CFloat } else { Scalar::Float };
+        let types: Vec<_> = chosen.parameters.iter().map(|it| float_as(real, &it.0)).collect();
+        let wanted = types.iter().zip(chosen.parameters.iter().map(|it| it.1));
         let arguments = self.pass(name, wanted, arguments, written)?;
-        let ty = chosen.result.clone();
+        let ty = float_as(real, &chosen.result);
         if let Some(value) = integer_extreme(name, &arguments) {
             return Some(Expr::filled(value, ty.scalar()?, ty.shape()?, span));
         }
-        let callee = self.library_callee(name, index, chosen, span)?;
+        if let Callee::Function(id) = callee {
+            self.note_call(id, span);
+        }
         Some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
     }
 
@@ -117,7 +124,7 @@ impl Checker<'_> {
     }
 
     /// What a call of one overload of the library calls. Its source is checked on first use.
-    fn library_callee(
+    pub(super) fn library_callee(
         &mut self,
         name: &Name,
         index: usize,

@@ -57,7 +57,8 @@ impl Module {
     ) {
         let (first, known) = (self.functions.len(), diagnostics.len());
         let mut checker = Checker::new(self, options, diagnostics);
-        for item in items {
+        for (index, item) in items.iter().enumerate() {
+            checker.items_below = &items[index + 1..];
             match item {
                 ast::Item::Declaration(declaration) => {
                     checker.declaration(declaration, &mut Vec::new())

@@ -97,6 +97,12 @@ impl Checker<'_> {
             match (scalar, op) {
                 (Scalar::Bool, BinaryOp::Equal | BinaryOp::NotEqual) => Scalar::Bool,
                 (Scalar::Bool, _) => Scalar::Int,
+                (Scalar::Fixed | Scalar::Half, _)
+                    if !op.needs_integers()
+                        && (left.is_at_least_float() || right.is_at_least_float()) =>
+                {
+                    Scalar::Float
+                }
                 (Scalar::Fixed, _) if lifts(left) || lifts(right) => Scalar::Half,
                 _ if scalar.is_real() && op.needs_integers() => {
                     let error = refusal().with_note("it takes integers");
@@ -119,14 +125,15 @@ impl Checker<'_> {
         Some((scalar, shape))
     }
 
-    /// Untyped constants are combined as they are, and anything else is settled first.
+    /// Untyped constants and undecided values are combined as they are, and anything else is settled first.
     fn operands(&mut self, pair: [Expr; 2], ty: &Type, symbol: &str) -> Option<[Box<Expr>; 2]> {
         let purpose = format!("for `{symbol}`");
         let [left, right] = pair.map(|operand| self.convert(operand, ty, &purpose));
         let pair = [left?, right?];
         let are_constant = pair.iter().all(|operand| operand.constants().is_some());
         let is_real = ty.scalar().is_some_and(Scalar::is_real);
-        Some(pair.map(|it| Box::new(if are_constant && is_real { it } else { self.settle(it) })))
+        let stay_untyped = are_constant && is_real || self.leaves_undecided(ty.scalar());
+        Some(pair.map(|it| Box::new(if stay_untyped { it } else { self.settle(it) })))
     }
 
     /// The node is not yet folded.
@@ -137,7 +144,11 @@ impl Checker<'_> {
         right: &ast::Expr,
         span: Span,
     ) -> Option<Expr> {
-        let (left, right) = (self.expression(left), self.expression(right));
+        let left = self.expression(left);
+        let right = match op {
+            BinaryOp::And | BinaryOp::Or => self.eager_operand(op, left.as_ref(), right),
+            _ => self.expression(right),
+        };
         self.combine(op, left?, right?, span)
     }
 
@@ -153,8 +164,11 @@ impl Checker<'_> {
             return self.library_call(&"fmod".into(), vec![left, right], &[], span);
         }
         let (scalar, shape) = self.operand_type(op, &left, &right, span)?;
-        let [left, right] =
-            self.operands([left, right], &Type::Numeric(scalar, shape), op.symbol())?;
+        let mut pair = self.operands([left, right], &Type::Numeric(scalar, shape), op.symbol())?;
+        if op.is_comparison() && pair.iter().any(|it| it.is_undecided()) {
+            pair = pair.map(|it| Box::new(self.settle(*it)));
+        }
+        let [left, right] = pair;
         let ty = Type::Numeric(if op.is_comparison() { Scalar::Bool } else { scalar }, shape);
         Some(Expr { kind: ExprKind::Binary(op, left, right), ty, span })
     }
@@ -276,9 +290,9 @@ impl Checker<'_> {
             Type::Void => [then, otherwise].map(Box::new),
             _ => self.operands([then, otherwise], &ty, "?:")?,
         };
-        let [then, otherwise] = [then, otherwise].map(|it| {
-            if condition.constants().is_some() { it } else { Box::new(self.settle(*it)) }
-        });
+        let stay_untyped = condition.constants().is_some() || self.leaves_undecided(ty.scalar());
+        let [then, otherwise] =
+            [then, otherwise].map(|it| if stay_untyped { it } else { Box::new(self.settle(*it)) });
         Some(self.node(ExprKind::Select(Box::new(condition), then, otherwise), ty, span))
     }
 
@@ -289,6 +303,11 @@ impl Checker<'_> {
             return (then.ty == otherwise.ty && lanes == Shape::Scalar).then(|| then.ty.clone());
         };
         let scalar = match self.common_scalar(a, b)? {
+            Scalar::Fixed | Scalar::Half
+                if then.is_at_least_float() || otherwise.is_at_least_float() =>
+            {
+                Scalar::Float
+            }
             Scalar::Fixed
                 if self.is_friendly() && (exceeds_fixed(then) || exceeds_fixed(otherwise)) =>
             {

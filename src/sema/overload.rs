@@ -49,9 +49,12 @@ pub(super) fn as_expected<'c, 'a>(
     best
 }
 
-/// Whether a call would drop a component or a fraction.
+/// Whether a call would drop a component, a fraction or the digits of a `double`.
 pub(super) fn loses(arguments: &[&Type], candidate: &Candidate) -> bool {
-    pairs(arguments, candidate).any(|(from, to)| dropped(from, to) > 0 || drops_fraction(from, to))
+    let is_double = |ty: &Type| ty.scalar() == Some(Scalar::Double);
+    pairs(arguments, candidate).any(|(from, to)| {
+        dropped(from, to) > 0 || drops_fraction(from, to) || is_double(from) && !is_double(to)
+    })
 }
 
 pub(super) fn drops_fraction(from: &Type, to: &Type) -> bool {

@@ -118,12 +118,36 @@ impl Checker<'_> {
         self.scope().values.insert(name.clone(), Symbol::Variable(Arc::new(variable)));
     }
 
+    /// Where a later item declares a function, or else a global, of this name.
+    fn declared_below(&self, name: &str, is_function: bool) -> Option<Span> {
+        let is_it = |it: &&ast::Ident| *it.name == *name;
+        let found = self.items_below.iter().find_map(|item| match item {
+            ast::Item::Function(it) if is_function && it.owner.is_none() => {
+                Some(&it.name).filter(is_it)
+            }
+            ast::Item::Declaration(it) if !is_function => {
+                it.declarators.iter().map(|it| &it.name).find(is_it)
+            }
+            _ => None,
+        });
+        found.map(|it| it.span)
+    }
+
     /// The error for a name that means nothing, with the likeliest name of the same kind.
     pub(super) fn unknown_name(&mut self, name: &str, span: Span, is_call: bool) -> Diagnostic {
         let kind = if is_call { "function" } else { "name" };
         let error = Diagnostic::error(span, format!("unknown {kind} `{name}`"));
         if !self.may_suggest() {
             return error;
+        }
+        if let Some(below) = self.declared_below(name, is_call) {
+            let help = match is_call {
+                true => "move it up, or declare it above this use: its first line and a `;`",
+                false => "move it up",
+            };
+            let message = format!("unknown {kind} `{name}`: it is defined below");
+            let note = "Cg knows a name only from its declaration on";
+            return Diagnostic::error(span, message).with_note_at(below, note).with_help(help);
         }
         let scopes = self.body.scopes.iter().chain(self.global_scope());
         let declared = scopes.flat_map(|scope| &scope.values);

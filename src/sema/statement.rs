@@ -33,6 +33,7 @@ impl Checker<'_> {
     fn statement(&mut self, written: &ast::Stmt) -> Option<StmtKind> {
         use ast::StmtKind::*;
         let span = written.span;
+        self.body.has_lasting_effect |= matches!(written.kind, Discard(_));
         match &written.kind {
             Empty | Declaration(_) => None,
             Expression(expr) => self.settled(expr).map(StmtKind::Expr),

@@ -112,6 +112,8 @@ pub(super) struct Checked {
     pub faults: Vec<Diagnostic>,
     /// The size of its default arguments.
     pub default_nodes: usize,
+    /// Whether a call does more than give a value and set its `out` arguments.
+    pub has_lasting_effect: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -88,6 +88,11 @@ impl Checker<'_> {
             self.error(name.span, "a local variable cannot be `uniform`, `varying`, `in` or `out`");
         }
         let id = self.add_local(name, ty.clone(), qualifiers);
+        // One without a value is scratch space, and has to be written.
+        let is_counter = written.initialiser.is_some() || self.is_friendly();
+        if qualifiers.has(Qualifier::Static) && is_counter && self.body.result.is_some() {
+            self.body.static_locals.insert(id, name.span);
+        }
         let start = self.start(written, &ty, qualifiers);
         let ty = self.rebind(name, ExprKind::Local(id), ty, qualifiers, &start);
         self.body.locals[id.0 as usize].ty = ty;

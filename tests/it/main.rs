@@ -18,6 +18,7 @@ mod readme;
 mod render;
 mod repl;
 mod rows;
+mod scripts;
 mod shell;
 mod syntax_errors;
 mod textures;

@@ -8,7 +8,7 @@ use crate::ir::code::Temp;
 use crate::ir::op::Op;
 use crate::ir::wide::WideOp;
 use crate::profile::{Capability, Format};
-use crate::sema::{BinaryOp, Constant, Intrinsic, Scalar, Shape, Type, UnaryOp};
+use crate::sema::{BinaryOp, Constant, Fp64Function, Intrinsic, Scalar, Shape, Type, UnaryOp};
 
 fn scalar_of(ty: &Type) -> Scalar {
     ty.scalar().unwrap_or(Scalar::Float)
@@ -19,6 +19,25 @@ fn extent(ty: &Type) -> (usize, usize) {
     match ty.shape() {
         Some(Shape::Matrix(rows, columns)) => (rows.into(), columns.into()),
         _ => (1, ty.components()),
+    }
+}
+
+fn fp64_operation(function: Fp64Function) -> WideOp {
+    match function {
+        Fp64Function::Log => WideOp::Log,
+        Fp64Function::Log10 => WideOp::Log10,
+        Fp64Function::Tan => WideOp::Tan,
+        Fp64Function::Asin => WideOp::Asin,
+        Fp64Function::Acos => WideOp::Acos,
+        Fp64Function::Atan2 => WideOp::Atan2,
+        Fp64Function::Sinh => WideOp::Sinh,
+        Fp64Function::Cosh => WideOp::Cosh,
+        Fp64Function::Tanh => WideOp::Tanh,
+        Fp64Function::Asinh => WideOp::Asinh,
+        Fp64Function::Acosh => WideOp::Acosh,
+        Fp64Function::Atanh => WideOp::Atanh,
+        Fp64Function::Fmod => WideOp::Fmod,
+        Fp64Function::Ldexp => WideOp::Ldexp,
     }
 }
 
@@ -237,7 +256,7 @@ impl Emitter {
         }
     }
 
-    /// For `double` and `long` in `vm`, which have few operations of their own.
+    /// An intrinsic on `double` or `long` in `vm`.
     fn in_64_bits(
         &mut self,
         intrinsic: Intrinsic,
@@ -284,6 +303,14 @@ impl Emitter {
                 let product = self.binary(Multiply, scalar, x, y);
                 self.binary(Add, scalar, &product, z)
             }
+            Exp => self.wide(WideOp::Exp, x, y),
+            Exp2 => self.wide(WideOp::Exp2, x, y),
+            Log2 => self.wide(WideOp::Log2, x, y),
+            Pow => self.wide(WideOp::Pow, x, y),
+            Sin => self.wide(WideOp::Sin, x, y),
+            Cos => self.wide(WideOp::Cos, x, y),
+            Atan => self.wide(WideOp::Atan, x, y),
+            Fp64(function) => self.wide(fp64_operation(function), x, y),
             _ => x.into(),
         }
     }

@@ -38,8 +38,12 @@ const FILES: &[&str] = files![
     "texture",
     "texture_glsl",
     "texture_shader",
-    "script"
+    "script",
+    "double"
 ];
+
+/// The heading of the file whose overloads exist only where `double` is fp64.
+const FP64_TOPIC: &str = "Doubles";
 
 /// Starts the names that only the library itself can call.
 const INTERNAL: &str = "__";
@@ -144,8 +148,8 @@ fn expand(
     let mut found: Vec<(Option<u32>, Overload)> = Vec::new();
     let mut positions = FxHashMap::default();
     for instance in instances {
-        let rank = instance.rank(profile);
-        if rank.is_none() && !inside_library && !profile.is_unlimited() {
+        let (rank, is_fp64) = (instance.rank(profile), instance.template.topic == FP64_TOPIC);
+        if rank.is_none() && (is_fp64 || !inside_library && !profile.is_unlimited()) {
             continue;
         }
         let mut overload = Overload::new(instance, dialect)?;
@@ -155,7 +159,7 @@ fn expand(
         let position = *positions.entry(overload.parameters.clone()).or_insert(found.len());
         match found.get_mut(position) {
             None => found.push((rank, overload)),
-            Some(earlier) if earlier.0 < rank => *earlier = (rank, overload),
+            Some(earlier) if earlier.0 < rank || is_fp64 => *earlier = (rank, overload),
             Some(_) => {}
         }
     }
