@@ -4,9 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::bytecode::Bytecode;
-use crate::engine::kernel::flatten_derivatives;
-use crate::engine::state::State;
-use crate::engine::surface::Surface;
+use crate::engine::run::compile::flatten_derivatives;
+use crate::engine::run::state::State;
+use crate::engine::run::surface::Surface;
 use crate::engine::{Bound, Effects, Instance, Invocation, Mode};
 use crate::error::{Error, Result};
 use crate::ir::Builder;

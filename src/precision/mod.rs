@@ -110,7 +110,7 @@ impl Instance {
         let mut rows = (1..).map(|number| Some(Invocation::Row(number)));
         let next = |numbers: &mut Vec<f64>, width: usize| {
             read(numbers)?;
-            Ok(rows.by_ref().take(crate::engine::rows::count(numbers, width)?).collect())
+            Ok(rows.by_ref().take(crate::engine::call::rows::count(numbers, width)?).collect())
         };
         Pair::new([self, other], &columns, false)?.compare(next, |_, _, _| {})
     }

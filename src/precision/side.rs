@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::tally::Samples;
-use crate::engine::{Entry, Instance, Program, Rows, signature};
+use crate::engine::{Entry, Instance, Program, Rows};
+use crate::engine::program::signature;
 use crate::error::Result;
 use crate::ir::code::{Statement, rewrite};
 use crate::ir::interface::Request;

@@ -1,0 +1,79 @@
+//! A fragment program alone, over a unit square that fills the picture.
+
+use super::facing::{ClipOrigin, FrontFace};
+use super::settings::{Attachment, RenderSettings};
+use super::signals::{self, Signal};
+use crate::engine::Instance;
+use crate::engine::run::rectangle::{Canvas, Drawing, Target};
+use crate::engine::run::surface::{Plane, Surface, Varying};
+use crate::error::Result;
+use crate::ir::maths::clamp;
+use crate::profile::Stage;
+use crate::texture::{Image, PixelFormat};
+
+/// The inputs that the square supplies, as planes over window coordinates: those that it knows,
+/// unless the host has set them.
+pub(super) fn varyings<'a>(
+    fragment: &'a Instance,
+    settings: &RenderSettings,
+) -> Vec<(Signal<'a>, Plane)> {
+    let flat = |origin| Plane { origin, dx: 0.0, dy: 0.0 };
+    let (du, dv) = (1.0 / settings.width as f32, 1.0 / settings.height as f32);
+    let v = match settings.clip_origin {
+        ClipOrigin::LowerLeft => Plane { dy: dv, ..flat(dv / 2.0) },
+        ClipOrigin::UpperLeft => Plane { dy: -dv, ..flat(1.0 - dv / 2.0) },
+    };
+    let square = [Plane { dx: du, ..flat(du / 2.0) }, v, flat(0.0), flat(1.0)];
+    let window =
+        [Plane { dx: 1.0, ..flat(0.5) }, Plane { dy: 1.0, ..flat(0.5) }, flat(0.5), flat(1.0)];
+    let supplied = signals::inputs(fragment).into_iter().filter(|input| !input.is_given);
+    let with_plane = supplied.filter_map(|input| {
+        let planes = match (input.semantic.name.as_str(), input.semantic.index) {
+            ("WPOS", 0) => window,
+            ("POSITION", 0) if input.is_marked("SV_Position") => window,
+            ("POSITION" | "TEXCOORD", 0) => square,
+            ("NORMAL", 0) => [0.0, 0.0, 1.0, 1.0].map(flat),
+            ("COLOR", 0) => [flat(1.0); 4],
+            _ => return None,
+        };
+        let plane = planes[input.component];
+        Some((input, plane))
+    });
+    with_plane.collect()
+}
+
+pub(super) fn surface(fragment: &Instance, settings: &RenderSettings) -> Result<Surface> {
+    let mut inputs: Vec<_> = fragment.state.inputs.iter().copied().map(Varying::Word).collect();
+    for (input, plane) in varyings(fragment, settings) {
+        inputs[input.real()? as usize] = Varying::Plane(plane);
+    }
+    let winding = if settings.front_face == FrontFace::Ccw { 1.0 } else { -1.0 };
+    Ok(Surface { inputs, area: winding * fragment.state.facing.area(), ..Surface::default() })
+}
+
+/// Draws each picture with the drawing that is kept for it.
+pub(super) fn draw(
+    fragment: &Instance,
+    settings: &RenderSettings,
+    drawings: &mut [Drawing],
+) -> Result<Vec<Image>> {
+    let outputs = signals::outputs(fragment, Stage::Fragment)?;
+    let (surface, size) = (surface(fragment, settings)?, [settings.width, settings.height]);
+    let mut images = Vec::new();
+    for (&(attachment, format), drawing) in settings.outputs.iter().zip(drawings) {
+        let target = if format == PixelFormat::Rgba8 { Target::Rgba8 } else { Target::Float };
+        let canvas = Canvas::new(size, target, signals::channels(&outputs, attachment)?);
+        // Each picture runs the program again, and it must print only once.
+        let canvas = Canvas { upwards: true, quiet: !images.is_empty(), ..canvas };
+        let mut image = match settings.cull.drops(surface.area.into()) {
+            true => Image::new(settings.width, settings.height, format)?,
+            false => drawing.draw(fragment.bound()?, &surface, &canvas)?,
+        };
+        if (attachment, target) == (Attachment::Depth, Target::Float) {
+            let words = image.words_mut().iter_mut();
+            words.for_each(|word| *word = clamp(f32::from_bits(*word), 0.0, 1.0).to_bits());
+        }
+        images.push(image);
+    }
+    Ok(images)
+}

@@ -1,0 +1,167 @@
+//! What a host draws, and the renderer that draws it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::link::Link;
+use super::mesh::Mesh;
+use super::pipeline::Pipeline;
+use super::settings::RenderSettings;
+use super::{probe, quad, signals, vertices};
+use crate::debug::{Debuggee, check_pixel};
+use crate::engine::run::rectangle::Drawing;
+use crate::engine::{Instance, Invocation};
+use crate::error::{Error, Result};
+use crate::ir::Lowered;
+use crate::texture::{Image, PixelFormat};
+
+/// The most words in all the pictures of one draw together.
+const MAX_OUTPUT_WORDS: usize = 1 << 28;
+
+/// Programs, with their uniforms and textures, and what they are drawn on.
+#[derive(Clone, Copy, Debug)]
+pub struct Scene<'a> {
+    fragment: &'a Instance,
+    geometry: Option<(&'a Mesh, &'a Instance)>,
+}
+
+impl<'a> Scene<'a> {
+    /// A fragment program over the whole picture. `TEXCOORD0` and `POSITION` run from (0, 0) at the
+    /// bottom left to (1, 1) at the top right.
+    pub fn quad(fragment: &'a Instance) -> Self {
+        Self { fragment, geometry: None }
+    }
+
+    /// A mesh, placed by a vertex program from [`Program::stage_entry`](crate::Program::stage_entry).
+    pub fn mesh(mesh: &'a Mesh, vertex: &'a Instance, fragment: &'a Instance) -> Self {
+        Self { fragment, geometry: Some((mesh, vertex)) }
+    }
+
+    /// As [`Instance::unset`] for both programs, without what the geometry or the vertex program supplies.
+    pub fn unset(&self) -> Result<Vec<String>> {
+        self.check()?;
+        let mut unset = self.fragment.unset();
+        let Some((_, vertex)) = self.geometry else {
+            let supplied = quad::varyings(self.fragment, &RenderSettings::new(1, 1));
+            unset.retain(|path| !supplied.iter().any(|(input, _)| input.leaf.path == *path));
+            return Ok(unset);
+        };
+        let (link, supplied) = (Link::new(vertex, self.fragment)?, vertices::attributes(vertex));
+        unset.retain(|path| !link.fed.contains(&path.as_str()));
+        let mut all = vertex.unset();
+        all.retain(|path| {
+            !unset.contains(path) && !supplied.iter().any(|(input, _)| input.leaf.path == *path)
+        });
+        all.append(&mut unset);
+        Ok(all)
+    }
+
+    fn check(&self) -> Result<()> {
+        self.geometry
+            .iter()
+            .map(|&(_, vertex)| vertex)
+            .chain([self.fragment])
+            .try_for_each(signals::check_count)
+    }
+}
+
+/// Draws scenes. Keep it from frame to frame: it holds on to compiled code and to memory.
+///
+/// ```
+/// use cgvm::{Camera, Engine, Mesh, RenderSettings, Renderer, Scene, Stage};
+///
+/// let program = Engine::new().compile(
+///     "float4 place(float4 p : POSITION, uniform float4x4 mvp) : POSITION { return mul(mvp, p); }
+///      float4 paint() : COLOR { return float4(gl_FrontFacing, 0, 0, 1); }",
+/// )?;
+/// let mut vertex = program.stage_entry("place", Stage::Vertex)?.instance()?;
+/// let fragment = program.entry("paint")?.instance()?;
+/// let mesh = Mesh::cube();
+/// Camera::framing(&mesh).apply(&mut vertex, 1.0)?;
+///
+/// let mut renderer = Renderer::new(RenderSettings::new(32, 32));
+/// let pictures = renderer.draw(Scene::mesh(&mesh, &vertex, &fragment))?;
+/// assert_eq!(pictures[0].pixel(16, 16), Some([1.0, 0.0, 0.0, 1.0]));
+/// assert_eq!(pictures[0].pixel(0, 0), Some([0.0; 4]));
+/// # Ok::<(), cgvm::Error>(())
+/// ```
+pub struct Renderer {
+    settings: RenderSettings,
+    /// One for each output, and the code that they were last used with.
+    drawings: Vec<Drawing>,
+    code: Option<Arc<Lowered>>,
+}
+
+impl Renderer {
+    /// A renderer for pictures of one size.
+    pub fn new(settings: RenderSettings) -> Self {
+        Self { settings, drawings: Vec::new(), code: None }
+    }
+
+    /// A picture for each of [`RenderSettings::outputs`].
+    pub fn draw(&mut self, scene: Scene) -> Result<Vec<Image>> {
+        self.check_size()?;
+        scene.check()?;
+        let Scene { fragment, geometry } = scene;
+        let Some((mesh, vertex)) = geometry else {
+            let code = &fragment.state.entry()?.lowered;
+            if !self.code.replace(Arc::clone(code)).is_some_and(|last| Arc::ptr_eq(&last, code)) {
+                self.drawings = self.settings.outputs.iter().map(|_| Drawing::default()).collect();
+            }
+            return quad::draw(fragment, &self.settings, &mut self.drawings);
+        };
+        let images = Pipeline::new(&self.settings, mesh, vertex, fragment)
+            .and_then(|pipeline| pipeline.draw());
+        vertex.state.canceller.settle(fragment.state.canceller.settle(images))
+    }
+
+    /// The fragment at a column and a row from the top left, for a [`Debugger`](crate::Debugger).
+    /// On a mesh it is the one that the picture shows, or the last one there if all are discarded.
+    pub fn debuggee(&self, scene: Scene, x: u32, y: u32) -> Result<Debuggee> {
+        let (Scene { fragment, geometry }, settings) = (scene, &self.settings);
+        self.check_size()?;
+        scene.check()?;
+        check_pixel([x, y], [settings.width, settings.height])?;
+        let Some((mesh, vertex)) = geometry else {
+            let (surface, invocation) =
+                (quad::surface(fragment, settings)?, Invocation::Pixel(x, y));
+            if settings.cull.drops(surface.area.into()) {
+                return Err(Error::Input("the quad is culled".into()));
+            }
+            return Debuggee::of_surface(
+                fragment,
+                &surface,
+                [x, settings.height - 1 - y],
+                invocation,
+            );
+        };
+        let found = Pipeline::new(settings, mesh, vertex, fragment)
+            .and_then(|it| probe::debuggee(&it, fragment, [x, y]));
+        vertex.state.canceller.settle(fragment.state.canceller.settle(found))
+    }
+
+    fn check_size(&self) -> Result<()> {
+        let RenderSettings { width, height, outputs, .. } = &self.settings;
+        let mut words = PixelFormat::Rgba8.measure([*width, *height], 1)?;
+        for &(attachment, format) in outputs {
+            words += format.measure([*width, *height], 1)?;
+            if format == PixelFormat::Integer {
+                return Err(Error::Input(format!(
+                    "{attachment} can be drawn in bytes or floats, not in integers"
+                )));
+            } else if words > MAX_OUTPUT_WORDS {
+                let limit = (4 * MAX_OUTPUT_WORDS) >> 20;
+                return Err(Error::Input(format!(
+                    "the pictures together pass the limit of {limit} MiB"
+                )));
+            }
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Renderer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Renderer").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,99 @@
+//! Functions described by a flat list of components, for the C interface, which has no Rust types.
+
+use crate::engine::call::batch::Settings;
+use crate::engine::call::{Caller, caller};
+use crate::engine::call::elements::Elements;
+use crate::engine::program::host::{Body, HostFunction};
+use super::Instance;
+use crate::engine::program::options::Engine;
+use crate::engine::program::Program;
+use crate::engine::program::signature::{argument_types, overloads, result_types};
+use crate::engine::run::state::State;
+use crate::error::{Error, Result};
+use crate::profile::Profile;
+use crate::sema::{Function, Scalar};
+use crate::value::codec::Component;
+use crate::value::data::Kind;
+use crate::value::scalars;
+
+/// The components of a call's arguments, and of its results.
+type Kinds = [Vec<Kind>; 2];
+
+fn kinds(profile: Profile, function: &Function) -> Kinds {
+    [argument_types(function), result_types(function)].map(|types| {
+        types.into_iter().flat_map(|ty| Component::all(profile, ty)).map(|it| it.kind).collect()
+    })
+}
+
+pub(crate) struct FlatFunction {
+    name: String,
+    key: u64,
+    pub kinds: Kinds,
+}
+
+impl FlatFunction {
+    pub fn find(program: &Program, name: &str) -> Result<Self> {
+        let (id, function) = overloads(program, name)?[0];
+        let key = program.callable(id, true)?.key;
+        Ok(Self { name: name.to_owned(), key, kinds: kinds(program.profile(), function) })
+    }
+
+    fn caller<'a>(&self, instance: &'a mut Instance) -> Result<(&'a mut Caller, &'a mut State)> {
+        let find = |State { program, .. }: &State| {
+            let all = overloads(program, &self.name)?;
+            let same =
+                all.iter().find(|(_, function)| kinds(program.profile(), function) == self.kinds);
+            let changed =
+                || Error::Input(format!("`{}` has another signature in this program", self.name));
+            same.map(|&(id, _)| id).ok_or_else(changed)
+        };
+        Ok((caller(&mut instance.callers, &instance.state, self.key, find)?, &mut instance.state))
+    }
+
+    /// Takes the words of the arguments, and gives those of the results.
+    pub fn call(
+        &self,
+        instance: &mut Instance,
+        arguments: impl Iterator<Item = u32>,
+    ) -> Result<impl Iterator<Item = u32>> {
+        let (caller, state) = self.caller(instance)?;
+        if caller.single.call(state, arguments)? {
+            Err(Error::Discarded)
+        } else {
+            Ok(caller.single.results(0))
+        }
+    }
+
+    pub fn batch(
+        &self,
+        instance: &mut Instance,
+        elements: impl Elements,
+        settings: Settings,
+    ) -> Result<()> {
+        let (caller, state) = self.caller(instance)?;
+        caller.batch(state, elements, settings)
+    }
+}
+
+impl HostFunction {
+    /// A function declared in Cg, whose components are a word each.
+    pub fn declared(prototype: &str, body: impl FnOnce(Kinds) -> Box<Body>) -> Result<Self> {
+        let prototype = format!("{};", prototype.trim_end().trim_end_matches(';'));
+        let program = Engine::new().compile_named("<prototype>", &prototype)?;
+        let refusal = |why| Error::Input(format!("`{prototype}` {why}"));
+        let module = program.module();
+        let function = match &module.functions[..] {
+            [only] if only.body.is_none() && module.globals.is_empty() => only,
+            _ => return Err(refusal("is not the declaration of one function")),
+        };
+        let is_plain = |scalar: &Scalar| {
+            matches!(scalar, Scalar::Float | Scalar::Int | Scalar::UInt | Scalar::Bool)
+        };
+        let mut types = function.parameters.iter().map(|it| &it.ty).chain([&function.result]);
+        if !types.all(|ty| !ty.is_open() && scalars(ty).iter().all(is_plain)) {
+            return Err(refusal("has components other than `float`, `int`, `uint` and `bool`"));
+        }
+        let kinds = kinds(program.profile(), function);
+        Ok(Self { prototype: Ok(prototype), body: body(kinds.clone()), kinds })
+    }
+}

@@ -1,0 +1,258 @@
+//! The host's access to a program's variables.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use super::call::Caller;
+use super::program::entry::Entry;
+use super::run::limits::Canceller;
+use super::program::path::Target;
+use super::program::Program;
+use super::run::runner::Runner;
+use super::run::state::State;
+use crate::error::{Error, Result};
+use crate::ir::interface::{Leaf, Role, Source};
+use crate::sema::Scalar;
+use crate::texture::{Sampler, Texture};
+use crate::value::{Number, Type, Value, codec};
+
+/// Which side of its polygon an invocation is on: what `gl_FrontFacing` and `FACE` read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Facing {
+    /// `FACE` is +1.
+    #[default]
+    Front,
+    /// `FACE` is -1.
+    Back,
+}
+
+impl Facing {
+    /// An oriented area with this facing.
+    pub(crate) fn area(self) -> f32 {
+        if self == Self::Front { 1.0 } else { -1.0 }
+    }
+}
+
+/// A program's globals, inputs and textures, and the registers to run it in. It is `Send`.
+///
+/// An input is named by its path, such as `lights[1].colour.r`, or by its semantic.
+///
+/// ```
+/// let source = "uniform float gain = 1; static float total;
+///     float add(float x) { return total += gain * x; }";
+/// let program = cgvm::Engine::new().compile(source)?;
+/// let add = program.function::<f32, f32>("add")?;
+/// let mut instance = program.instance()?;
+/// instance.call(&add, 1.0)?;
+/// instance.set("gain", 10)?;
+/// assert_eq!(instance.call(&add, 2.0)?, 21.0);
+/// assert_eq!(instance.get("total")?.to::<f32>()?, 21.0);
+/// # Ok::<(), cgvm::Error>(())
+/// ```
+pub struct Instance {
+    pub(crate) state: State,
+    /// By the key of the `Function` that asked for it.
+    pub(super) callers: FxHashMap<u64, Box<Caller>>,
+    pub(super) main: Option<Runner>,
+}
+
+impl Instance {
+    pub(super) fn new(program: &Program, entry: Option<&Entry>) -> Result<Self> {
+        let state = State::new(program, entry)?;
+        Ok(Self { state, callers: FxHashMap::default(), main: None })
+    }
+
+    /// The program that it runs.
+    pub fn program(&self) -> &Program {
+        &self.state.program
+    }
+
+    /// The type of an input or a global.
+    pub fn type_of(&self, path: &str) -> Result<Type> {
+        Ok(Type(self.state.target(path)?.swap_remove(0).ty))
+    }
+
+    /// Sets an input or a global to a value with as many numbers, converted as Cg would. A single
+    /// number fills a vector or a matrix.
+    pub fn set(&mut self, path: &str, value: impl Into<Value>) -> Result<()> {
+        self.set_numbers(path, value.into().numbers())
+    }
+
+    pub(crate) fn set_numbers(&mut self, path: &str, numbers: &[Number]) -> Result<()> {
+        let state = &mut self.state;
+        let mut changes = Vec::new();
+        for target in state.target(path)? {
+            let (ty, sources) = (Type(target.ty.clone()), state.sources(path, &target)?);
+            if ty.is_sampler() {
+                return Err(Error::Input(format!("`{path}` is a `{ty}`, and takes a texture")));
+            }
+            let value = Value::from_numbers(&ty, numbers)
+                .map_err(|cause| Error::Input(format!("cannot set `{path}`: {cause}")))?;
+            changes.push((target, sources, value));
+        }
+        for (target, sources, value) in changes {
+            if sources == [Source::Facing] {
+                let is_front = value.numbers()[0].to_f64() > 0.0;
+                state.facing = if is_front { Facing::Front } else { Facing::Back };
+            }
+            state.store(&sources, &codec::encode(state.program.profile(), &value));
+            state.given[target.leaves(&state.interface)].fill(true);
+        }
+        Ok(())
+    }
+
+    /// Sets it from text: a Cg expression, or flat numbers with commas or spaces between. Each item
+    /// of a list with commas may be an expression too.
+    pub fn set_text(&mut self, path: &str, text: &str) -> Result<()> {
+        let ty = self.type_of(path)?;
+        if ty.is_sampler() {
+            return self.set_numbers(path, &[]);
+        }
+        let mut evaluate = |text, ty| {
+            let (program, id) = self.program().with_expression(&format!("<{path}>"), text, ty)?;
+            self.call_once(&program, id)
+        };
+        let (items, mut numbers) = (list_items(text), Vec::new());
+        for &item in &items {
+            // `3 -1` is two numbers only where that is the whole value.
+            let is_flat =
+                |all: &Vec<_>| !item.trim().contains(" -") || all.len() == ty.components();
+            match item.split_whitespace().map(Number::parse).collect::<Option<_>>().filter(is_flat)
+            {
+                Some(flat) => numbers.extend(flat),
+                None => numbers
+                    .extend(evaluate(item, Some(&ty.0).filter(|_| items.len() == 1))?.numbers()),
+            }
+        }
+        self.set_numbers(path, &numbers)
+    }
+
+    /// The value of an input or a global, as it was set or as the last call left it.
+    pub fn get(&self, path: &str) -> Result<Value> {
+        let target = self.state.target(path)?.swap_remove(0);
+        self.read(path, &target)
+    }
+
+    fn read(&self, path: &str, target: &Target) -> Result<Value> {
+        let (state, profile) = (&self.state, self.program().profile());
+        let sources = state.sources(path, target)?;
+        if sources == [Source::Facing] {
+            let is_bool = target.ty.scalar() == Some(Scalar::Bool);
+            let area = state.facing.area();
+            let number = if is_bool { Number::Bool(area > 0.0) } else { Number::Float(area) };
+            return Value::from_numbers(&Type(target.ty.clone()), &[number]);
+        }
+        let mut words = sources.into_iter().map(|source| match source {
+            Source::Input(at) => state.inputs[at as usize],
+            Source::Table(at) => state.table[at as usize],
+            Source::Unit(_) | Source::Facing => 0,
+        });
+        Ok(codec::decode(profile, &target.ty, &mut words))
+    }
+
+    /// Whether the host has set any of it.
+    pub fn is_set(&self, path: &str) -> bool {
+        let State { given, interface, .. } = &self.state;
+        let targets = self.state.target(path).unwrap_or_default();
+        targets.iter().any(|target| given[target.leaves(interface)].contains(&true))
+    }
+
+    /// The inputs that the entry point reads, that are not set and have no initialiser. They are 0.
+    pub fn unset(&self) -> Vec<String> {
+        self.state.unset()
+    }
+
+    /// The samplers that the entry point reads.
+    pub fn samplers(&self) -> Vec<String> {
+        (self.state.read_leaves())
+            .filter(|(_, leaf)| matches!(leaf.source, Some(Source::Unit(_))))
+            .map(|(_, leaf)| leaf.path.clone())
+            .collect()
+    }
+
+    /// Binds a texture to a sampler. The sampler's `sampler_state` decides what the texture's own
+    /// [`Sampler`] leaves open.
+    pub fn set_texture(&mut self, path: &str, texture: Texture) -> Result<()> {
+        for target in self.state.target(path)? {
+            let [Source::Unit(unit)] = self.state.sources(path, &target)?[..] else {
+                return Err(Error::Input(format!("`{path}` is a `{}`, not a sampler", target.ty)));
+            };
+            let states = match self.state.interface.variables[target.variable].role {
+                Role::Global(id) => {
+                    self.program().states(&self.program().module().global(id).states)
+                }
+                _ => Vec::new(),
+            };
+            let defaults = Sampler::from_states(states.iter().map(|(name, to)| (&**name, &**to)))?;
+            self.bind(unit as usize, texture.clone().with_defaults(defaults)?);
+            self.state.given_textures[unit as usize] = Some(texture.clone());
+            self.state.given[target.leaves(&self.state.interface)].fill(true);
+        }
+        Ok(())
+    }
+
+    /// Look-ups are compiled for a texture's shape, so another shape needs other bytecode.
+    pub(crate) fn bind(&mut self, unit: usize, texture: Texture) {
+        let slot = &mut self.state.textures[unit];
+        if slot.as_ref().map(Texture::shape) != Some(texture.shape()) {
+            self.callers.clear();
+            self.main = None;
+        }
+        *slot = Some(texture);
+    }
+
+    /// Sets the facing of later calls. It starts as [`Facing::Front`].
+    pub fn set_facing(&mut self, facing: Facing) {
+        self.state.facing = facing;
+    }
+
+    /// A handle that stops this instance.
+    pub fn canceller(&self) -> Canceller {
+        self.state.canceller.clone()
+    }
+
+    /// Goes over to a changed program. What the host has set is kept where its path and type still
+    /// fit, and everything else starts afresh. A [`Function`](crate::Function) stays valid while
+    /// its signature does. After an error nothing has changed.
+    pub fn reload(&mut self, program: &Program) -> Result<()> {
+        let mut next = match &self.state.entry {
+            Some(old) => {
+                program.stage_entry(&old.definition().name, old.options.stage)?.instance()?
+            }
+            None => program.instance()?,
+        };
+        let old = &self.state;
+        for (leaf, _) in old.interface.leaves.iter().zip(&old.given).filter(|(_, given)| **given) {
+            let path = &leaf.path;
+            let fits = |it: &Leaf| it.path == *path && it.ty == leaf.ty && it.source.is_some();
+            match leaf.source {
+                _ if !next.state.interface.leaves.iter().any(fits) => {}
+                Some(Source::Unit(unit)) => {
+                    let texture = old.given_textures[unit as usize].clone();
+                    texture.map(|texture| next.set_texture(path, texture)).transpose()?;
+                }
+                _ => next.set(path, self.read(path, &Target::leaf(leaf))?)?,
+            }
+        }
+        (next.state.facing, next.state.canceller) = (old.facing, old.canceller.clone());
+        *self = next;
+        Ok(())
+    }
+}
+
+/// Splits at the commas outside all brackets, which Cg would take for its comma operator.
+fn list_items(text: &str) -> Vec<&str> {
+    let mut depth = 0i32;
+    let is_between = |c| {
+        depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
+        c == ',' && depth == 0
+    };
+    text.split(is_between).collect()
+}
+
+impl fmt::Debug for Instance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Instance").field("program", self.program()).finish_non_exhaustive()
+    }
+}

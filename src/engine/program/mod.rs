@@ -1,0 +1,275 @@
+//! A source that has been parsed and type-checked.
+
+use std::fmt;
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+
+use super::call::Callable;
+use self::host::HostFunction;
+use super::instance::Instance;
+use self::options::Engine;
+use crate::error::{Diagnostic, Error, Result};
+use crate::ir;
+use crate::profile::Profile;
+use crate::sema::{self, ExprKind, FunctionId, Module};
+use crate::source::{self, FileId, Severity, Sources, has_errors, on_deep_stack};
+use crate::syntax::Reader;
+use crate::value::{Number, Value};
+
+/// Source that type-checks. It is `Send + Sync` and cheap to clone, and never changes.
+///
+/// Its functions are compiled further when they are looked up, and each thread runs them in an
+/// [`Instance`] of its own.
+///
+/// ```
+/// let program = cgvm::Engine::new().compile("float square(float x) { return x * x; }")?;
+/// let square = program.function::<f32, f32>("square")?;
+/// let answer = std::thread::spawn(move || program.instance()?.call(&square, 3.0));
+/// assert_eq!(answer.join().unwrap()?, 9.0);
+/// # Ok::<(), cgvm::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Program {
+    pub(crate) checked: Arc<Checked>,
+}
+
+pub(crate) struct Checked {
+    pub engine: Engine,
+    pub sources: Arc<Sources>,
+    /// Knows the macros and type names at the end of the source.
+    pub reader: Reader,
+    pub module: Module,
+    pub hosts: Vec<(FunctionId, Arc<HostFunction>)>,
+    pub warnings: Vec<Diagnostic>,
+    /// The file that the host gave.
+    pub root: FileId,
+    /// By function, and by whether globals persist.
+    pub callables: Mutex<FxHashMap<(FunctionId, bool), Arc<Callable>>>,
+}
+
+/// A reader with the engine's macros, and the file to read.
+fn begin(
+    engine: &Engine,
+    name: &str,
+    text: &str,
+    found: &mut Vec<source::Diagnostic>,
+) -> (Reader, Sources, FileId) {
+    let mut sources = Sources::default();
+    let mut reader = Reader::new(engine.resolver.clone(), engine.profile.is_friendly());
+    for (name, value) in &engine.defines {
+        reader.define(&mut sources, name, value, found);
+    }
+    let file = sources.add(name, text);
+    (reader, sources, file)
+}
+
+fn sema_options(engine: &Engine) -> sema::Options {
+    sema::Options { profile: engine.profile, dialect: engine.dialect, redefine: false }
+}
+
+impl Program {
+    pub(crate) fn compile(engine: &Engine, name: &str, text: &str) -> Result<Self> {
+        on_deep_stack(|| {
+            let mut found = Vec::new();
+            let (mut reader, mut sources, root) = begin(engine, name, text, &mut found);
+            let (mut module, mut hosts) = (Module::default(), Vec::new());
+            let mut add = |module: &mut Module, sources: &mut Sources, file| {
+                let unit = reader.parse(sources, file, &mut found);
+                // What is missing from a broken tree would only give false errors.
+                if !has_errors(&found) {
+                    module.extend(&unit.items, sema_options(engine), &mut found);
+                }
+            };
+            for host in &engine.hosts {
+                let file = sources.add("<host>", &host.prototype.clone().map_err(Error::Input)?);
+                let id = FunctionId(module.functions.len() as u32);
+                add(&mut module, &mut sources, file);
+                hosts.extend(
+                    (module.functions.len() > id.0 as usize).then(|| (id, Arc::clone(host))),
+                );
+            }
+            add(&mut module, &mut sources, root);
+            let sources = Arc::new(sources);
+            if has_errors(&found) {
+                return Err(Error::compile(&sources, found));
+            }
+            let warnings = Diagnostic::all(&sources, found);
+            let (engine, callables) = (engine.clone(), Mutex::default());
+            let checked =
+                Checked { engine, sources, reader, module, hosts, warnings, root, callables };
+            Ok(Self { checked: Arc::new(checked) })
+        })
+    }
+
+    pub(crate) fn preprocess(engine: &Engine, name: &str, text: &str) -> Result<String> {
+        on_deep_stack(|| {
+            let mut found = Vec::new();
+            let (mut reader, mut sources, file) = begin(engine, name, text, &mut found);
+            let expanded = reader.preprocess(&mut sources, file, &mut found);
+            if has_errors(&found) {
+                Err(Error::compile(&Arc::new(sources), found))
+            } else {
+                Ok(expanded)
+            }
+        })
+    }
+
+    /// The same source, compiled for another profile.
+    pub fn with_profile(&self, profile: Profile) -> Result<Self> {
+        if profile == self.profile() {
+            return Ok(self.clone());
+        }
+        let Checked { engine, sources, root, .. } = &*self.checked;
+        Self::compile(&engine.clone().profile(profile), sources.name(*root), sources.text(*root))
+    }
+
+    /// The profile that it was compiled for.
+    pub fn profile(&self) -> Profile {
+        self.engine().profile
+    }
+
+    /// What the compiler found doubtful.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.checked.warnings
+    }
+
+    /// The names of the source and of all that it includes: what to watch for changes.
+    pub fn files(&self) -> impl Iterator<Item = &str> {
+        self.sources().files().map(|(name, _)| name).filter(|name| !name.starts_with('<'))
+    }
+
+    /// Fresh state to call its functions in. Globals start as their initialisers say, and keep
+    /// what a call writes to them.
+    pub fn instance(&self) -> Result<Instance> {
+        Instance::new(self, None)
+    }
+
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.checked.engine
+    }
+
+    pub(crate) fn module(&self) -> &Module {
+        &self.checked.module
+    }
+
+    pub(crate) fn sources(&self) -> &Arc<Sources> {
+        &self.checked.sources
+    }
+
+    pub(crate) fn sema_options(&self) -> sema::Options {
+        sema_options(self.engine())
+    }
+
+    /// Those for a shader.
+    pub(crate) fn lower_options(&self) -> ir::lower::Options {
+        let engine = self.engine();
+        ir::lower::Options {
+            faults: engine.warn.is_some(),
+            host_functions: self.checked.hosts.iter().map(|&(id, _)| id).collect(),
+            ..ir::lower::Options::new(engine.profile)
+        }
+    }
+
+    pub(crate) fn refuse(&self, found: impl IntoIterator<Item = source::Diagnostic>) -> Error {
+        Error::compile(self.sources(), found)
+    }
+
+    /// A program like this one, whose module has grown without changing its globals.
+    pub(crate) fn derive(&self, sources: Arc<Sources>, module: Module) -> Self {
+        let Checked { engine, reader, hosts, warnings, root, .. } = &*self.checked;
+        let checked = Checked {
+            engine: engine.clone(),
+            sources,
+            reader: reader.clone(),
+            module,
+            hosts: hosts.clone(),
+            warnings: warnings.clone(),
+            root: *root,
+            callables: Mutex::default(),
+        };
+        Self { checked: Arc::new(checked) }
+    }
+
+    /// Adds a function that returns the expression in `text`, converted to `ty` if there is one.
+    /// An input is not to lose anything in silence, so with a type a warning is an error.
+    pub(crate) fn with_expression(
+        &self,
+        name: &str,
+        text: &str,
+        ty: Option<&sema::Type>,
+    ) -> Result<(Self, FunctionId)> {
+        self.with_scoped_expression(name, text, ty, &[])
+    }
+
+    /// The same for an expression that also sees `locals`, which become the function's parameters.
+    pub(crate) fn with_scoped_expression(
+        &self,
+        name: &str,
+        text: &str,
+        ty: Option<&sema::Type>,
+        locals: &[(sema::Name, sema::Type)],
+    ) -> Result<(Self, FunctionId)> {
+        on_deep_stack(|| {
+            let (mut sources, mut module) = (Sources::clone(self.sources()), self.module().clone());
+            let (file, mut found) = (sources.add(name, text), Vec::new());
+            let id = (self.checked.reader.clone().parse_expression(&mut sources, file, &mut found))
+                .filter(|_| !has_errors(&found))
+                .and_then(|it| {
+                    let snippet =
+                        sema::Snippet { value: Some(&it), as_type: ty, locals, statements: &[] };
+                    module.add_snippet(snippet, self.sema_options(), &mut found)
+                });
+            let sources = Arc::new(sources);
+            if ty.is_some() {
+                found.iter_mut().for_each(|it| it.severity = Severity::Error);
+            }
+            match id {
+                Some(id) if !has_errors(&found) => {
+                    if let Some(warn) = &self.engine().warn {
+                        Diagnostic::all(&sources, found).iter().for_each(|it| warn(it));
+                    }
+                    Ok((self.derive(sources, module), id))
+                }
+                _ => Err(Error::compile(&sources, found)),
+            }
+        })
+    }
+
+    /// The value of an initialiser or an annotation, if it can be had without the host.
+    pub(crate) fn constant(&self, expression: &sema::Expr) -> Option<Value> {
+        if let ExprKind::String(text) = &expression.kind {
+            return Some(Value::string(text.clone()));
+        }
+        on_deep_stack(|| {
+            if let Some(numbers) = literal(expression) {
+                return Value::from_numbers(&crate::value::Type(expression.ty.clone()), &numbers)
+                    .ok();
+            }
+            let mut module = self.module().clone();
+            let id = module.add_value(expression.clone());
+            let program = self.derive(Arc::clone(self.sources()), module);
+            self.instance().and_then(|mut it| it.call_once(&program, id)).ok()
+        })
+    }
+}
+
+/// The components of an expression that has no arithmetic left in it.
+fn literal(expression: &sema::Expr) -> Option<Vec<Number>> {
+    match &expression.kind {
+        ExprKind::Constant(parts) => {
+            Some(parts.iter().map(|&part| Number::of_constant(part)).collect())
+        }
+        ExprKind::Construct(parts) => {
+            Some(parts.iter().map(literal).collect::<Option<Vec<_>>>()?.concat())
+        }
+        _ => None,
+    }
+}
+
+impl fmt::Debug for Program {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.sources().name(self.checked.root);
+        f.debug_struct("Program").field("name", &name).field("profile", &self.profile()).finish()
+    }
+}

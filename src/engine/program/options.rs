@@ -1,0 +1,202 @@
+//! The settings that programs are compiled and run with.
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use super::host::HostFunction;
+use crate::value::printf::Printed;
+use super::Program;
+use crate::error::{Diagnostic, Error, HostError, Result};
+use crate::profile::{Dialect, Profile};
+use crate::source::{IncludeResolver, MAX_SOURCE_BYTES, read_text};
+use crate::value::{Data, Value};
+
+const DEFAULT_MAX_MEMORY: usize = 256 << 20;
+/// More threads than this only cost memory.
+const MAX_THREADS: usize = 256;
+
+type Sink<T> = Arc<dyn Fn(&T) + Send + Sync>;
+
+/// Compiles Cg. It holds the settings, which its programs keep, and is cheap to clone.
+///
+/// A new engine is a sandbox: its programs can include no file, call nothing but the library, and
+/// take only so many steps and so much memory.
+///
+/// ```
+/// use cgvm::{Engine, Profile};
+///
+/// let engine = Engine::new()
+///     .profile("fp30".parse::<Profile>()?)
+///     .define("GAIN", "0.1h")
+///     .register("level", |channel: i32| Ok(channel as f32));
+/// assert_eq!(engine.eval("half(level(3)) * GAIN")?.to_string(), "0.2998047");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Engine {
+    pub(crate) profile: Profile,
+    pub(crate) dialect: Dialect,
+    pub(crate) defines: Vec<(String, String)>,
+    pub(crate) resolver: Option<Arc<dyn IncludeResolver>>,
+    pub(crate) hosts: Vec<Arc<HostFunction>>,
+    pub(crate) print: Sink<Printed>,
+    pub(crate) warn: Option<Sink<Diagnostic>>,
+    pub(crate) max_steps: u64,
+    pub(crate) max_memory: usize,
+    /// Zero means rayon's global pool.
+    threads: usize,
+    pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
+}
+
+impl Default for Engine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Engine {
+    /// An engine for the `vm` profile.
+    pub fn new() -> Self {
+        Self {
+            profile: Profile::default(),
+            dialect: Dialect::default(),
+            defines: Vec::new(),
+            resolver: None,
+            hosts: Vec::new(),
+            // A closed pipe is no fault of the program's, and no reason to panic.
+            print: Arc::new(|printed| drop(write!(std::io::stdout().lock(), "{printed}"))),
+            warn: None,
+            max_steps: crate::vm::DEFAULT_STEPS,
+            max_memory: DEFAULT_MAX_MEMORY,
+            threads: 0,
+            pool: Arc::default(),
+        }
+    }
+
+    /// Sets the rules and the number formats. [`Profile::with_format`] overrides a precision.
+    pub fn profile(self, profile: Profile) -> Self {
+        Self { profile, ..self }
+    }
+
+    /// Chooses between NVIDIA's and Microsoft's definitions.
+    pub fn dialect(self, dialect: Dialect) -> Self {
+        Self { dialect, ..self }
+    }
+
+    /// Defines a macro.
+    pub fn define(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.defines.push((name.into(), value.into()));
+        self
+    }
+
+    /// Allows `#include`, through a closure or a [`FileResolver`](crate::FileResolver).
+    pub fn includes(self, resolver: impl IncludeResolver + 'static) -> Self {
+        Self { resolver: Some(Arc::new(resolver)), ..self }
+    }
+
+    /// Makes a closure callable from Cg. Its signature follows from the [`Data`] types: a tuple
+    /// argument is several parameters, and a tuple result is `out` parameters after them. A name
+    /// can be overloaded.
+    pub fn register<A: Data, R: Data>(
+        self,
+        name: &str,
+        function: impl Fn(A) -> Result<R, HostError> + Send + Sync + 'static,
+    ) -> Self {
+        self.host(HostFunction::each(name, function))
+    }
+
+    /// The same for a closure that answers many invocations' calls at once, filling in one result
+    /// for each argument.
+    pub fn register_batch<A: Data, R: Data>(
+        self,
+        name: &str,
+        function: impl Fn(&[A], &mut [R]) -> Result<(), HostError> + Send + Sync + 'static,
+    ) -> Self {
+        self.host(HostFunction::batched(name, function))
+    }
+
+    pub(crate) fn host(mut self, function: HostFunction) -> Self {
+        self.hosts.retain(|other| other.prototype != function.prototype);
+        self.hosts.push(Arc::new(function));
+        self
+    }
+
+    /// Sends what `print` and `printf` write here instead of to standard output.
+    pub fn on_print(self, sink: impl Fn(&Printed) + Send + Sync + 'static) -> Self {
+        Self { print: Arc::new(sink), ..self }
+    }
+
+    /// Has programs check for an index out of range, an integer division by zero and an
+    /// uninitialised read. Each has a defined result, so the program goes on, and an instance
+    /// reports each place once. The checks cost time. Warnings about the expression of an `eval` come
+    /// here too.
+    pub fn on_warning(self, sink: impl Fn(&Diagnostic) + Send + Sync + 'static) -> Self {
+        Self { warn: Some(Arc::new(sink)), ..self }
+    }
+
+    /// Limits the instructions that loops take in one call, or in one group of a batch's lanes.
+    pub fn max_steps(self, steps: u64) -> Self {
+        Self { max_steps: steps, ..self }
+    }
+
+    /// Limits the bytes of a program's globals, and of the registers and arrays of each thread.
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self { max_memory: bytes, ..self }
+    }
+
+    /// Sets how many threads draw pictures and run parallel batches. With the default, 0, they run
+    /// on rayon's current pool, which has a thread for each core.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.min(MAX_THREADS), pool: Arc::default(), ..self }
+    }
+
+    /// Parses and type-checks source text, which messages call `script.cg`.
+    pub fn compile(&self, text: &str) -> Result<Program> {
+        self.compile_named("script.cg", text)
+    }
+
+    /// The same with a name for messages, from which includes are also resolved.
+    pub fn compile_named(&self, name: &str, text: &str) -> Result<Program> {
+        Program::compile(self, name, text)
+    }
+
+    /// The same for a file in any common encoding. Its `#include`s still need [`Self::includes`].
+    pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Program> {
+        let path = path.as_ref();
+        let text = read_text(path, MAX_SOURCE_BYTES)
+            .map_err(|cause| Error::Io { path: path.to_owned(), cause })?;
+        self.compile_named(&path.to_string_lossy(), &text)
+    }
+
+    /// The text with its directives carried out and its macros expanded.
+    pub fn preprocess(&self, name: &str, text: &str) -> Result<String> {
+        Program::preprocess(self, name, text)
+    }
+
+    /// The value of one expression.
+    pub fn eval(&self, expression: &str) -> Result<Value> {
+        self.compile("")?.instance()?.eval(expression)
+    }
+
+    pub(crate) fn thread_count(&self) -> usize {
+        if self.threads == 0 { rayon::current_num_threads() } else { self.threads }
+    }
+
+    /// Runs `work` where rayon uses this engine's threads.
+    pub(crate) fn install<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        let build = || rayon::ThreadPoolBuilder::new().num_threads(self.threads).build().ok();
+        match (self.threads > 0).then(|| self.pool.get_or_init(build)) {
+            Some(Some(pool)) => pool.install(work),
+            _ => work(),
+        }
+    }
+}
+
+impl fmt::Debug for Engine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Engine").field("profile", &self.profile).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,283 @@
+//! Answers a running program: prints, assertions, host functions and faults.
+//!
+//! Lanes reach an effect together, but a person expects one invocation after another. So under many
+//! lanes the text is held until the run ends, and the first lane's failure is the one reported.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashSet;
+
+use crate::engine::program::host::{Answered, Buffer};
+use crate::value::printf::{self, Invocation, Printed};
+use crate::engine::program::Program;
+use crate::error::{Diagnostic, Error, HostError, Result};
+use crate::ir::interface::{Assertion, Piece, Request, Site};
+use crate::sema::FunctionId;
+use crate::source::{self, Span};
+use crate::value::{Value, codec};
+use crate::vm::{Call, Host, Stop};
+
+/// The most text that one group of lanes may print.
+const MAX_HELD_TEXT: usize = 64 << 20;
+/// Printing is slow, and an endless loop that prints must end as soon as any other.
+const STEPS_OF_A_PRINT: u64 = 150;
+const STEPS_OF_A_BYTE: u64 = 2;
+
+pub(crate) struct Effects<'a> {
+    program: &'a Program,
+    sites: &'a [Site],
+    warned: &'a Mutex<FxHashSet<Span>>,
+    /// Whether there is one lane, whose text need not wait.
+    pub is_single: bool,
+    /// The lanes that are only there for their neighbours' derivatives, and have no effects.
+    pub helpers: Vec<bool>,
+    /// Whether this run repeats another, so that only host functions are answered.
+    pub is_quiet: bool,
+    /// By lane.
+    texts: BTreeMap<usize, String>,
+    held: usize,
+    /// The steps that the current effect has cost.
+    cost: u64,
+    faults: Vec<(usize, source::Diagnostic)>,
+    failure: Option<Box<Failure>>,
+}
+
+struct Failure {
+    lane: usize,
+    report: source::Diagnostic,
+    cause: Cause,
+}
+
+enum Cause {
+    Assertion,
+    /// A function that answers many calls at once does not say which of them failed.
+    Host {
+        cause: HostError,
+        is_placed: bool,
+    },
+    Limit,
+}
+
+impl<'a> Effects<'a> {
+    #[inline]
+    pub fn new(
+        program: &'a Program,
+        sites: &'a [Site],
+        warned: &'a Mutex<FxHashSet<Span>>,
+    ) -> Self {
+        let (helpers, texts, faults) = Default::default();
+        Self {
+            program,
+            sites,
+            warned,
+            is_single: false,
+            helpers,
+            is_quiet: false,
+            texts,
+            held: 0,
+            cost: 0,
+            faults,
+            failure: None,
+        }
+    }
+
+    /// Whether [`Self::finish`] has anything to say of a run that ended well.
+    #[inline]
+    pub fn has_news(&self) -> bool {
+        self.held > 0 || !self.faults.is_empty() || self.failure.is_some()
+    }
+
+    /// Ends one run of a machine: hands on what it printed, and says how it went. `label` names a lane.
+    pub fn finish(
+        &mut self,
+        outcome: Result<(), Stop>,
+        label: impl Fn(usize) -> Invocation,
+    ) -> Result<()> {
+        let (engine, sources) = (self.program.engine(), self.program.sources());
+        let last = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
+        let placed = |lane, report: source::Diagnostic, doubt: &str| match label(lane) {
+            Invocation::Single => Diagnostic::new(sources, report),
+            from => Diagnostic::new(sources, report.with_note(format!("in {from}{doubt}"))),
+        };
+        self.held = 0;
+        for (lane, text) in std::mem::take(&mut self.texts) {
+            if lane <= last && !text.is_empty() {
+                (engine.print)(&Printed { text, invocation: label(lane) });
+            }
+        }
+        for (lane, report) in self.faults.drain(..) {
+            engine.warn.iter().for_each(|warn| warn(&placed(lane, report.clone(), "")));
+        }
+        let Some(failure) = self.failure.take() else {
+            return outcome.map_err(|stop| self.program.stopped(stop));
+        };
+        let is_doubtful = matches!(failure.cause, Cause::Host { is_placed: false, .. });
+        let doubt = if is_doubtful { " or a later one that ran with it" } else { "" };
+        let diagnostic = placed(failure.lane, failure.report, doubt);
+        Err(match failure.cause {
+            Cause::Assertion => Error::Assertion(diagnostic),
+            Cause::Host { cause, .. } => Error::Host { diagnostic, cause },
+            Cause::Limit => Error::Limit(diagnostic),
+        })
+    }
+
+    /// Carries out an effect for `lanes`, which ascend. Arguments and results go lane after lane.
+    fn answer(&mut self, site: &Site, lanes: &[u32], arguments: &[u32], results: &mut [u32]) {
+        let size = arguments.len() / lanes.len();
+        let each = lanes
+            .iter()
+            .enumerate()
+            .map(|(i, &lane)| (lane as usize, &arguments[i * size..][..size]));
+        let first = (lanes[0] as usize, &arguments[..size]);
+        match &site.request {
+            request if self.is_quiet && !matches!(request, Request::Host(_)) => {}
+            Request::Print(pieces) | Request::Printf(pieces) => {
+                for (lane, words) in each {
+                    let values = self.values(pieces, words);
+                    let text = match (&site.request, values.first().and_then(Value::as_str)) {
+                        (Request::Printf(_), Some(format)) => {
+                            print::formatted(format, &values[1..])
+                        }
+                        _ => print::line(&values),
+                    };
+                    if !self.write(lane, text) {
+                        let message = format!(
+                            "a group of invocations printed more than {} MiB",
+                            MAX_HELD_TEXT >> 20
+                        );
+                        return self.fail(
+                            0,
+                            source::Diagnostic::error(site.span, message),
+                            Cause::Limit,
+                        );
+                    }
+                }
+            }
+            Request::Assert(assertion) => {
+                self.fail(first.0, self.assertion(assertion, site.span, first.1), Cause::Assertion);
+            }
+            Request::Host(function) => {
+                if let Err((call, cause)) =
+                    self.call_host(*function, lanes.len(), arguments, results)
+                {
+                    let name = &self.program.module().function(*function).name;
+                    let report =
+                        source::Diagnostic::error(site.span, format!("`{name}` failed: {cause}"));
+                    let is_placed = call.is_some() || lanes.len() == 1;
+                    self.fail(
+                        lanes[call.unwrap_or(0)] as usize,
+                        report,
+                        Cause::Host { cause, is_placed },
+                    );
+                }
+            }
+            Request::Fault(fault) => {
+                if self.warned.lock().unwrap_or_else(PoisonError::into_inner).insert(site.span) {
+                    self.faults.push((
+                        first.0,
+                        source::Diagnostic::warning(site.span, fault.describe(first.1)),
+                    ));
+                }
+            }
+            Request::Stop(_) | Request::Refusal => {}
+        }
+    }
+
+    fn fail(&mut self, lane: usize, report: source::Diagnostic, cause: Cause) {
+        self.failure = Some(Box::new(Failure { lane, report, cause }));
+    }
+
+    /// Whether there was room for it.
+    fn write(&mut self, lane: usize, text: String) -> bool {
+        self.cost += STEPS_OF_A_PRINT + STEPS_OF_A_BYTE * text.len() as u64;
+        if self.is_single {
+            (self.program.engine().print)(&Printed { text, invocation: Invocation::Single });
+            return true;
+        }
+        *self.texts.entry(lane).or_default() += &text;
+        self.held += text.len();
+        self.held <= MAX_HELD_TEXT
+    }
+
+    fn values(&self, pieces: &[Piece], words: &[u32]) -> Vec<Value> {
+        let mut words = words.iter().copied();
+        let value = |piece: &Piece| match piece {
+            Piece::Text(text) => Value::string(text.clone()),
+            Piece::Value(ty) => codec::decode(self.program.profile(), ty, &mut words),
+        };
+        pieces.iter().map(value).collect()
+    }
+
+    fn assertion(&self, assertion: &Assertion, span: Span, words: &[u32]) -> source::Diagnostic {
+        let message = match &assertion.message {
+            Some(message) => format!("assertion failed: {message}"),
+            None => "assertion failed".to_owned(),
+        };
+        let pieces: Vec<_> = assertion.operands.iter().cloned().map(Piece::Value).collect();
+        let operands = ["left", "right", "tolerance"].into_iter().zip(self.values(&pieces, words));
+        operands.fold(source::Diagnostic::error(span, message), |report, (side, value)| {
+            report.with_note(format!("{side}: {value}"))
+        })
+    }
+
+    fn call_host(
+        &self,
+        function: FunctionId,
+        calls: usize,
+        arguments: &[u32],
+        results: &mut [u32],
+    ) -> Answered {
+        let hosts = &self.program.checked.hosts;
+        let host = hosts
+            .iter()
+            .rfind(|(id, _)| *id == function)
+            .ok_or_else(|| (None, "it is not registered".into()))?;
+        host.1.call(self.program.profile(), calls, arguments, results)
+    }
+
+    /// Answers a call whose lanes go by other numbers, such as those of a picture's pixels. A lane
+    /// without a number has no effects.
+    pub fn call_numbered(
+        &mut self,
+        call: &mut Call,
+        number: impl Fn(usize) -> Option<usize>,
+    ) -> Result<(), Stop> {
+        let failed = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
+        let counts = |&lane: &usize| {
+            number(lane).is_some_and(|it| it < failed) && self.helpers.get(lane) != Some(&true)
+        };
+        let mut lanes: Buffer = call.active_lanes().filter(counts).map(|it| it as u32).collect();
+        lanes.sort_unstable_by_key(|&lane| number(lane as usize));
+        let numbers: Buffer =
+            lanes.iter().filter_map(|&lane| number(lane as usize)).map(|it| it as u32).collect();
+        let Some(site) = self.sites.get(call.site as usize).filter(|_| !lanes.is_empty()) else {
+            return Ok(());
+        };
+        let mut arguments = Buffer::with_capacity(lanes.len() * call.argument_count());
+        for &lane in &lanes {
+            arguments.extend((0..call.argument_count()).map(|it| call.argument(it, lane as usize)));
+        }
+        let size = call.result_count();
+        let mut results = Buffer::from_elem(0, lanes.len() * size);
+        self.answer(site, &numbers, &arguments, &mut results);
+        *call.steps += std::mem::take(&mut self.cost);
+        for number in 0..size {
+            let register = call.result_mut(number);
+            for (&lane, words) in lanes.iter().zip(results.chunks_exact(size)) {
+                register[lane as usize] = words[number];
+            }
+        }
+        // Earlier lanes go on, as they may yet print or fail.
+        match &self.failure {
+            Some(failure) if failure.lane == 0 => Err(Stop::Host),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Host for Effects<'_> {
+    fn call(&mut self, call: &mut Call) -> Result<(), Stop> {
+        self.call_numbered(call, Some)
+    }
+}

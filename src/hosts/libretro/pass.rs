@@ -1,0 +1,217 @@
+//! One shader of a chain.
+
+use std::cell::Cell;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::feed::{Feed, Picture};
+use super::link::{self, Vertices};
+use super::plan::Plan;
+use crate::debug::check_pixel;
+use crate::engine::run::rectangle::{Canvas, Drawing, Target};
+use crate::engine::least_share;
+use crate::engine::run::surface::Surface;
+use crate::ir::interface::Source;
+use crate::profile::Stage;
+use crate::source::DEEP_STACK_BYTES;
+use crate::texture::{Image, Texture};
+use crate::{Debuggee, Engine, Entry, Error, Instance, Invocation, Number, Result};
+
+/// Maps the unit square to the whole of clip space, by rows.
+const PROJECTION: [f32; 16] =
+    [2.0, 0.0, 0.0, -1.0, 0.0, 2.0, 0.0, -1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0];
+
+const STRETCH: &str = "
+    void main_vertex(inout float4 position : POSITION, inout float2 uv : TEXCOORD0) {
+        position.xy = 2 * position.xy - 1;
+    }
+    float4 main_fragment(float2 uv : TEXCOORD0, uniform sampler2D picture) : COLOR {
+        return tex2D(picture, uv);
+    }";
+
+pub(super) struct Pass {
+    pub vertex: Shader,
+    pub fragment: Shader,
+}
+
+/// One program of a pass, and the inputs that the chain keeps up to date.
+pub(super) struct Shader {
+    pub instance: Instance,
+    uniforms: Vec<(String, Feed)>,
+    /// Those that do not matter to the picture, which only a debugger shows.
+    unread: Vec<(String, Feed)>,
+    /// By unit.
+    samplers: Vec<(usize, Picture)>,
+    drawing: Drawing,
+}
+
+/// What a pass is given in one frame.
+pub(super) struct Job<'a> {
+    pub picture: &'a dyn Fn(Picture) -> Result<Texture>,
+    pub size_of: &'a dyn Fn(Picture) -> [u32; 2],
+    pub size: [u32; 2],
+    pub target: Target,
+    /// Whether the picture is only shown, so that its alpha does not matter.
+    pub opaque: bool,
+    pub frame: u32,
+    /// A picture of that size and target to draw over.
+    pub spare: Cell<Option<Image>>,
+}
+
+/// The vertex and fragment programs of a file, or those that stretch a picture.
+fn entries(engine: &Engine, file: Option<&Path>) -> Result<[Entry; 2]> {
+    let program = match file {
+        Some(path) => engine.compile_file(path)?,
+        None => engine.compile_named("<stretch>", STRETCH)?,
+    };
+    let vertex = program.stage_entry("main_vertex", Stage::Vertex)?;
+    Ok([vertex, program.stage_entry("main_fragment", Stage::Fragment)?])
+}
+
+impl Pass {
+    /// Compiles each file once, however many passes use it.
+    pub(super) fn compile_all(engine: &Engine, plan: &Plan) -> Result<Vec<Self>> {
+        let files: Vec<_> = plan.passes.iter().map(|pass| pass.shader.as_deref()).collect();
+        let first_use = |pass| files.iter().position(|it| *it == files[pass]).unwrap_or(pass);
+        let compiled: Vec<_> = (0..files.len())
+            .into_par_iter()
+            .with_min_len(least_share(files.len(), DEEP_STACK_BYTES))
+            .map(|pass| (first_use(pass) == pass).then(|| entries(engine, files[pass])).transpose())
+            .collect();
+        let compiled = compiled.into_iter().collect::<Result<Vec<_>>>()?;
+        let passes =
+            (0..files.len()).filter_map(|it| Some((it, compiled[first_use(it)].as_ref()?)));
+        let instantiate = |(pass, [vertex, fragment]): (usize, &[Entry; 2])| {
+            let vertex = Shader::new(vertex.instance()?, plan, pass);
+            Ok(Self { vertex, fragment: Shader::new(fragment.instance()?, plan, pass) })
+        };
+        passes.map(instantiate).collect()
+    }
+
+    pub(super) fn pictures(&self) -> impl Iterator<Item = Picture> {
+        [&self.vertex, &self.fragment].into_iter().flat_map(|it| &it.samplers).map(|it| it.1)
+    }
+
+    pub(super) fn draw(&mut self, job: &Job) -> Result<Image> {
+        self.on_surface(job, |Shader { instance, drawing, .. }, surface| {
+            let fragment = instance.bound()?;
+            let channels = link::output(fragment.interface, "COLOR", 0);
+            let canvas =
+                Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
+            drawing.draw_over(job.spare.take(), fragment, surface, &canvas)
+        })
+    }
+
+    pub(super) fn debuggee(&mut self, job: &Job, pixel @ [x, y]: [u32; 2]) -> Result<Debuggee> {
+        check_pixel(pixel, job.size)?;
+        self.on_surface(job, |fragment, surface| {
+            fragment.feed_uniforms(fragment.unread.clone(), job)?;
+            Debuggee::of_surface(&fragment.instance, surface, pixel, Invocation::Pixel(x, y))
+        })
+    }
+
+    /// Feeds both programs and runs the vertex program, and then hands on the fragment program.
+    fn on_surface<T>(
+        &mut self,
+        job: &Job,
+        shade: impl FnOnce(&mut Shader, &Surface) -> Result<T>,
+    ) -> Result<T> {
+        let result = (self.vertex.feed(job))
+            .and_then(|()| self.fragment.feed(job))
+            .and_then(|()| self.surface(job))
+            .and_then(|surface| shade(&mut self.fragment, &surface));
+        // A picture that nothing else holds is drawn over in the next frame.
+        for shader in [&mut self.vertex, &mut self.fragment] {
+            shader
+                .samplers
+                .iter()
+                .for_each(|&(unit, _)| shader.instance.state.textures[unit] = None);
+        }
+        result
+    }
+
+    fn surface(&mut self, job: &Job) -> Result<Surface> {
+        let (vertex, fragment) = (self.vertex.instance.bound()?, self.fragment.instance.bound()?);
+        let words = self.vertex.drawing.corners(vertex, &link::corners(vertex))?;
+        let vertices = Vertices { interface: vertex.interface, words: &words };
+        vertices.surface(fragment, job.size).ok_or_else(|| {
+            Error::Input(format!(
+                "{}: `main_vertex` must give every corner a finite POSITION with w above 0; \
+                 is its matrix named `modelViewProj`?",
+                vertex.program.files().next().unwrap_or_default()
+            ))
+        })
+    }
+}
+
+impl Shader {
+    fn new(instance: Instance, plan: &Plan, pass: usize) -> Self {
+        let (mut uniforms, mut samplers) = (Vec::new(), Vec::new());
+        for (_, leaf) in instance.state.read_leaves() {
+            if let Some(Source::Unit(unit)) = leaf.source {
+                samplers.push((unit as usize, Picture::of_sampler(plan, pass, &leaf.path)));
+            } else if let Some(feed) = Feed::of_uniform(plan, pass, &leaf.path) {
+                uniforms.push((leaf.path.clone(), feed));
+            }
+        }
+        let leaves = &instance.state.interface.leaves;
+        let unread = (leaves.iter().filter(|leaf| matches!(leaf.source, Some(Source::Table(_)))))
+            .filter(|leaf| uniforms.iter().all(|(fed, _)| *fed != leaf.path))
+            .filter_map(|leaf| Some((leaf.path.clone(), Feed::of_uniform(plan, pass, &leaf.path)?)))
+            .collect();
+        Self { instance, uniforms, unread, samplers, drawing: Drawing::default() }
+    }
+
+    /// The paths of its uniforms, samplers among them.
+    pub(super) fn inputs(&self) -> impl Iterator<Item = &str> {
+        let leaves = self.instance.state.interface.leaves.iter();
+        let uniforms =
+            leaves.filter(|it| matches!(it.source, Some(Source::Table(_) | Source::Unit(_))));
+        uniforms.map(|leaf| &*leaf.path)
+    }
+
+    /// The uniforms that it reads and that nothing sets.
+    pub(super) fn unset(&self) -> impl Iterator<Item = String> {
+        self.instance.unset().into_iter().filter(|path| {
+            self.inputs().any(|it| it == path) && self.uniforms.iter().all(|it| it.0 != *path)
+        })
+    }
+
+    /// Leaves to the host whatever it has set.
+    pub(super) fn release(&mut self, path: &str) {
+        self.uniforms.retain(|(fed, _)| fed != path);
+        self.unread.retain(|(fed, _)| fed != path);
+        let textures = &self.instance.state.textures;
+        self.samplers.retain(|&(unit, _)| textures[unit].is_none());
+    }
+
+    /// Fills a uniform of any size: what `values` lacks is zero, and what it has too much is dropped.
+    pub(super) fn set(&mut self, path: &str, values: &[f32]) -> Result<()> {
+        let padded = values.iter().copied().chain(std::iter::repeat(0.0)).map(Number::Float);
+        let numbers: Vec<_> = padded.take(self.instance.type_of(path)?.components()).collect();
+        self.instance.set_numbers(path, &numbers)
+    }
+
+    fn feed_uniforms(&mut self, uniforms: Vec<(String, Feed)>, job: &Job) -> Result<()> {
+        for (path, feed) in uniforms {
+            let floats = |size: [u32; 2]| size.map(|side| side as f32);
+            match feed {
+                Feed::Size(picture) => self.set(&path, &floats((job.size_of)(picture))),
+                Feed::OutputSize => self.set(&path, &floats(job.size)),
+                Feed::FrameCount => self.set(&path, &[job.frame as f32]),
+                Feed::FrameDirection => self.set(&path, &[1.0]),
+                Feed::Projection => self.set(&path, &PROJECTION),
+            }?;
+        }
+        Ok(())
+    }
+
+    fn feed(&mut self, job: &Job) -> Result<()> {
+        self.feed_uniforms(self.uniforms.clone(), job)?;
+        for &(unit, picture) in &self.samplers {
+            self.instance.bind(unit, (job.picture)(picture)?);
+        }
+        Ok(())
+    }
+}
