@@ -42,9 +42,9 @@ mod value; // types and values as a host sees them, and their words
 
 mod engine; // the embedding API
 
-mod raster; // meshes -> pictures
+mod draw; // quads and meshes -> pictures
 
-mod preset; // libretro shader chains
+mod hosts; // what an engine puts around a shader
 
 mod debug; // one invocation, a statement at a time
 
@@ -56,18 +56,18 @@ mod session; // the program that a prompt builds up
 mod capi;
 
 pub use debug::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
+pub use draw::{
+    Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,
+    oriented_area, signed_area,
+};
 pub use engine::{
     Batch, Canceller, Engine, Entry, Facing, Function, Instance, Invocation, Outcome, Pass,
     Printed, Program, Role, Rows, Signature, Technique, Variable,
 };
 pub use error::{Diagnostic, Error, HostError, Location, Result};
+pub use hosts::libretro::{Preset, PresetParameter};
 pub use precision::{Blame, Cause, Report, Worst};
-pub use preset::{Preset, PresetParameter};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
-pub use raster::{
-    Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,
-    oriented_area, signed_area,
-};
 pub use sema::library::LibraryFunction;
 pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};

@@ -5,7 +5,8 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::status::{Failure, Outcome};
-use crate::engine::{Elements, Runner};
+use crate::engine::call::elements::Elements;
+use crate::engine::run::Runner;
 use crate::value::data::Kind;
 
 /// In the order of the header's codes, which start at 1.

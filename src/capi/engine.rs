@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::handle::{Handle, Kind, Out, Text, User, exclusive};
 use super::status::{Failure, Outcome, Status, c_string, guard};
-use crate::engine::{Buffer, HostFunction};
+use crate::engine::program::host::{Buffer, HostFunction};
 use crate::value::data::Kind as NumberKind;
 use crate::{Engine, Include, Program};
 

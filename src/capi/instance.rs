@@ -5,7 +5,8 @@ use std::sync::Mutex;
 use super::data::{self, Data, Strided};
 use super::handle::{Handle, Kind, List, Out, Text, exclusive};
 use super::status::{Failure, Outcome, Status, guard};
-use crate::engine::{BatchSettings, FlatFunction};
+use crate::engine::FlatFunction;
+use crate::engine::call::batch::Settings as BatchSettings;
 use crate::{Canceller, Error, Facing, Image, Instance, Program, Texture};
 
 struct Shared {

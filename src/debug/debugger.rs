@@ -9,11 +9,10 @@ use super::expression::Expression;
 use super::pause::StackFrame;
 use super::process::{Process, Report, Snapshot, Subject, Wanted};
 use crate::engine::Outcome;
-use crate::engine::program::signature;
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Frame, Occasion};
 use crate::source::Span;
-use crate::value::{Value, codec};
+use crate::value::Value;
 
 /// How far to run. A breakpoint or a failed assertion ends any of them early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +34,7 @@ pub enum Resume {
 pub enum Event {
     /// It is before a statement, as far as it was asked to go.
     Stepped,
-    /// The same after [`Resume::Finish`], with what the function returned.
+    /// It is before a statement after [`Resume::Finish`], with what the function returned.
     Returned(Value),
     /// It is at the breakpoint of this number.
     Breakpoint(u32),
@@ -74,7 +73,7 @@ impl Debugger {
     /// Compiles the debuggee with its stops. Nothing runs until the first [`resume`](Self::resume).
     pub fn new(debuggee: Debuggee) -> Result<Self> {
         Ok(Self {
-            subject: Arc::new(Subject::new(debuggee)?),
+            subject: Arc::new(Subject::new(debuggee.0)?),
             traps: Vec::new(),
             numbered: 0,
             paused: None,
@@ -134,9 +133,7 @@ impl Debugger {
         loop {
             let mut snapshot = match process.advance(&wanted) {
                 Report::Stopped(snapshot) => snapshot,
-                Report::Ended(words) => {
-                    return words.map(|words| Event::Ended(self.outcome(&words)));
-                }
+                Report::Ended(outcome) => return outcome.map(Event::Ended),
             };
             // A breakpoint stops once on a line of several statements.
             let is_repeat = shown.is_some_and(|shown| {
@@ -175,18 +172,6 @@ impl Debugger {
             self.subject.entry.program.sources().line(self.subject.sites()[site].span)
         };
         first < second && line(first) == line(second)
-    }
-
-    fn outcome(&self, words: &[u32]) -> Outcome {
-        let entry = &self.subject.entry;
-        let values = signature::outputs(&entry.lowered.interface).map(|output| {
-            let mut words = words.iter().copied().skip(output.output.unwrap_or(0) as usize);
-            (
-                output.name.to_string(),
-                codec::decode(entry.program.profile(), &output.ty, &mut words),
-            )
-        });
-        Outcome::new(values.collect(), words.last() != Some(&0))
     }
 
     /// The calls that have not returned, the innermost first. It is empty unless the program is paused.
@@ -236,6 +221,9 @@ fn is_goal(subject: &Subject, site: usize, how: Resume, from: Option<&[Frame]>) 
 
 impl fmt::Debug for Debugger {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Debugger").field("debuggee", &self.subject.debuggee).finish_non_exhaustive()
+        f.debug_struct("Debugger")
+            .field("entry", &self.subject.entry)
+            .field("invocation", &self.subject.replay.invocation)
+            .finish_non_exhaustive()
     }
 }

@@ -5,26 +5,26 @@
 
 use std::sync::Arc;
 
-use super::debuggee::Debuggee;
 use super::pause::{Scope, Variable};
 use super::process::{Snapshot, Subject};
-use crate::bytecode::Bytecode;
-use crate::engine::{Bound, Entry};
+use crate::engine::Outcome;
+use crate::engine::program::{Entry, Executable};
+use crate::engine::run::{Bound, Replay};
 use crate::error::{Error, Result};
 use crate::ir::interface::{Role, Source};
 use crate::ir::lower::Options;
 use crate::sema::{Expr, ExprKind, LocalId, Name, Stmt, StmtKind, Type};
 use crate::source::on_deep_stack;
-use crate::value::{Value, codec};
+use crate::value::Value;
 
 /// An expression compiled for one frame of one stop.
 pub(super) struct Expression {
     /// Its entry is the expression's function.
-    call: Debuggee,
+    call: Replay,
     /// Where each word of its parameters goes, and which of the stop's arguments it is.
     arguments: Vec<(Source, usize)>,
     /// Compiled when the samplers among the variables are known.
-    bytecode: Option<Arc<Bytecode>>,
+    executable: Option<Arc<Executable>>,
 }
 
 impl Expression {
@@ -32,7 +32,7 @@ impl Expression {
         let variables: Vec<&Variable> =
             scope.globals.iter().map(|(_, it)| it).chain(&scope.locals).collect();
         let entry = on_deep_stack(|| compile(&subject.entry, scope, &variables, text))?;
-        let Debuggee { state, inputs, lane, area, invocation } = &subject.debuggee;
+        let Replay { state, inputs, lane, area, invocation } = &subject.replay;
         let (mut state, interface) = (state.fork(), &entry.lowered.interface);
         // The globals come first in both tables, and among the texture units.
         state.table.resize(interface.table_words as usize, 0);
@@ -54,8 +54,8 @@ impl Expression {
         }
         let inputs = vec![vec![0; interface.input_words as usize]; inputs.len()];
         state.entry = Some(entry);
-        let call = Debuggee { state, inputs, lane: *lane, area: *area, invocation: *invocation };
-        Ok(Self { call, arguments, bytecode: None })
+        let call = Replay { state, inputs, lane: *lane, area: *area, invocation: *invocation };
+        Ok(Self { call, arguments, executable: None })
     }
 
     /// The type of its value.
@@ -64,7 +64,7 @@ impl Expression {
     }
 
     pub fn evaluate(&mut self, subject: &Subject, snapshot: &Snapshot) -> Result<Value> {
-        let Debuggee { state, inputs, lane, .. } = &mut self.call;
+        let Replay { state, inputs, lane, .. } = &mut self.call;
         for &(source, argument) in &self.arguments {
             let word = snapshot.words[*lane][argument];
             match source {
@@ -77,32 +77,25 @@ impl Expression {
                 Source::Table(at) => state.table[at as usize] = word,
                 Source::Unit(unit) => {
                     let texture =
-                        subject.debuggee.state.textures.get(word as usize).cloned().flatten();
+                        subject.replay.state.textures.get(word as usize).cloned().flatten();
                     let shape = texture.as_ref().map(|it| it.shape());
                     if std::mem::replace(&mut state.textures[unit as usize], texture)
                         .map(|it| it.shape())
                         != shape
                     {
-                        self.bytecode = None;
+                        self.executable = None;
                     }
                 }
                 Source::Facing => {}
             }
         }
         let entry = self.call.state.entry()?;
-        let bound = Bound::new(&self.call.state, entry);
-        let bytecode = self.bytecode.take().map_or_else(|| self.call.compile(bound), Ok)?;
-        let words =
-            self.call.run(bound, Arc::clone(self.bytecode.insert(bytecode)), &mut |_, _| Ok(()))?;
-        if words.last() != Some(&0) {
-            return Err(Error::Discarded);
+        let compile = || self.call.compile(Bound::new(&self.call.state, entry));
+        let executable = self.executable.take().map_or_else(compile, Ok)?;
+        match self.call.run(self.executable.insert(executable), &mut |_, _| Ok(()))? {
+            (_, true) => Err(Error::Discarded),
+            (words, false) => Ok(Outcome::of_entry(entry, words, false).returned),
         }
-        let result =
-            bound.interface.variables.iter().find(|variable| variable.role == Role::Result);
-        Ok(result.map_or_else(Value::void, |result| {
-            let mut words = words.into_iter().skip(result.output.unwrap_or(0) as usize);
-            codec::decode(entry.program.profile(), &result.ty, &mut words)
-        }))
     }
 }
 

@@ -14,6 +14,5 @@ mod process;
 
 pub use breakpoints::Breakpoint;
 pub use debuggee::Debuggee;
-pub(crate) use debuggee::check_pixel;
 pub use debugger::{Debugger, Event, Resume};
 pub use pause::StackFrame;

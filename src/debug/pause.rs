@@ -109,7 +109,7 @@ impl Subject {
     }
 
     fn value(&self, ty: &Type, snapshot: &Snapshot, words: Range<usize>) -> Value {
-        let words = &snapshot.words[self.debuggee.lane][words];
+        let words = &snapshot.words[self.replay.lane][words];
         codec::decode(self.entry.program.profile(), ty, &mut words.iter().copied())
     }
 

@@ -4,31 +4,32 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 
-use super::debuggee::Debuggee;
-use crate::bytecode::Bytecode;
-use crate::engine::{Bound, Entry};
+use crate::engine::Outcome;
+use crate::engine::program::{Entry, Executable};
+use crate::engine::run::{self, Bound, Call, Replay};
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Occasion, Request, Site, Stop};
 use crate::source::Span;
-use crate::vm::{self, Call};
 
 /// Stopping is slow, and an endless loop must end even under a breakpoint whose condition never holds.
 const STEPS_OF_A_STOP: u64 = 2000;
 
 /// A debuggee and its code with stops.
 pub(super) struct Subject {
-    pub debuggee: Debuggee,
+    pub replay: Replay,
     pub entry: Entry,
-    bytecode: Arc<Bytecode>,
+    executable: Arc<Executable>,
 }
 
 impl Subject {
-    pub fn new(debuggee: Debuggee) -> Result<Self> {
-        let plain = debuggee.state.entry()?;
+    pub fn new(replay: Replay) -> Result<Self> {
+        let plain = replay.state.entry()?;
         let options = crate::ir::lower::Options { stops: true, ..(*plain.options).clone() };
         let entry = Entry::new(&plain.program, plain.function, options)?;
-        let bytecode = debuggee.compile(bind(&debuggee, &entry))?;
-        Ok(Self { debuggee, entry, bytecode })
+        // Stops keep dead look-ups alive, but only the textures of an ordinary run must be bound.
+        let units = &plain.lowered.survey.units;
+        let executable = replay.compile(Bound { units, ..Bound::new(&replay.state, &entry) })?;
+        Ok(Self { replay, entry, executable })
     }
 
     pub fn sites(&self) -> &[Site] {
@@ -48,12 +49,6 @@ impl Subject {
     }
 }
 
-/// Stops keep dead look-ups alive, but only the textures that an ordinary run needs must be bound.
-fn bind<'a>(debuggee: &'a Debuggee, entry: &'a Entry) -> Bound<'a> {
-    let plain = debuggee.state.entry.as_ref().unwrap_or(entry);
-    Bound { units: &plain.lowered.survey.units, ..Bound::new(&debuggee.state, entry) }
-}
-
 /// A stop that was reached.
 pub(super) struct Snapshot {
     pub site: usize,
@@ -66,7 +61,7 @@ pub(super) struct Snapshot {
 
 pub(super) enum Report {
     Stopped(Snapshot),
-    Ended(Result<Vec<u32>>),
+    Ended(Result<Outcome>),
 }
 
 /// For each site, whether to stop there.
@@ -85,7 +80,7 @@ impl Process {
         let ((orders, next_order), (report, reports)) = (channel::<Wanted>(), channel());
         let work = move || {
             let Ok(mut wanted) = next_order.recv() else { return };
-            let Subject { debuggee, entry, bytecode } = &*subject;
+            let Subject { replay, entry, executable } = &*subject;
             let mut last = None;
             let mut stop = |call: &mut Call, failure: Option<&Error>| {
                 let (site, previous) = (call.site as usize, last.replace(call.site as usize));
@@ -95,15 +90,17 @@ impl Process {
                             .map(|number| call.argument(number, lane))
                             .collect()
                     };
-                    let words = (0..debuggee.inputs.len()).map(arguments).collect();
+                    let words = (0..replay.inputs.len()).map(arguments).collect();
                     let failure = failure.and_then(|error| error.diagnostics().first().cloned());
                     drop(report.send(Report::Stopped(Snapshot { site, previous, words, failure })));
-                    wanted = next_order.recv().map_err(|_| vm::Stop::Host)?;
+                    wanted = next_order.recv().map_err(|_| run::Stop::Host)?;
                     *call.steps += STEPS_OF_A_STOP;
                 }
                 Ok(())
             };
-            let outcome = debuggee.run(bind(debuggee, entry), Arc::clone(bytecode), &mut stop);
+            let outcome = replay
+                .run(executable, &mut stop)
+                .map(|(words, discarded)| Outcome::of_entry(entry, words, discarded));
             drop(report.send(Report::Ended(outcome)));
         };
         let thread = std::thread::Builder::new().spawn(work);

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use super::fragments::Queue;
 use super::pipeline::Pipeline;
-use super::shader::Worker;
 use super::triangle::{Fragment, Gradients, Triangle};
 use crate::engine::Invocation;
+use crate::engine::run::Runner;
 use crate::error::Result;
 
 /// The depth where nothing has been drawn. It lies beyond the far plane, so that the far plane shows.
@@ -25,16 +25,16 @@ pub(super) struct Band<'a> {
 impl Band<'_> {
     pub fn draw<'t>(
         &mut self,
-        worker: &mut Worker,
+        runner: &mut Runner,
         triangles: impl Iterator<Item = &'t Triangle>,
     ) -> Result<()> {
         for triangle in triangles {
-            self.scan(worker, triangle)?;
+            self.scan(runner, triangle)?;
         }
-        self.shade(worker)
+        self.shade(runner)
     }
 
-    fn scan(&mut self, worker: &mut Worker, triangle: &Triangle) -> Result<()> {
+    fn scan(&mut self, runner: &mut Runner, triangle: &Triangle) -> Result<()> {
         let (width, height) = (self.pipeline.settings.width, self.pipeline.settings.height);
         let ys = triangle.rows(height - self.rows.end..height - self.rows.start);
         let gradients = triangle.gradients();
@@ -44,11 +44,11 @@ impl Band<'_> {
                 Ok(y) if ys.contains(&y) => triangle.span(y, width),
                 _ => 0..0,
             });
-            if !self.pipeline.shader.takes_derivatives {
+            if !runner.executable().takes_derivatives {
                 for (y, span) in [(top, upper), (top - 1, lower)] {
                     for x in span {
                         let fragment = self.fragment(triangle, &gradients, [x as i32, y], true);
-                        self.enqueue(worker, triangle, &[fragment])?;
+                        self.enqueue(runner, triangle, &[fragment])?;
                     }
                 }
                 continue;
@@ -68,7 +68,7 @@ impl Band<'_> {
                 let quad = lanes.map(|(x, y, span)| {
                     self.fragment(triangle, &gradients, [x as i32, y], span.contains(&x))
                 });
-                self.enqueue(worker, triangle, &quad)?;
+                self.enqueue(runner, triangle, &quad)?;
             }
         }
         Ok(())
@@ -83,7 +83,7 @@ impl Band<'_> {
         pixel: [i32; 2],
         is_covered: bool,
     ) -> Fragment {
-        let Pipeline { link, records, depth, discarded, shader, .. } = self.pipeline;
+        let Pipeline { link, records, depth, runner, .. } = self.pipeline;
         let mut fragment = gradients.fragment(pixel);
         let is_clipped = |place: usize| {
             let distances =
@@ -95,10 +95,10 @@ impl Band<'_> {
             return fragment;
         }
         let stored = &mut self.depths[self.offset(pixel)];
-        match discarded {
+        match runner.executable().discarded {
             None if fragment.depth < *stored => *stored = fragment.depth,
             // What waits in the queue is not in the buffer yet, so who prints would depend on the lane count.
-            Some(_) if fragment.depth < *stored || shader.has_effects => {}
+            Some(_) if fragment.depth < *stored || runner.executable().has_effects => {}
             _ => fragment.is_helper = true,
         }
         fragment
@@ -107,18 +107,14 @@ impl Band<'_> {
     #[inline]
     fn enqueue(
         &mut self,
-        worker: &mut Worker,
+        runner: &mut Runner,
         triangle: &Triangle,
         fragments: &[Fragment],
     ) -> Result<()> {
         if fragments.iter().any(|fragment| !fragment.is_helper) {
             self.queue.push(triangle, fragments);
         }
-        if self.queue.fragments.len() == worker.machine.lanes() {
-            self.shade(worker)
-        } else {
-            Ok(())
-        }
+        if self.queue.fragments.len() == runner.lanes() { self.shade(runner) } else { Ok(()) }
     }
 
     #[inline]
@@ -128,27 +124,27 @@ impl Band<'_> {
     }
 
     /// Runs the queue, and writes the results in the order of the triangles.
-    fn shade(&mut self, worker: &mut Worker) -> Result<()> {
+    fn shade(&mut self, runner: &mut Runner) -> Result<()> {
         let (pipeline, fragments) = (self.pipeline, &self.queue.fragments);
         if fragments.is_empty() {
             return Ok(());
         }
-        for (slot, &feed) in pipeline.link.feeds.iter().enumerate() {
-            if worker.machine.reads_input(slot) {
-                self.queue.fill(feed, &pipeline.records, worker.machine.input_mut(slot));
+        for (slot, &(_, feed)) in pipeline.link.feeds.iter().enumerate() {
+            if runner.reads_input(slot) {
+                self.queue.fill(feed, &pipeline.records, runner.input(slot));
             }
         }
-        self.queue.fill_areas(worker.machine.input_mut(pipeline.link.feeds.len()));
-        if pipeline.shader.has_effects {
-            worker.effects.helpers = fragments.iter().map(|fragment| fragment.is_helper).collect();
+        runner.areas().into_iter().for_each(|areas| self.queue.fill_areas(areas));
+        if runner.executable().has_effects {
+            runner.helpers = fragments.iter().map(|fragment| fragment.is_helper).collect();
         }
-        worker.run(fragments.len(), |lane| {
+        runner.run(pipeline.state, fragments.len(), |lane| {
             let (x, row) = pipeline.column_and_row(fragments[lane].pixel);
             Invocation::Pixel(x, row)
         })?;
 
-        let output = |number| worker.machine.output(number);
-        let (depths, discarded) = (pipeline.depth.map(output), pipeline.discarded.map(output));
+        let output = |number| runner.output(number);
+        let (depths, discarded) = (pipeline.depth.map(output), runner.discarded());
         let colours: smallvec::SmallVec<[&[u32]; 4]> = (0..self.planes.len()).map(output).collect();
         for (lane, fragment) in fragments.iter().enumerate() {
             if fragment.is_helper || discarded.is_some_and(|mask| mask[lane] != 0) {

@@ -1,6 +1,13 @@
-//! From the four corners that a vertex program makes to the surface that a pass draws.
+//! A vertex program at the four corners of a square, and the surface that they span.
+//!
+//! Such a surface is drawn as a rectangle, which is much faster than two triangles of a mesh.
 
-use crate::engine::run::surface::{Plane, Surface, Varying};
+use super::link::{Feed, Interpolation, Link, LinkRules};
+use super::signals::{self, Signal};
+use super::vertices::Records;
+use crate::engine::Instance;
+use crate::engine::run::{Cache, Plane, Surface, Varying};
+use crate::error::Result;
 
 /// The two triangles of the strip, each starting at the corner that llvmpipe measures from.
 const TRIANGLES: [[usize; 3]; 2] = [[0, 1, 2], [2, 1, 3]];
@@ -9,7 +16,55 @@ const SUBPIXELS: f32 = 256.0;
 /// Values that miss being flat by less than this share of their size differ only by rounding.
 const FLAT: f32 = 4.0 * f32::EPSILON;
 
-pub(super) struct Quad {
+/// A linked pair of programs, and the vertex program's code.
+pub(crate) struct Corners {
+    link: Link,
+    code: Cache,
+}
+
+impl Corners {
+    pub fn new(vertex: &Instance, fragment: &Instance, rules: LinkRules) -> Result<Self> {
+        Ok(Self { link: Link::new(vertex, fragment, rules)?, code: Cache::default() })
+    }
+
+    /// Runs the vertex program, whose inputs `attribute` gives for a corner of the unit square.
+    /// There is no surface unless all corners are in front of the eye.
+    pub fn surface(
+        &mut self,
+        [vertex, fragment]: [&Instance; 2],
+        attribute: impl Fn(&Signal, [f32; 2]) -> f32 + Sync,
+        size: [u32; 2],
+    ) -> Result<Option<Surface>> {
+        let inputs = signals::inputs(vertex);
+        let read =
+            |input: usize, at: usize| attribute(&inputs[input], [(at % 2) as f32, (at / 2) as f32]);
+        let records = Records::new(&mut self.code, vertex, 4, &inputs, read, &self.link.exports);
+        let records = vertex.state.canceller.settle(records)?;
+        let Some(mut quad) = Quad::new([0, 1, 2, 3].map(|at| records.position(at)), size) else {
+            return Ok(None);
+        };
+        let mut inputs: Vec<_> = fragment.state.inputs.iter().copied().map(Varying::Word).collect();
+        for &(word, feed) in &self.link.feeds {
+            inputs[word as usize] = match feed {
+                Feed::Window(axis) => {
+                    let (dx, dy) = (f32::from(axis == 0), f32::from(axis == 1));
+                    Varying::Plane(Plane { origin: [0.5, 0.5, 0.5, 1.0][axis], dx, dy })
+                }
+                // The square counts as one primitive, whose last vertex is the fourth corner.
+                Feed::Primitive(_) => Varying::Word(0),
+                Feed::Varying([place, _], Interpolation::Flat) => {
+                    Varying::Word(records.of(3)[place])
+                }
+                Feed::Varying([place, _], _) => {
+                    quad.varying([0, 1, 2, 3].map(|at| f32::from_bits(records.of(at)[place])))
+                }
+            };
+        }
+        Ok(Some(quad.surface(inputs)))
+    }
+}
+
+struct Quad {
     /// Window coordinates of (0, 0), (1, 0), (0, 1) and (1, 1).
     corners: [[f32; 2]; 4],
     /// `1 / w`, unless it is the same at every corner.
@@ -21,7 +76,7 @@ pub(super) struct Quad {
 
 impl Quad {
     /// `None` if a corner lies behind the eye or nowhere.
-    pub(super) fn new(positions: [[f32; 4]; 4], size: [u32; 2]) -> Option<Self> {
+    fn new(positions: [[f32; 4]; 4], size: [u32; 2]) -> Option<Self> {
         let size = size.map(|side| side as f32);
         let weights = positions.map(|position| 1.0 / position[3]);
         let corners: [[f32; 2]; 4] = std::array::from_fn(|corner| {
@@ -40,7 +95,7 @@ impl Quad {
         })
     }
 
-    pub(super) fn varying(&mut self, values: [f32; 4]) -> Varying {
+    fn varying(&mut self, values: [f32; 4]) -> Varying {
         if values.iter().all(|value| value.to_bits() == values[0].to_bits()) {
             return Varying::Word(values[0].to_bits());
         }
@@ -53,7 +108,7 @@ impl Quad {
         Varying::Triangles(self.planes(std::array::from_fn(|at| values[at] * weights[at])))
     }
 
-    pub(super) fn surface(&self, inputs: Vec<Varying>) -> Surface {
+    fn surface(&self, inputs: Vec<Varying>) -> Surface {
         let [width, height] = self.size;
         let [first, second, third, fourth] = self.corners;
         let is_upright = first[1] == second[1] && third[1] == fourth[1] && first[0] == third[0];

@@ -43,7 +43,6 @@ impl Queue {
         for (triangle, lanes) in &self.runs {
             let (words, fragments) = (&mut register[lanes.clone()], &self.fragments[lanes.clone()]);
             match feed {
-                Feed::Constant(word) => words.fill(word),
                 Feed::Primitive(holding) => {
                     words.fill(holding.encode(Constant::Int(triangle.primitive.into()))[0])
                 }

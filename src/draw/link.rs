@@ -2,6 +2,7 @@
 
 use super::signals::{self, PADDING, Signal};
 use crate::engine::Instance;
+use crate::engine::program::Output;
 use crate::error::{Error, Result};
 use crate::ir::Holding;
 use crate::profile::{Integers, Semantic, Stage};
@@ -9,19 +10,20 @@ use crate::profile::{Integers, Semantic, Stage};
 /// `CLP0` to `CLP7`.
 const CLIP_DISTANCES: u32 = 8;
 
-/// One word of the record that is kept of each vertex.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Export {
-    Output(u32),
-    /// The hardware of the older profiles keeps colours in [0, 1].
-    Clamped(u32),
-    Constant(u32),
+/// Where a host's own pipeline links otherwise than cgvm's.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct LinkRules {
+    /// Clamps colours to [0, 1] at the vertices in every profile, as OpenGL does by default. Without
+    /// this only the profiles of older hardware do, which are those that hold integers in floats.
+    pub clamps_colours: bool,
+    /// Gives (0, 0, 0, 1) to an input that the vertex program does not write. Without this the
+    /// input keeps the value that the instance has.
+    pub pads_unwritten: bool,
 }
 
 /// Where one input word of the fragment program comes from.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Feed {
-    Constant(u32),
     /// A component of `WPOS`.
     Window(usize),
     Primitive(Holding),
@@ -37,41 +39,41 @@ pub(super) enum Interpolation {
     Flat,
 }
 
-pub(super) struct Link<'a> {
-    /// The position comes first, then the clip distances.
-    pub exports: Vec<Export>,
+pub(super) struct Link {
+    /// The record that is kept of each vertex: the position, the clip distances, then the rest.
+    pub exports: Vec<Output>,
     pub clip_distances: usize,
-    /// By input word.
-    pub feeds: Vec<Feed>,
+    /// The fragment program's input words that get a value, and where each comes from.
+    pub feeds: Vec<(u32, Feed)>,
     /// The paths of the inputs that get a value.
-    pub fed: Vec<&'a str>,
-    clamps_colours: bool,
+    pub fed: Vec<String>,
+    rules: LinkRules,
 }
 
-impl<'a> Link<'a> {
-    pub fn new(vertex: &Instance, fragment: &'a Instance) -> Result<Self> {
+impl Link {
+    pub fn new(vertex: &Instance, fragment: &Instance, mut rules: LinkRules) -> Result<Self> {
         let outputs = signals::outputs(vertex, Stage::Vertex)?;
         let position = signals::register(&outputs, &Semantic::new("POSITION"))?
             .ok_or_else(|| Error::Input("the vertex program writes no POSITION".into()))?;
         let padded = position.into_iter().zip(PADDING);
-        let mut exports: Vec<_> = padded
-            .map(|(word, or)| word.map_or(Export::Constant(or.to_bits()), Export::Output))
-            .collect();
+        let mut exports: Vec<_> =
+            padded.map(|(word, or)| word.map_or(Output::Constant(or.to_bits()), plain)).collect();
         for index in 0..CLIP_DISTANCES {
             let distance = signals::register(&outputs, &Semantic { name: "CLP".into(), index })?;
-            exports.extend(distance.and_then(|words| words[0]).map(Export::Output));
+            exports.extend(distance.and_then(|words| words[0]).map(plain));
         }
+        rules.clamps_colours |= vertex.program().profile().integers() == Integers::Floats;
         let mut link = Self {
             clip_distances: exports.len() - position.len(),
             exports,
-            feeds: fragment.state.inputs.iter().copied().map(Feed::Constant).collect(),
+            feeds: Vec::new(),
             fed: Vec::new(),
-            clamps_colours: vertex.program().profile().integers() == Integers::Floats,
+            rules,
         };
         for input in signals::inputs(fragment) {
             let feeds = link.feeds_for(&input, &outputs)?;
-            link.feeds[input.word as usize..][..feeds.len()].copy_from_slice(&feeds);
-            link.fed.extend(feeds.first().map(|_| input.leaf.path.as_str()));
+            link.fed.extend(feeds.first().map(|_| input.leaf.path.clone()));
+            link.feeds.extend((input.word..).zip(feeds));
         }
         Ok(link)
     }
@@ -95,7 +97,7 @@ impl<'a> Link<'a> {
         let is_colour = front.name == "COLOR";
         let back = Some(written(&back)).filter(|back| is_colour && !back.is_empty());
         let sides = [written(&front), back.unwrap_or_else(|| written(&front))];
-        if sides.iter().all(Vec::is_empty) {
+        if sides.iter().all(Vec::is_empty) && !self.rules.pads_unwritten {
             return Ok(Vec::new());
         }
         let sources = sides.map(|side| side.into_iter().find(|it| it.component == input.component));
@@ -113,23 +115,27 @@ impl<'a> Link<'a> {
         let padding = input.encode(PADDING[input.component]);
         let feed = |(part, &padding): (u32, &u32)| {
             let places = sources.map(|source| match source {
-                Some(source) if is_colour && self.clamps_colours => {
-                    self.export(Export::Clamped(source.word))
+                Some(source) if is_colour && self.rules.clamps_colours && source.is_real() => {
+                    self.export(Output::Saturated(source.word))
                 }
-                Some(source) => self.export(Export::Output(source.word + part)),
-                None => self.export(Export::Constant(padding)),
+                Some(source) => self.export(plain(source.word + part)),
+                None => self.export(Output::Constant(padding)),
             });
             Feed::Varying(places, interpolation)
         };
         Ok((0..).zip(&padding).map(feed).collect())
     }
 
-    fn export(&mut self, export: Export) -> usize {
+    fn export(&mut self, export: Output) -> usize {
         self.exports.iter().position(|&other| other == export).unwrap_or_else(|| {
             self.exports.push(export);
             self.exports.len() - 1
         })
     }
+}
+
+fn plain(word: u32) -> Output {
+    Output::Word(word, None)
 }
 
 /// The register that feeds an input. Where neither side gives a semantic, equal names match.

@@ -1,4 +1,4 @@
-//! Vertices, clipping, facing, 2x2 quads and depth.
+//! Quads and meshes: the linker, the rasteriser and the depth test.
 //!
 //! A [`Scene`] comes in: a fragment program, and perhaps a vertex program and a mesh. Pictures go
 //! out. The rules are OpenGL's. Window y grows upwards, so a picture's top row has the highest y.
@@ -9,24 +9,25 @@
 mod band;
 mod camera;
 mod clip;
-mod compare;
+mod corners;
 mod facing;
 mod fragments;
 mod link;
 mod mesh;
 mod pipeline;
 mod probe;
-mod quad;
+pub(crate) mod quad;
 mod renderer;
 mod settings;
-mod shader;
-mod signals;
+pub(crate) mod signals;
 mod triangle;
 mod vector;
 mod vertices;
 
 pub use camera::Camera;
+pub(crate) use corners::Corners;
 pub use facing::{ClipOrigin, Cull, FrontFace, oriented_area, signed_area};
+pub(crate) use link::LinkRules;
 pub use mesh::{Mesh, Vertex};
 pub use renderer::{Renderer, Scene};
 pub use settings::{Attachment, RenderSettings};

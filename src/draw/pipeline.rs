@@ -4,17 +4,18 @@ use rayon::prelude::*;
 
 use super::band::{Band, EMPTY};
 use super::fragments::Queue;
-use super::link::{Feed, Link};
+use super::link::{Link, LinkRules};
 use super::mesh::Mesh;
 use super::settings::{Attachment, RenderSettings};
-use super::shader::Shader;
-use super::signals::{self, PADDING};
+use super::signals;
 use super::triangle::{self, Triangle};
 use super::vertices::Records;
-use crate::engine::{Bound, Instance};
+use crate::engine::Instance;
+use crate::engine::program::{Color, Output, Ports, Target};
+use crate::engine::run::{Cache, Runner, State};
 use crate::error::{Error, Result};
+use crate::ir::interface::Source;
 use crate::ir::maths::pack_unorm8;
-use crate::ir::op::Op;
 use crate::profile::Stage;
 use crate::texture::{Image, PixelFormat};
 
@@ -26,66 +27,59 @@ const TRIANGLES_PER_JOB: usize = 2048;
 const MAX_BANDS: u32 = 64;
 const MIN_BAND_ROWS: u32 = 16;
 
+/// The compiled vertex and fragment programs, which are kept from one draw to the next.
+#[derive(Default)]
+pub(super) struct MeshCode {
+    vertex: Cache,
+    fragment: Cache,
+}
+
 pub(super) struct Pipeline<'a> {
     pub settings: &'a RenderSettings,
-    pub link: Link<'a>,
+    pub link: Link,
     pub records: Records,
-    /// Its outputs are a word for each plane of the colour pictures, then these two.
-    pub shader: Shader<'a>,
+    /// The fragment program. Its inputs are the link's feeds. Its outputs are a word for each plane
+    /// of the colour pictures, and then any depth.
+    pub runner: &'a Runner,
+    pub state: &'a State,
+    /// The output that is the depth, if the program writes one.
     pub depth: Option<usize>,
-    pub discarded: Option<usize>,
     mesh: &'a Mesh,
-    bound: Bound<'a>,
 }
 
 impl<'a> Pipeline<'a> {
     pub fn new(
+        code: &'a mut MeshCode,
         settings: &'a RenderSettings,
         mesh: &'a Mesh,
         vertex: &Instance,
         fragment: &'a Instance,
     ) -> Result<Self> {
-        let outputs = signals::outputs(fragment, Stage::Fragment)?;
-        let colours =
-            settings.outputs.iter().filter(|(attachment, _)| *attachment != Attachment::Depth);
-        let colours = colours
-            .map(|&(attachment, format)| Ok((signals::channels(&outputs, attachment)?, format)));
-        let colours: Vec<_> = colours.collect::<Result<_>>()?;
-        let depth_word = match outputs.iter().any(|it| it.semantic.is("DEPTH", 0) && it.is_given) {
-            true => signals::channels(&outputs, Attachment::Depth)?[0],
-            false => None,
-        };
+        let (written, mut outputs) = (signals::outputs(fragment, Stage::Fragment)?, Vec::new());
+        for &(attachment, format) in settings.outputs.iter().filter(|it| it.0 != Attachment::Depth)
+        {
+            let channels = signals::channels(&written, attachment)?;
+            outputs.push(Output::Color(Color {
+                channels,
+                target: Target::of(format),
+                opaque: false,
+            }));
+        }
+        let writes_depth = written.iter().any(|it| it.semantic.is("DEPTH", 0) && it.is_given);
+        let depth =
+            if writes_depth { signals::channels(&written, Attachment::Depth)?[0] } else { None };
+        outputs.extend(depth.map(Output::Saturated));
 
-        let (link, bound) = (Link::new(vertex, fragment)?, fragment.bound()?);
-        let constant = |word| {
-            if let Feed::Constant(bits) = link.feeds[word as usize] { Some(bits) } else { None }
-        };
-        let (mut depth, mut discarded) = (None, None);
-        let shader = Shader::new(bound, constant, |builder, outcome| {
-            let mut results = Vec::new();
-            for (words, format) in colours {
-                let colour = [0, 1, 2, 3].map(|channel| match words[channel] {
-                    Some(word) => outcome.outputs[word as usize],
-                    None => builder.float(PADDING[channel]),
-                });
-                match format {
-                    PixelFormat::Rgba8 => results.push(builder.apply(Op::PackUnorm8, &colour)),
-                    _ => results
-                        .extend(colour.map(|channel| builder.apply(Op::FloatBits, &[channel]))),
-                }
-            }
-            if let Some(word) = depth_word {
-                depth = Some(results.len());
-                results.push(builder.apply(Op::Saturate, &[outcome.outputs[word as usize]]));
-            }
-            if builder.known(outcome.discarded) != Some(0) {
-                discarded = Some(results.len());
-                results.push(outcome.discarded);
-            }
-            results
-        })?;
-        let records = Records::new(mesh, vertex, &link.exports)?;
-        Ok(Self { settings, link, records, shader, depth, discarded, mesh, bound })
+        let (link, state) = (Link::new(vertex, fragment, LinkRules::default())?, &fragment.state);
+        let inputs = link.feeds.iter().map(|&(word, _)| (Source::Input(word), None)).collect();
+        let runner = &*code.fragment.runner(
+            state,
+            state.entry()?,
+            &Ports { inputs, outputs, quads: true },
+        )?;
+        let depth = depth.map(|_| runner.executable().outputs - 1);
+        let records = Records::of_mesh(&mut code.vertex, mesh, vertex, &link.exports)?;
+        Ok(Self { settings, link, records, runner, state, depth, mesh })
     }
 
     /// The place of a window's pixel in the picture, from the top left.
@@ -101,7 +95,12 @@ impl<'a> Pipeline<'a> {
         for (batch, first) in self.mesh.triangles().chunks(BATCH).zip((0..).step_by(BATCH)) {
             let jobs = batch.par_chunks(TRIANGLES_PER_JOB).enumerate();
             let set_up = |(job, triangles)| self.set_up(first + job * TRIANGLES_PER_JOB, triangles);
-            let triangles = self.bound.install(|| jobs.map(set_up).collect::<Vec<_>>()).concat();
+            let triangles = self
+                .state
+                .program
+                .engine()
+                .install(|| jobs.map(set_up).collect::<Vec<_>>())
+                .concat();
             // A sliver covers nothing, but each of its rows is still looked at.
             let work = |it: &Triangle| {
                 it.area().min(pixels).max(it.rows(0..self.settings.height).len() as u64)
@@ -162,8 +161,8 @@ impl<'a> Pipeline<'a> {
                 bins[first..=last].iter_mut().for_each(|bin| bin.push(triangle));
             }
             let jobs = bands.iter_mut().zip(bins).filter(|(_, bin)| !bin.is_empty());
-            self.shader
-                .share(jobs.collect(), |worker, (band, bin)| band.draw(worker, bin.into_iter()))
+            self.runner
+                .share(jobs.collect(), |runner, (band, bin)| band.draw(runner, bin.into_iter()))
         })?;
 
         for (image, _) in

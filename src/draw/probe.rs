@@ -1,19 +1,15 @@
-//! Finds the fragment that one pixel of a mesh shows, for the debugger.
+//! Finds the fragment that one pixel of a mesh shows.
 
 use super::band::{Band, EMPTY};
 use super::fragments::Queue;
 use super::pipeline::Pipeline;
 use super::triangle::Triangle;
-use crate::debug::Debuggee;
-use crate::engine::{Instance, Invocation};
+use crate::engine::Invocation;
+use crate::engine::run::Replay;
 use crate::error::{Error, Result};
 
 /// The fragment that wins the depth test at a column and a row, or else the last that was tried.
-pub(super) fn debuggee(
-    pipeline: &Pipeline,
-    fragment: &Instance,
-    [x, row]: [u32; 2],
-) -> Result<Debuggee> {
+pub(super) fn replay(pipeline: &Pipeline, [x, row]: [u32; 2]) -> Result<Replay> {
     let (width, height) = (pipeline.settings.width, pipeline.settings.height);
     let (y, top) = (height - 1 - row, row & !1);
     let offset = ((row - top) * width + x) as usize;
@@ -23,8 +19,8 @@ pub(super) fn debuggee(
         let covers =
             |it: &&Triangle| it.rows(0..height).contains(&y) && it.span(y, width).contains(&x);
         for triangle in triangles.iter().filter(covers) {
-            let (before, mut worker) = (depths[offset], pipeline.shader.worker());
-            worker.effects.is_quiet = true;
+            let (before, mut runner) = (depths[offset], pipeline.runner.clone());
+            runner.is_quiet = true;
             let rows = top..height.min(top + 2);
             let mut band = Band {
                 pipeline,
@@ -33,7 +29,7 @@ pub(super) fn debuggee(
                 planes: Vec::new(),
                 queue: Queue::default(),
             };
-            match band.draw(&mut worker, [triangle].into_iter()) {
+            match band.draw(&mut runner, [triangle].into_iter()) {
                 // An endless loop is what the user has come to see.
                 Err(Error::Limit(_)) => {}
                 outcome => outcome?,
@@ -53,12 +49,18 @@ pub(super) fn debuggee(
         &triangle,
         &[0, 1, 2, 3].map(|lane| gradients.fragment([left + lane % 2, bottom + lane / 2])),
     );
-    let mut inputs = vec![Vec::new(); 4];
-    for &feed in &pipeline.link.feeds {
+    let mut inputs = vec![pipeline.state.inputs.clone(); 4];
+    for &(input, feed) in &pipeline.link.feeds {
         let mut words = [0; 4];
         queue.fill(feed, &pipeline.records, &mut words);
-        inputs.iter_mut().zip(words).for_each(|(lane, word)| lane.push(word));
+        inputs.iter_mut().zip(words).for_each(|(lane, word)| lane[input as usize] = word);
     }
     let lane = (x % 2 + 2 * (1 - row % 2)) as usize;
-    Ok(Debuggee::of_lanes(fragment, inputs, lane, triangle.oriented_area, invocation))
+    Ok(Replay {
+        state: pipeline.state.fork(),
+        inputs,
+        lane,
+        area: triangle.oriented_area,
+        invocation,
+    })
 }

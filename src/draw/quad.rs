@@ -4,16 +4,16 @@ use super::facing::{ClipOrigin, FrontFace};
 use super::settings::{Attachment, RenderSettings};
 use super::signals::{self, Signal};
 use crate::engine::Instance;
-use crate::engine::run::rectangle::{Canvas, Drawing, Target};
-use crate::engine::run::surface::{Plane, Surface, Varying};
+use crate::engine::program::{Color, Target};
+use crate::engine::run::{Canvas, Drawing, Plane, Surface, Varying};
 use crate::error::Result;
 use crate::ir::maths::clamp;
 use crate::profile::Stage;
-use crate::texture::{Image, PixelFormat};
+use crate::texture::Image;
 
 /// The inputs that the square supplies, as planes over window coordinates: those that it knows,
 /// unless the host has set them.
-pub(super) fn varyings<'a>(
+pub(crate) fn varyings<'a>(
     fragment: &'a Instance,
     settings: &RenderSettings,
 ) -> Vec<(Signal<'a>, Plane)> {
@@ -61,13 +61,13 @@ pub(super) fn draw(
     let (surface, size) = (surface(fragment, settings)?, [settings.width, settings.height]);
     let mut images = Vec::new();
     for (&(attachment, format), drawing) in settings.outputs.iter().zip(drawings) {
-        let target = if format == PixelFormat::Rgba8 { Target::Rgba8 } else { Target::Float };
-        let canvas = Canvas::new(size, target, signals::channels(&outputs, attachment)?);
+        let (channels, target) = (signals::channels(&outputs, attachment)?, Target::of(format));
+        let color = Color { channels, target, opaque: false };
         // Each picture runs the program again, and it must print only once.
-        let canvas = Canvas { upwards: true, quiet: !images.is_empty(), ..canvas };
+        let canvas = Canvas { size, color, upwards: true, quiet: !images.is_empty() };
         let mut image = match settings.cull.drops(surface.area.into()) {
             true => Image::new(settings.width, settings.height, format)?,
-            false => drawing.draw(fragment.bound()?, &surface, &canvas)?,
+            false => drawing.draw(&fragment.state, &surface, &canvas)?,
         };
         if (attachment, target) == (Attachment::Depth, Target::Float) {
             let words = image.words_mut().iter_mut();

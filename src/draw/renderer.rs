@@ -1,18 +1,15 @@
 //! What a host draws, and the renderer that draws it.
 
 use std::fmt;
-use std::sync::Arc;
 
-use super::link::Link;
+use super::link::{Link, LinkRules};
 use super::mesh::Mesh;
-use super::pipeline::Pipeline;
+use super::pipeline::{MeshCode, Pipeline};
 use super::settings::RenderSettings;
 use super::{probe, quad, signals, vertices};
-use crate::debug::{Debuggee, check_pixel};
-use crate::engine::run::rectangle::Drawing;
+use crate::engine::run::{Drawing, Replay, check_pixel};
 use crate::engine::{Instance, Invocation};
 use crate::error::{Error, Result};
-use crate::ir::Lowered;
 use crate::texture::{Image, PixelFormat};
 
 /// The most words in all the pictures of one draw together.
@@ -46,8 +43,9 @@ impl<'a> Scene<'a> {
             unset.retain(|path| !supplied.iter().any(|(input, _)| input.leaf.path == *path));
             return Ok(unset);
         };
-        let (link, supplied) = (Link::new(vertex, self.fragment)?, vertices::attributes(vertex));
-        unset.retain(|path| !link.fed.contains(&path.as_str()));
+        let (link, supplied) =
+            (Link::new(vertex, self.fragment, LinkRules::default())?, vertices::attributes(vertex));
+        unset.retain(|path| !link.fed.contains(path));
         let mut all = vertex.unset();
         all.retain(|path| {
             !unset.contains(path) && !supplied.iter().any(|(input, _)| input.leaf.path == *path)
@@ -87,15 +85,16 @@ impl<'a> Scene<'a> {
 /// ```
 pub struct Renderer {
     settings: RenderSettings,
-    /// One for each output, and the code that they were last used with.
+    /// For quads: one for each output.
     drawings: Vec<Drawing>,
-    code: Option<Arc<Lowered>>,
+    mesh_code: MeshCode,
 }
 
 impl Renderer {
     /// A renderer for pictures of one size.
     pub fn new(settings: RenderSettings) -> Self {
-        Self { settings, drawings: Vec::new(), code: None }
+        let drawings = settings.outputs.iter().map(|_| Drawing::default()).collect();
+        Self { settings, drawings, mesh_code: MeshCode::default() }
     }
 
     /// A picture for each of [`RenderSettings::outputs`].
@@ -104,20 +103,15 @@ impl Renderer {
         scene.check()?;
         let Scene { fragment, geometry } = scene;
         let Some((mesh, vertex)) = geometry else {
-            let code = &fragment.state.entry()?.lowered;
-            if !self.code.replace(Arc::clone(code)).is_some_and(|last| Arc::ptr_eq(&last, code)) {
-                self.drawings = self.settings.outputs.iter().map(|_| Drawing::default()).collect();
-            }
             return quad::draw(fragment, &self.settings, &mut self.drawings);
         };
-        let images = Pipeline::new(&self.settings, mesh, vertex, fragment)
+        let images = Pipeline::new(&mut self.mesh_code, &self.settings, mesh, vertex, fragment)
             .and_then(|pipeline| pipeline.draw());
         vertex.state.canceller.settle(fragment.state.canceller.settle(images))
     }
 
-    /// The fragment at a column and a row from the top left, for a [`Debugger`](crate::Debugger).
-    /// On a mesh it is the one that the picture shows, or the last one there if all are discarded.
-    pub fn debuggee(&self, scene: Scene, x: u32, y: u32) -> Result<Debuggee> {
+    /// The fragment that a column and a row from the top left show.
+    pub(crate) fn replay(&self, scene: Scene, [x, y]: [u32; 2]) -> Result<Replay> {
         let (Scene { fragment, geometry }, settings) = (scene, &self.settings);
         self.check_size()?;
         scene.check()?;
@@ -128,15 +122,15 @@ impl Renderer {
             if settings.cull.drops(surface.area.into()) {
                 return Err(Error::Input("the quad is culled".into()));
             }
-            return Debuggee::of_surface(
-                fragment,
+            return Replay::of_surface(
+                &fragment.state,
                 &surface,
                 [x, settings.height - 1 - y],
                 invocation,
             );
         };
-        let found = Pipeline::new(settings, mesh, vertex, fragment)
-            .and_then(|it| probe::debuggee(&it, fragment, [x, y]));
+        let found = Pipeline::new(&mut MeshCode::default(), settings, mesh, vertex, fragment)
+            .and_then(|it| probe::replay(&it, [x, y]));
         vertex.state.canceller.settle(fragment.state.canceller.settle(found))
     }
 

@@ -13,11 +13,11 @@ use crate::sema::{Constant, Type};
 const MAX_VARYING_WORDS: u32 = 1024;
 
 /// What a register holds where nothing has been written.
-pub(super) const PADDING: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
+pub(crate) const PADDING: [f32; 4] = [0.0, 0.0, 0.0, 1.0];
 
 /// One number of a varying.
 #[derive(Clone, Debug)]
-pub(super) struct Signal<'a> {
+pub(crate) struct Signal<'a> {
     pub leaf: &'a Leaf,
     /// Of its own row or element. A varying that has none goes by its name.
     pub semantic: Semantic,
@@ -32,7 +32,7 @@ pub(super) struct Signal<'a> {
 
 impl Leaf {
     /// The last part of the path.
-    pub(super) fn name(&self) -> &str {
+    pub(crate) fn name(&self) -> &str {
         self.path.rsplit('.').next().unwrap_or_default()
     }
 }
@@ -91,7 +91,7 @@ fn semantic_of(leaf: &Leaf) -> Semantic {
     leaf.semantic.clone().unwrap_or_else(|| Semantic::new(leaf.name()))
 }
 
-pub(super) fn inputs(instance: &Instance) -> Vec<Signal<'_>> {
+pub(crate) fn inputs(instance: &Instance) -> Vec<Signal<'_>> {
     let leaves = instance.state.interface.leaves.iter().zip(&instance.state.given);
     let signals = leaves.filter_map(|(leaf, &is_given)| {
         let Some(Source::Input(first)) = leaf.source else { return None };
@@ -111,7 +111,7 @@ fn bare_position(interface: &Interface) -> Option<&Leaf> {
     ["return", "position"].into_iter().find_map(bare).filter(|_| !is_bound)
 }
 
-pub(super) fn check_count(instance: &Instance) -> Result<()> {
+pub(crate) fn check_count(instance: &Instance) -> Result<()> {
     let Interface { input_words, output_words, .. } = instance.state.interface;
     if input_words.max(output_words) <= MAX_VARYING_WORDS {
         return Ok(());
@@ -123,7 +123,7 @@ pub(super) fn check_count(instance: &Instance) -> Result<()> {
 }
 
 /// The outputs of an entry point that was compiled for `stage`.
-pub(super) fn outputs(instance: &Instance, stage: Stage) -> Result<Vec<Signal<'_>>> {
+pub(crate) fn outputs(instance: &Instance, stage: Stage) -> Result<Vec<Signal<'_>>> {
     let (entry, interface) = (instance.state.entry()?, &instance.state.interface);
     if entry.options.stage != stage {
         let (name, profile) = (&entry.definition().name, entry.program.profile().name());
@@ -147,7 +147,7 @@ pub(super) fn outputs(instance: &Instance, stage: Stage) -> Result<Vec<Signal<'_
 }
 
 /// The output word for each component of a register, or `None` if the program never writes to it.
-pub(super) fn register(
+pub(crate) fn register(
     outputs: &[Signal],
     semantic: &Semantic,
 ) -> Result<Option<[Option<u32>; 4]>> {
@@ -159,7 +159,7 @@ pub(super) fn register(
 }
 
 /// The output words that a picture's four channels show.
-pub(super) fn channels(outputs: &[Signal], attachment: Attachment) -> Result<[Option<u32>; 4]> {
+pub(crate) fn channels(outputs: &[Signal], attachment: Attachment) -> Result<[Option<u32>; 4]> {
     let found = register(outputs, &Semantic::new(&attachment.to_string()))?;
     let words = found
         .ok_or_else(|| Error::Input(format!("the fragment program writes no {attachment}")))?;

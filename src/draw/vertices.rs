@@ -1,12 +1,12 @@
 //! Runs the vertex program over a mesh.
 
-use super::link::Export;
 use super::mesh::Mesh;
-use super::shader::Shader;
 use super::signals::{self, PADDING, Signal};
+use crate::engine::program::{Output, Ports};
+use crate::engine::run::Cache;
 use crate::engine::{Instance, Invocation};
 use crate::error::{Error, Result};
-use crate::ir::op::Op;
+use crate::ir::interface::Source;
 
 /// The most words that are kept of all the vertices together.
 const MAX_RECORD_WORDS: usize = 1 << 27;
@@ -50,21 +50,19 @@ pub(super) struct Records {
 }
 
 impl Records {
-    pub fn new(mesh: &Mesh, vertex: &Instance, exports: &[Export]) -> Result<Self> {
-        let (count, stride) = (mesh.vertices().len(), exports.len());
-        if count.saturating_mul(stride) > MAX_RECORD_WORDS {
-            return Err(Error::Input(format!(
-                "{count} vertices with {stride} numbers each pass the limit of {MAX_RECORD_WORDS} numbers"
-            )));
-        }
-        let attributes = attributes(vertex);
-        let shader = compile(vertex, &attributes, exports)?;
+    pub fn of_mesh(
+        code: &mut Cache,
+        mesh: &Mesh,
+        vertex: &Instance,
+        exports: &[Output],
+    ) -> Result<Self> {
+        let (inputs, attributes): (Vec<_>, Vec<_>) = attributes(vertex).into_iter().unzip();
         let needs_frames =
-            attributes.iter().any(|(_, it)| matches!(it, Attribute::Tangent | Attribute::Binormal));
+            attributes.iter().any(|it| matches!(it, Attribute::Tangent | Attribute::Binormal));
         let frames = if needs_frames { mesh.tangent_frames() } else { Vec::new() };
-        let read = |attribute, index: usize, component: usize| {
-            let vertex = &mesh.vertices()[index];
-            let numbers: &[f32] = match attribute {
+        let read = |input: usize, index: usize| {
+            let (vertex, component) = (&mesh.vertices()[index], inputs[input].component);
+            let numbers: &[f32] = match attributes[input] {
                 Attribute::Position => &vertex.position,
                 Attribute::Normal => &vertex.normal,
                 Attribute::Color => &vertex.color,
@@ -75,30 +73,56 @@ impl Records {
             };
             numbers.get(component).copied().unwrap_or(PADDING[component])
         };
+        Self::new(code, vertex, mesh.vertices().len(), &inputs, read, exports)
+    }
+
+    /// Runs `count` vertices. `read` takes an index into `inputs` and that of a vertex.
+    pub fn new(
+        code: &mut Cache,
+        vertex: &Instance,
+        count: usize,
+        inputs: &[Signal],
+        read: impl Fn(usize, usize) -> f32 + Sync,
+        exports: &[Output],
+    ) -> Result<Self> {
+        let (state, stride) = (&vertex.state, exports.len());
+        if count.saturating_mul(stride) > MAX_RECORD_WORDS {
+            return Err(Error::Input(format!(
+                "{count} vertices with {stride} numbers each pass the limit of {MAX_RECORD_WORDS} numbers"
+            )));
+        }
+        let parts = || {
+            let inputs = inputs.iter().enumerate();
+            inputs.flat_map(|(number, it)| (0..it.holding.words()).map(move |part| (number, part)))
+        };
+        let port = |(number, part): (usize, usize)| {
+            (Source::Input(inputs[number].word + part as u32), None)
+        };
+        let ports =
+            Ports { inputs: parts().map(port).collect(), outputs: exports.to_vec(), quads: false };
+        let runner = code.runner(state, state.entry()?, &ports)?;
+        let lanes = runner.lanes();
+        runner.set_facing(lanes, |_| state.facing);
 
         let mut words = vec![0; count * stride];
         let jobs = (0..).step_by(VERTICES_PER_JOB).zip(words.chunks_mut(VERTICES_PER_JOB * stride));
-        shader.share(jobs.collect(), |worker, (first, words): (usize, &mut [u32])| {
-            let lanes = worker.machine.lanes();
+        runner.share(jobs.collect(), |runner, (first, words): (usize, &mut [u32])| {
             for (first, records) in (first..).step_by(lanes).zip(words.chunks_mut(lanes * stride)) {
                 let live = records.len() / stride;
-                for (input, attribute) in &attributes {
-                    for part in 0..input.holding.words() {
-                        let register = worker.machine.input_mut(input.word as usize + part);
-                        for (index, word) in (first..).zip(&mut register[..live]) {
-                            let number = read(*attribute, index, input.component);
-                            *word = if input.is_real() {
-                                number.to_bits()
-                            } else {
-                                input.encode(number)[part]
-                            };
-                        }
+                for (port, (number, part)) in parts().enumerate() {
+                    let input = &inputs[number];
+                    for (index, word) in (first..).zip(&mut runner.input(port)[..live]) {
+                        let value = read(number, index);
+                        *word = if input.is_real() {
+                            value.to_bits()
+                        } else {
+                            input.encode(value)[part]
+                        };
                     }
                 }
-                worker.run(live, |lane| Invocation::Vertex((first + lane) as u64))?;
+                runner.run(state, live, |lane| Invocation::Vertex((first + lane) as u64))?;
                 for place in 0..stride {
-                    let results =
-                        records.chunks_exact_mut(stride).zip(worker.machine.output(place));
+                    let results = records.chunks_exact_mut(stride).zip(runner.output(place));
                     results.for_each(|(record, &word)| record[place] = word);
                 }
             }
@@ -117,29 +141,4 @@ impl Records {
         let record = self.of(vertex);
         std::array::from_fn(|axis| f32::from_bits(record[axis]))
     }
-}
-
-fn compile<'a>(
-    vertex: &'a Instance,
-    attributes: &[(Signal, Attribute)],
-    exports: &[Export],
-) -> Result<Shader<'a>> {
-    let mut constants: Vec<_> = vertex.state.inputs.iter().copied().map(Some).collect();
-    for (input, _) in attributes {
-        constants[input.word as usize..][..input.holding.words()].fill(None);
-    }
-    Shader::new(
-        vertex.bound()?,
-        |word| constants[word as usize],
-        |builder, outcome| {
-            let export = |export: &Export| match *export {
-                Export::Output(word) => outcome.outputs[word as usize],
-                Export::Clamped(word) => {
-                    builder.apply(Op::Saturate, &[outcome.outputs[word as usize]])
-                }
-                Export::Constant(word) => builder.constant(word),
-            };
-            exports.iter().map(export).collect()
-        },
-    )
 }

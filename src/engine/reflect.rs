@@ -1,9 +1,14 @@
 //! What a program declares, as plain data.
 
-use super::program::Program;
+use std::sync::Arc;
+
+use super::call;
+use super::program::{Entry, Program};
+use super::run::State;
 use crate::error::Location;
-use crate::sema::{self, Binding, Direction, StateValue, Storage};
-use crate::value::{Type, Value};
+use crate::sema::{self, Binding, Direction, ExprKind, StateValue, Storage};
+use crate::source::on_deep_stack;
+use crate::value::{Number, Type, Value};
 
 /// How a variable gets its value, and who reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,6 +108,13 @@ pub struct Pass {
     pub states: Vec<(String, String)>,
 }
 
+impl Entry {
+    /// Its name, parameters and result.
+    pub fn signature(&self) -> Signature {
+        self.program.signature(self.definition())
+    }
+}
+
 impl Program {
     /// The functions that it defines. Any of them may be an entry point.
     pub fn functions(&self) -> Vec<Signature> {
@@ -146,7 +158,7 @@ impl Program {
         self.module().techniques.iter().map(|it| technique(it)).collect()
     }
 
-    pub(super) fn signature(&self, function: &sema::Function) -> Signature {
+    fn signature(&self, function: &sema::Function) -> Signature {
         let parameter = |it: &sema::Parameter| {
             let role = if it.uniform { Role::Uniform } else { Role::of(it.direction) };
             let default = it.default.as_ref().and_then(|default| self.constant(default));
@@ -197,5 +209,34 @@ impl Program {
             StateValue::Opaque | StateValue::Faulty(_) => written(state.span),
         };
         states.iter().map(|state| (state.name.to_string(), text(state))).collect()
+    }
+
+    /// The value of an initialiser or an annotation, if it can be had without the host.
+    pub(crate) fn constant(&self, expression: &sema::Expr) -> Option<Value> {
+        if let ExprKind::String(text) = &expression.kind {
+            return Some(Value::string(text.clone()));
+        }
+        on_deep_stack(|| {
+            if let Some(numbers) = literal(expression) {
+                return Value::from_numbers(&Type(expression.ty.clone()), &numbers).ok();
+            }
+            let mut module = self.module().clone();
+            let id = module.add_value(expression.clone());
+            let program = self.derive(Arc::clone(self.sources()), module);
+            State::new(self, None).and_then(|mut state| call::once(&mut state, &program, id)).ok()
+        })
+    }
+}
+
+/// The components of an expression that has no arithmetic left in it.
+fn literal(expression: &sema::Expr) -> Option<Vec<Number>> {
+    match &expression.kind {
+        ExprKind::Constant(parts) => {
+            Some(parts.iter().map(|&part| Number::of_constant(part)).collect())
+        }
+        ExprKind::Construct(parts) => {
+            Some(parts.iter().map(literal).collect::<Option<Vec<_>>>()?.concat())
+        }
+        _ => None,
     }
 }

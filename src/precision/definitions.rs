@@ -4,12 +4,12 @@ use super::blame::{Finding, becomes};
 use super::report::Cause;
 use super::side::Side;
 use super::tally::{Samples, distance};
+use crate::engine::run::{Call, Host, Stop};
 use crate::error::Result;
 use crate::ir::interface::{Request, Site};
 use crate::profile::Profile;
 use crate::source::Span;
 use crate::value::codec::Component;
-use crate::vm::{Call, Host, Stop};
 
 /// How many invocations are followed. The others are taken to go as the worst does.
 const FOLLOWED: usize = 16;

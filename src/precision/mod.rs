@@ -8,6 +8,7 @@ mod blame;
 mod definitions;
 mod picture;
 mod probes;
+mod quad;
 mod report;
 mod side;
 mod tally;

@@ -3,9 +3,9 @@
 use super::Pair;
 use super::report::Report;
 use super::side::Results;
-use crate::engine::run::surface::Plane;
-use crate::engine::{Instance, Invocation};
 use crate::engine::program::signature;
+use crate::engine::run::Plane;
+use crate::engine::{Instance, Invocation};
 use crate::error::Result;
 use crate::ir::maths::pack_unorm8;
 use crate::texture::{Image, PixelFormat};

@@ -1,10 +1,9 @@
 //! A fragment program under two profiles, over the square that fills a picture.
 
-use super::quad;
-use super::settings::RenderSettings;
+use super::Report;
+use crate::draw::{RenderSettings, quad};
 use crate::engine::Instance;
 use crate::error::Result;
-use crate::precision::Report;
 use crate::texture::Image;
 
 impl Instance {

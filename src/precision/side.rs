@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::tally::Samples;
-use crate::engine::{Entry, Instance, Program, Rows};
 use crate::engine::program::signature;
+use crate::engine::{Entry, Instance, Program, Rows};
 use crate::error::Result;
 use crate::ir::code::{Statement, rewrite};
 use crate::ir::interface::Request;
@@ -106,7 +106,7 @@ impl<'a> Side<'a> {
         on_deep_stack(|| silence(&mut lowered));
         let mut entry = self.entry.clone();
         entry.lowered = Arc::new(lowered);
-        self.instance.rows_of(&entry, self.columns, self.quads)
+        Rows::new(&mut self.instance.state, &entry, self.columns, self.quads)
     }
 
     /// The code as it is.

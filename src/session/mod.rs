@@ -20,7 +20,7 @@ pub use self::names::{Definition, DefinitionKind};
 use crate::engine::Canceller;
 use crate::engine::Engine;
 use crate::engine::Entry;
-use crate::engine::{Checked, Program};
+use crate::engine::program::{Checked, Program};
 use crate::engine::{Facing, Instance};
 use crate::error::{Diagnostic, Result};
 use crate::ir::interface::Source;

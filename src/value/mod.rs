@@ -7,6 +7,7 @@
 pub(crate) mod codec;
 pub(crate) mod data;
 mod number;
+pub(crate) mod printf;
 
 use std::fmt;
 use std::sync::Arc;

@@ -13,13 +13,15 @@ pub(crate) struct Limits<'a> {
     /// The most steps that the loops of one run may take. A step is about the time of a simple
     /// instruction on one block of lanes, so that the limit is one of time for any program.
     pub steps: u64,
+    /// The most bytes that the registers and arrays of one of a grid's threads may take.
+    pub bytes: usize,
     /// Ends the run once it is set.
     pub cancel: Option<&'a AtomicBool>,
 }
 
 impl Default for Limits<'_> {
     fn default() -> Self {
-        Self { steps: DEFAULT_STEPS, cancel: None }
+        Self { steps: DEFAULT_STEPS, bytes: usize::MAX, cancel: None }
     }
 }
 
@@ -28,6 +30,10 @@ impl Default for Limits<'_> {
 pub(crate) enum Stop {
     /// In this loop.
     StepLimit(Span),
+    /// In filling this array.
+    StepLimitInArray(Span),
+    /// A grid's machine would take so many bytes.
+    MemoryLimit(usize),
     Cancelled,
     /// The host said so, and knows why.
     Host,

@@ -10,8 +10,8 @@ use smallvec::SmallVec;
 
 use super::polygon::{MAX_EAR_TESTS, triangulate};
 use super::{MAX_TRIANGLES, MAX_VERTICES, Mesh, Vertex, too_many};
-use crate::error::Error;
 use crate::draw::vector::{self, Vector};
+use crate::error::Error;
 use crate::source::{decode_text, read_text};
 
 const MAX_OBJ_BYTES: usize = 400 << 20;

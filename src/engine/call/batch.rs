@@ -1,14 +1,13 @@
 //! One function over many elements, on the wide path.
 
+use std::fmt;
+
 use rayon::prelude::*;
 
-use crate::engine::run::bound::Mode;
-use super::{Caller, Function};
 use super::elements::{Columns, Elements, Interleaved, check_length};
-use crate::engine::instance::{Facing, Instance};
-use crate::value::printf::Invocation;
-use crate::engine::run::runner::Runner;
-use crate::engine::run::state::State;
+use super::{Caller, Callers, Function};
+use crate::engine::program::Invocation;
+use crate::engine::run::{Facing, Mode, Runner, State};
 use crate::error::Result;
 use crate::value::Data;
 
@@ -31,10 +30,10 @@ const LEAST_PER_THREAD: usize = 4096;
 /// assert_eq!(sizes, [10.0, 25.0]);
 /// # Ok::<(), cgvm::Error>(())
 /// ```
-#[derive(Debug)]
 #[must_use]
 pub struct Batch<'a, A, R> {
-    instance: &'a mut Instance,
+    callers: &'a mut Callers,
+    state: &'a State,
     function: &'a Function<A, R>,
     settings: Settings<'a>,
 }
@@ -46,17 +45,21 @@ pub(crate) struct Settings<'a> {
     pub parallel: bool,
 }
 
-impl Instance {
-    /// Starts a batch of calls.
-    pub fn batch<'a, A: Data, R: Data>(
-        &'a mut self,
-        function: &'a Function<A, R>,
-    ) -> Batch<'a, A, R> {
-        Batch { instance: self, function, settings: Settings::default() }
+impl<A, R> fmt::Debug for Batch<'_, A, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batch").field("function", self.function).finish_non_exhaustive()
     }
 }
 
 impl<'a, A: Data, R: Data> Batch<'a, A, R> {
+    pub(crate) fn new(
+        callers: &'a mut Callers,
+        state: &'a State,
+        function: &'a Function<A, R>,
+    ) -> Self {
+        Self { callers, state, function, settings: Settings::default() }
+    }
+
     /// Gives each element a facing of its own.
     pub fn facing(mut self, facing: &'a [Facing]) -> Self {
         self.settings.facing = Some(facing);
@@ -79,8 +82,11 @@ impl<'a, A: Data, R: Data> Batch<'a, A, R> {
     /// Runs it on interleaved data.
     pub fn run(self, arguments: &[A], results: &mut [R]) -> Result<()> {
         check_length("results", results.len(), arguments.len())?;
-        let (caller, state) = self.instance.typed_caller(self.function)?;
-        caller.batch(state, Interleaved { arguments, results }, self.settings)
+        self.callers.typed(self.state, self.function)?.batch(
+            self.state,
+            Interleaved { arguments, results },
+            self.settings,
+        )
     }
 
     /// Runs it on one slice for each component of `A` and of `R`, in order. Components of other
@@ -89,16 +95,14 @@ impl<'a, A: Data, R: Data> Batch<'a, A, R> {
         let (inputs, outputs) = (A::layout().kinds(), R::layout().kinds());
         let results = results.iter_mut().map(|column| &mut **column).collect();
         let columns = Columns::new((&inputs, arguments.to_vec()), (&outputs, results))?;
-        let (caller, state) = self.instance.typed_caller(self.function)?;
-        caller.batch(state, columns, self.settings)
+        self.callers.typed(self.state, self.function)?.batch(self.state, columns, self.settings)
     }
 }
 
 impl<T: Data> Batch<'_, T, T> {
     /// Runs it in place: each element's results replace its arguments.
     pub fn update(self, elements: &mut [T]) -> Result<()> {
-        let (caller, state) = self.instance.typed_caller(self.function)?;
-        caller.batch(state, elements, self.settings)
+        self.callers.typed(self.state, self.function)?.batch(self.state, elements, self.settings)
     }
 }
 
@@ -113,20 +117,18 @@ impl Caller {
         let count = elements.len();
         check_length("facings", facing.map_or(count, <[_]>::len), count)?;
         check_length("discard flags", discarded.as_deref().map_or(count, <[_]>::len), count)?;
-        let kernel = match self.wide.first() {
-            Some(runner) => runner.kernel().clone(),
-            None => self.callable.kernel(state, Mode::Wide)?,
-        };
-        let engine = state.program.engine();
+        if self.wide.is_empty() {
+            self.wide.push(Runner::wide(self.callable.executable(state, Mode::Wide)?)?);
+        }
+        let (engine, first) = (state.program.engine(), &self.wide[0]);
         let threads = match count / LEAST_PER_THREAD {
-            useful @ 2.. if parallel && !kernel.prints() => {
-                let bytes = kernel.bytecode.bytes(crate::vm::preferred_lanes(&kernel.bytecode));
-                useful.min(engine.thread_count()).min(super::limits::affordable_threads(bytes))
+            useful @ 2.. if parallel && !first.executable().prints() => {
+                useful.min(engine.thread_count()).min(first.affordable_threads())
             }
             _ => 1,
         };
         while self.wide.len() < threads {
-            self.wide.push(Runner::wide(kernel.clone())?);
+            self.wide.push(self.wide[0].clone());
         }
         let mut rest = Share { elements, first: 0, facing, discarded };
         let outcome = if threads == 1 {

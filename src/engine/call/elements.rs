@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::run::runner::Runner;
+use crate::engine::run::Runner;
 use crate::error::{Error, Result};
 use crate::value::data::Kind;
 use crate::value::{Data, Number};

@@ -1,21 +1,13 @@
 //! An entry point over rows of numbers whose columns are chosen at run time.
 
 use std::fmt;
-use std::sync::Arc;
 
-use crate::engine::run::bound::Mode;
-use crate::engine::program::entry::Entry;
-use crate::engine::instance::{Facing, Instance};
-use crate::engine::run::compile::{Kernel, Ports};
-use crate::value::printf::Invocation;
-use crate::engine::run::runner::Runner;
-use crate::engine::program::signature;
-use crate::engine::run::state::State;
+use crate::engine::program::{Entry, Invocation, Ports, signature};
+use crate::engine::run::{Cache, Facing, Host, Runner, State};
 use crate::error::{Error, Result};
 use crate::ir::interface::Source;
 use crate::value::codec::Component;
 use crate::value::{Number, Type};
-use crate::vm::Host;
 
 /// Runs an entry point once for each row of a table, on the wide path.
 ///
@@ -48,20 +40,16 @@ enum Cell {
     Facing,
 }
 
-impl Instance {
-    /// Prepares to run the entry point on rows that give these inputs, which then count as set.
-    pub fn rows(&mut self, columns: &[impl AsRef<str>]) -> Result<Rows<'_>> {
-        self.rows_of(&self.state.entry()?.clone(), columns, false)
-    }
-
-    /// The same for a changed copy of the entry point. With `quads`, each four rows are a 2x2 quad.
-    pub(crate) fn rows_of(
-        &mut self,
+impl<'a> Rows<'a> {
+    /// `entry` is the state's entry point, or a changed copy of it. With `quads`, each four rows are
+    /// a 2x2 quad.
+    pub(crate) fn new(
+        state: &'a mut State,
         entry: &Entry,
         columns: &[impl AsRef<str>],
         quads: bool,
-    ) -> Result<Rows<'_>> {
-        let (state, mut cells, mut sources) = (&mut self.state, Vec::new(), Vec::new());
+    ) -> Result<Self> {
+        let (mut cells, mut sources) = (Vec::new(), Vec::new());
         let profile = state.program.profile();
         for path in columns.iter().map(AsRef::as_ref) {
             let first = cells.len();
@@ -88,14 +76,14 @@ impl Instance {
                 state.given[target.leaves(&state.interface)].fill(true);
             }
         }
-        let (state, ports) = (&self.state, Ports { quads, ..Ports::held(sources, entry) });
-        let kernel = Kernel::new(state, entry, &ports, Mode::Specialised)?;
+        let ports = Ports { quads, ..Ports::held(sources, &entry.lowered.interface) };
+        let runner = Cache::default().runner(state, entry, &ports)?.clone();
         let outputs: Vec<_> = (signature::outputs(&entry.lowered.interface))
             .map(|it| (it.name.to_string(), Type(it.ty.clone())))
             .collect();
         Ok(Rows {
             state,
-            runner: Runner::wide(Arc::new(kernel))?,
+            runner,
             cells,
             components: outputs.iter().flat_map(|(_, ty)| Component::all(profile, &ty.0)).collect(),
             outputs,
@@ -124,7 +112,7 @@ impl Rows<'_> {
         &self.outputs
     }
 
-    /// As [`Instance::unset`].
+    /// As [`Instance::unset`](crate::Instance::unset).
     pub fn unset(&self) -> Vec<String> {
         self.state.unset()
     }
@@ -138,7 +126,7 @@ impl Rows<'_> {
         self.run_counted(numbers, count(numbers, self.width())?)
     }
 
-    /// The same for so many rows, which may have no columns.
+    /// Runs so many rows, which may have no columns.
     pub(crate) fn run_counted(
         &mut self,
         numbers: &[f64],

@@ -1,14 +1,13 @@
 //! Functions described by a flat list of components, for the C interface, which has no Rust types.
 
+use super::Instance;
+use crate::engine::call::Caller;
 use crate::engine::call::batch::Settings;
-use crate::engine::call::{Caller, caller};
 use crate::engine::call::elements::Elements;
 use crate::engine::program::host::{Body, HostFunction};
-use super::Instance;
-use crate::engine::program::options::Engine;
-use crate::engine::program::Program;
 use crate::engine::program::signature::{argument_types, overloads, result_types};
-use crate::engine::run::state::State;
+use crate::engine::program::{Engine, Program};
+use crate::engine::run::State;
 use crate::error::{Error, Result};
 use crate::profile::Profile;
 use crate::sema::{Function, Scalar};
@@ -39,7 +38,7 @@ impl FlatFunction {
     }
 
     fn caller<'a>(&self, instance: &'a mut Instance) -> Result<(&'a mut Caller, &'a mut State)> {
-        let find = |State { program, .. }: &State| {
+        let find = |program: &Program| {
             let all = overloads(program, &self.name)?;
             let same =
                 all.iter().find(|(_, function)| kinds(program.profile(), function) == self.kinds);
@@ -47,7 +46,7 @@ impl FlatFunction {
                 || Error::Input(format!("`{}` has another signature in this program", self.name));
             same.map(|&(id, _)| id).ok_or_else(changed)
         };
-        Ok((caller(&mut instance.callers, &instance.state, self.key, find)?, &mut instance.state))
+        Ok((instance.callers.get(&instance.state, self.key, find)?, &mut instance.state))
     }
 
     /// Takes the words of the arguments, and gives those of the results.

@@ -1,38 +1,23 @@
-//! The host's access to a program's variables.
+//! A program's state, as a host holds it.
+//!
+//! Values and textures come in by path, and are kept as the words that the driver reads. A change
+//! that fails leaves the instance as it was. This file sets and gets; `calls` runs.
+
+mod calls;
+#[cfg(feature = "capi")]
+pub(super) mod flat;
 
 use std::fmt;
 
-use rustc_hash::FxHashMap;
-
-use super::call::Caller;
-use super::program::entry::Entry;
-use super::run::limits::Canceller;
+use super::call::Callers;
 use super::program::path::Target;
-use super::program::Program;
-use super::run::runner::Runner;
-use super::run::state::State;
+use super::program::{Entry, Program};
+use super::run::{Canceller, Facing, State};
 use crate::error::{Error, Result};
 use crate::ir::interface::{Leaf, Role, Source};
 use crate::sema::Scalar;
 use crate::texture::{Sampler, Texture};
 use crate::value::{Number, Type, Value, codec};
-
-/// Which side of its polygon an invocation is on: what `gl_FrontFacing` and `FACE` read.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Facing {
-    /// `FACE` is +1.
-    #[default]
-    Front,
-    /// `FACE` is -1.
-    Back,
-}
-
-impl Facing {
-    /// An oriented area with this facing.
-    pub(crate) fn area(self) -> f32 {
-        if self == Self::Front { 1.0 } else { -1.0 }
-    }
-}
 
 /// A program's globals, inputs and textures, and the registers to run it in. It is `Send`.
 ///
@@ -52,15 +37,27 @@ impl Facing {
 /// ```
 pub struct Instance {
     pub(crate) state: State,
-    /// By the key of the `Function` that asked for it.
-    pub(super) callers: FxHashMap<u64, Box<Caller>>,
-    pub(super) main: Option<Runner>,
+    callers: Callers,
+}
+
+impl Program {
+    /// Fresh state to call its functions in. Globals start as their initialisers say, and keep
+    /// what a call writes to them.
+    pub fn instance(&self) -> Result<Instance> {
+        Instance::new(self, None)
+    }
+}
+
+impl Entry {
+    /// Fresh state to run it in, with every input at its default.
+    pub fn instance(&self) -> Result<Instance> {
+        Instance::new(&self.program, Some(self))
+    }
 }
 
 impl Instance {
-    pub(super) fn new(program: &Program, entry: Option<&Entry>) -> Result<Self> {
-        let state = State::new(program, entry)?;
-        Ok(Self { state, callers: FxHashMap::default(), main: None })
+    fn new(program: &Program, entry: Option<&Entry>) -> Result<Self> {
+        Ok(Self { state: State::new(program, entry)?, callers: Callers::default() })
     }
 
     /// The program that it runs.
@@ -102,7 +99,7 @@ impl Instance {
         Ok(())
     }
 
-    /// Sets it from text: a Cg expression, or flat numbers with commas or spaces between. Each item
+    /// Sets an input or a global from text: a Cg expression, or flat numbers with commas or spaces between. Each item
     /// of a list with commas may be an expression too.
     pub fn set_text(&mut self, path: &str, text: &str) -> Result<()> {
         let ty = self.type_of(path)?;
@@ -151,7 +148,7 @@ impl Instance {
         Ok(codec::decode(profile, &target.ty, &mut words))
     }
 
-    /// Whether the host has set any of it.
+    /// Whether the host has set any part of an input or a global.
     pub fn is_set(&self, path: &str) -> bool {
         let State { given, interface, .. } = &self.state;
         let targets = self.state.target(path).unwrap_or_default();
@@ -196,8 +193,7 @@ impl Instance {
     pub(crate) fn bind(&mut self, unit: usize, texture: Texture) {
         let slot = &mut self.state.textures[unit];
         if slot.as_ref().map(Texture::shape) != Some(texture.shape()) {
-            self.callers.clear();
-            self.main = None;
+            self.callers = Callers::default();
         }
         *slot = Some(texture);
     }

@@ -3,9 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::engine::instance::Instance;
 use super::Program;
-use crate::engine::reflect::Signature;
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Role, Variable};
 use crate::ir::lower::Options;
@@ -72,24 +70,14 @@ impl Entry {
         &self.program
     }
 
-    /// Its name, parameters and result.
-    pub fn signature(&self) -> Signature {
-        self.program.signature(self.definition())
-    }
-
     /// The program's warnings, and any that only an entry point gets.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
-    /// Fresh state to run it in, with every input at its default.
-    pub fn instance(&self) -> Result<Instance> {
-        Instance::new(&self.program, Some(self))
-    }
-
     /// Its interface without the parameters that a pass gives, which would hide the globals that
     /// they are usually named after.
-    pub(super) fn settable_interface(&self) -> Interface {
+    pub(crate) fn settable_interface(&self) -> Interface {
         let (mut interface, parameters) =
             (self.lowered.interface.clone(), &self.definition().parameters);
         let is_uniform =
@@ -121,7 +109,7 @@ impl Program {
         self.stage_entry(name, self.profile().stage())
     }
 
-    /// The same for one stage of the pipeline. It compiles a vertex program for the
+    /// Compiles a function as the entry point of one stage. It compiles a vertex program for the
     /// [partner](Profile::vertex_partner) of a fragment profile.
     pub fn stage_entry(&self, name: &str, stage: Stage) -> Result<Entry> {
         let program = match stage {

@@ -1,21 +1,34 @@
-//! A source that has been parsed and type-checked.
+//! What has been compiled, and never changes.
+//!
+//! Source text and an [`Engine`]'s settings come in. A [`Program`] that type-checks goes out, and
+//! from it an [`Entry`] for each function that is lowered. All of it can be shared between threads.
+
+mod callable;
+mod entry;
+mod executable;
+pub(crate) mod host;
+mod options;
+pub(crate) mod path;
+mod printed;
+pub(crate) mod signature;
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use super::call::Callable;
+pub(crate) use self::callable::Callable;
+pub use self::entry::Entry;
+pub(crate) use self::executable::{Color, Executable, Output, Ports, Target};
 use self::host::HostFunction;
-use super::instance::Instance;
-use self::options::Engine;
+pub use self::options::Engine;
+pub use self::printed::{Invocation, Printed};
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir;
 use crate::profile::Profile;
-use crate::sema::{self, ExprKind, FunctionId, Module};
+use crate::sema::{self, FunctionId, Module};
 use crate::source::{self, FileId, Severity, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
-use crate::value::{Number, Value};
 
 /// Source that type-checks. It is `Send + Sync` and cheap to clone, and never changes.
 ///
@@ -139,12 +152,6 @@ impl Program {
         self.sources().files().map(|(name, _)| name).filter(|name| !name.starts_with('<'))
     }
 
-    /// Fresh state to call its functions in. Globals start as their initialisers say, and keep
-    /// what a call writes to them.
-    pub fn instance(&self) -> Result<Instance> {
-        Instance::new(self, None)
-    }
-
     pub(crate) fn engine(&self) -> &Engine {
         &self.checked.engine
     }
@@ -161,7 +168,7 @@ impl Program {
         sema_options(self.engine())
     }
 
-    /// Those for a shader.
+    /// The options that lower a function as a shader.
     pub(crate) fn lower_options(&self) -> ir::lower::Options {
         let engine = self.engine();
         ir::lower::Options {
@@ -202,7 +209,7 @@ impl Program {
         self.with_scoped_expression(name, text, ty, &[])
     }
 
-    /// The same for an expression that also sees `locals`, which become the function's parameters.
+    /// Adds a function that returns an expression which also sees `locals`: its parameters.
     pub(crate) fn with_scoped_expression(
         &self,
         name: &str,
@@ -234,36 +241,6 @@ impl Program {
                 _ => Err(Error::compile(&sources, found)),
             }
         })
-    }
-
-    /// The value of an initialiser or an annotation, if it can be had without the host.
-    pub(crate) fn constant(&self, expression: &sema::Expr) -> Option<Value> {
-        if let ExprKind::String(text) = &expression.kind {
-            return Some(Value::string(text.clone()));
-        }
-        on_deep_stack(|| {
-            if let Some(numbers) = literal(expression) {
-                return Value::from_numbers(&crate::value::Type(expression.ty.clone()), &numbers)
-                    .ok();
-            }
-            let mut module = self.module().clone();
-            let id = module.add_value(expression.clone());
-            let program = self.derive(Arc::clone(self.sources()), module);
-            self.instance().and_then(|mut it| it.call_once(&program, id)).ok()
-        })
-    }
-}
-
-/// The components of an expression that has no arithmetic left in it.
-fn literal(expression: &sema::Expr) -> Option<Vec<Number>> {
-    match &expression.kind {
-        ExprKind::Constant(parts) => {
-            Some(parts.iter().map(|&part| Number::of_constant(part)).collect())
-        }
-        ExprKind::Construct(parts) => {
-            Some(parts.iter().map(literal).collect::<Option<Vec<_>>>()?.concat())
-        }
-        _ => None,
     }
 }
 

@@ -6,12 +6,11 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::host::HostFunction;
-use crate::value::printf::Printed;
-use super::Program;
+use super::{Printed, Program};
 use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::profile::{Dialect, Profile};
 use crate::source::{IncludeResolver, MAX_SOURCE_BYTES, read_text};
-use crate::value::{Data, Value};
+use crate::value::Data;
 
 const DEFAULT_MAX_MEMORY: usize = 256 << 20;
 /// More threads than this only cost memory.
@@ -108,7 +107,7 @@ impl Engine {
         self.host(HostFunction::each(name, function))
     }
 
-    /// The same for a closure that answers many invocations' calls at once, filling in one result
+    /// Registers a closure that answers many invocations' calls at once, filling in one result
     /// for each argument.
     pub fn register_batch<A: Data, R: Data>(
         self,
@@ -158,12 +157,12 @@ impl Engine {
         self.compile_named("script.cg", text)
     }
 
-    /// The same with a name for messages, from which includes are also resolved.
+    /// Compiles source text under a name for messages, from which includes are also resolved.
     pub fn compile_named(&self, name: &str, text: &str) -> Result<Program> {
         Program::compile(self, name, text)
     }
 
-    /// The same for a file in any common encoding. Its `#include`s still need [`Self::includes`].
+    /// Compiles a file in any common encoding. Its `#include`s still need [`Self::includes`].
     pub fn compile_file(&self, path: impl AsRef<Path>) -> Result<Program> {
         let path = path.as_ref();
         let text = read_text(path, MAX_SOURCE_BYTES)
@@ -174,11 +173,6 @@ impl Engine {
     /// The text with its directives carried out and its macros expanded.
     pub fn preprocess(&self, name: &str, text: &str) -> Result<String> {
         Program::preprocess(self, name, text)
-    }
-
-    /// The value of one expression.
-    pub fn eval(&self, expression: &str) -> Result<Value> {
-        self.compile("")?.instance()?.eval(expression)
     }
 
     pub(crate) fn thread_count(&self) -> usize {

@@ -1,9 +1,7 @@
 //! Matches a function's parameters with what the host passes.
 
-use super::entry::Entry;
-use crate::engine::run::compile::Ports;
 use super::path::Target;
-use super::Program;
+use super::{Entry, Output, Ports, Program};
 use crate::error::{Error, Result};
 use crate::ir::Interface;
 use crate::ir::interface::{Role, Source, Variable};
@@ -52,7 +50,8 @@ impl Passing {
         }
         for variable in outputs(interface).filter(|it| !matches!(it.role, Role::Global(_))) {
             passing.outputs.push(named(variable));
-            passing.ports.outputs.extend((variable.output.unwrap_or(0)..).zip(holdings(variable)));
+            let words = (variable.output.unwrap_or(0)..).zip(holdings(variable));
+            passing.ports.outputs.extend(words.map(|(word, holding)| Output::Word(word, holding)));
         }
         Ok(passing)
     }

@@ -1,124 +1,152 @@
-//! Bytecode whose inputs and outputs are in the order that the host passes them.
+//! From lowered code and ports to a graph, and on to bytecode.
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::bound::{Bound, Mode};
-use crate::engine::program::entry::Entry;
-use crate::engine::program::{Program, signature};
-use super::state::State;
+use super::specialise::Specialiser;
+use super::surface::SurfaceWords;
+use super::{Bound, State, color};
 use crate::bytecode::Bytecode;
+use crate::engine::program::{Callable, Executable, Output, Ports};
 use crate::error::Result;
-use crate::ir::code::{Code, Expr, Home, Place, Statement, StorageId, Temp};
+use crate::ir::code::{self, Code, Expr, Home, Place, Statement, StorageId, Temp};
 use crate::ir::graph::{Graph, Kind};
-use crate::ir::interface::{Request, Site, Source};
+use crate::ir::interface::{Request, Source};
 use crate::ir::op::Op;
-use crate::ir::{Builder, Holding, Value};
+use crate::ir::{self, Builder, Holding, Value};
 use crate::source::on_deep_stack;
 
-/// The words that go in and out. One with a holding is exchanged as its Rust type has it, and one
-/// without as the profile holds it.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Ports {
-    pub inputs: Vec<(Source, Option<Holding>)>,
-    /// Indices into `Code::outputs`.
-    pub outputs: Vec<(u32, Option<Holding>)>,
-    /// Whether each four lanes are a 2x2 quad, so that derivatives mean something.
-    pub quads: bool,
+/// How the code will be run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// One invocation, whose writes to persistent globals stay.
+    Single,
+    /// Any number of lanes, whose writes to globals are dropped.
+    Wide,
 }
 
-impl Ports {
-    /// The inputs that an entry point reads, and all its outputs.
-    pub fn of_entry(entry: &Entry) -> Self {
-        Self::held(entry.lowered.survey.inputs.iter().map(|&word| Source::Input(word)), entry)
-    }
+/// What the driver knows of a run besides its ports.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Known<'a> {
+    /// The state's table and inputs. Without them a uniform is read at run time, and an input
+    /// that is no port is 0.
+    pub words: Option<&'a Specialiser>,
+    /// Where the inputs and the facing come from in a rectangle. It lies in `words`.
+    pub surface: Option<&'a SurfaceWords>,
+}
 
-    /// These inputs and all the outputs of an entry point, without conversion.
-    pub fn held(inputs: impl IntoIterator<Item = Source>, entry: &Entry) -> Self {
-        let outputs = signature::outputs(&entry.lowered.interface)
-            .flat_map(|variable| (variable.output.unwrap_or(0)..).take(variable.words as usize));
-        Self {
-            inputs: inputs.into_iter().map(|source| (source, None)).collect(),
-            outputs: outputs.map(|word| (word, None)).collect(),
-            quads: false,
+/// A program as a graph whose outputs are those of the ports.
+pub(super) struct Evaluated {
+    pub graph: Graph,
+    /// Whether one more output follows: the mask of the discarded lanes.
+    discards: bool,
+}
+
+impl Callable {
+    /// The code for one mode, compiled once for all instances unless it reads their textures.
+    pub fn executable(&self, state: &State, mode: Mode) -> Result<Arc<Executable>> {
+        let shared = &self.executables[usize::from(mode != Mode::Single)];
+        if let Some(executable) = shared.get() {
+            return Ok(Arc::clone(executable));
         }
+        let executable = Bound::new(state, &self.entry).compile(&self.passing.ports, mode)?;
+        let is_shareable = self.entry.lowered.survey.units.is_empty();
+        Ok(if is_shareable { Arc::clone(shared.get_or_init(|| executable)) } else { executable })
     }
 }
 
-pub(crate) struct Kernel {
-    pub program: Program,
-    pub sites: Vec<Site>,
-    pub bytecode: std::sync::Arc<Bytecode>,
-    /// The input after the ports, if the program reads it.
-    pub facing: Option<usize>,
-    /// The output after the ports, if the program can discard.
-    pub discarded: Option<usize>,
-    /// How many ports go in and out.
-    pub inputs: usize,
-    pub outputs: usize,
-}
-
-impl Kernel {
-    pub fn new(state: &State, entry: &Entry, ports: &Ports, mode: Mode) -> Result<Self> {
-        Self::of(Bound::new(state, entry), ports, mode, entry.lowered.survey.reads_facing)
+impl Bound<'_> {
+    /// Code that stays right for any uniforms, while the textures keep their shapes.
+    pub fn compile(self, ports: &Ports, mode: Mode) -> Result<Arc<Executable>> {
+        Ok(self.assemble(ports, self.graph(ports, mode, Known::default())?))
     }
 
-    pub fn of(bound: Bound, ports: &Ports, mode: Mode, reads_facing: bool) -> Result<Self> {
+    pub(super) fn assemble(self, ports: &Ports, evaluated: Evaluated) -> Arc<Executable> {
+        let Evaluated { graph, discards } = evaluated;
+        let bytecode = on_deep_stack(|| Bytecode::new(&graph));
+        let outputs = graph.outputs.len() - usize::from(discards);
+        let is_derivative = |kind| matches!(kind, Kind::Apply(Op::Ddx | Op::Ddy));
+        Arc::new(Executable {
+            program: self.program.clone(),
+            sites: self.interface.sites.clone(),
+            facing: self.reads_facing.then_some(ports.inputs.len()),
+            discarded: discards.then_some(outputs),
+            inputs: ports.inputs.len(),
+            outputs,
+            takes_derivatives: graph.nodes.iter().any(|node| is_derivative(node.kind)),
+            has_effects: bytecode.has_effects(),
+            bytecode: bytecode.into(),
+        })
+    }
+
+    pub(super) fn graph(self, ports: &Ports, mode: Mode, known: Known) -> Result<Evaluated> {
         on_deep_stack(|| {
             let (mut slots, mut uniforms) = (FxHashMap::default(), Vec::new());
             for (&(source, holding), slot) in ports.inputs.iter().zip(0..) {
                 let word = match source {
                     Source::Input(word) => word,
                     Source::Table(word) => {
-                        uniforms.push((word, bound.interface.input_words + slot));
-                        bound.interface.input_words + slot
+                        uniforms.push((word, self.interface.input_words + slot));
+                        self.interface.input_words + slot
                     }
                     Source::Unit(_) | Source::Facing => continue,
                 };
                 slots.insert(word, (slot, holding));
             }
-            let input = |builder: &mut Builder, word| match slots.get(&word) {
-                Some(&(slot, holding)) => {
-                    let given = builder.input(slot);
-                    holding.map_or(given, |holding| from_host(builder, holding, given))
+            let (table, surface) = (self.state.table.len(), known.surface.zip(known.words));
+            let input = |b: &mut Builder, word| match (slots.get(&word), surface, known.words) {
+                (Some(&(slot, holding)), ..) => {
+                    let given = b.input(slot);
+                    holding.map_or(given, |holding| from_host(b, holding, given))
                 }
-                None if mode == Mode::Specialised => builder.constant(bound.default_input(word)),
-                None => builder.constant(0),
+                (_, Some((surface, words)), _) => surface.input(b, words, word),
+                (.., Some(words)) => words.value(b, table + word as usize),
+                _ => b.constant(0),
             };
-            let promoted = (!uniforms.is_empty()).then(|| promote(bound.code, uniforms));
-            let bound = Bound { code: promoted.as_ref().unwrap_or(bound.code), ..bound };
+            let fixed =
+                |word| known.words.filter(|_| (word as usize) < table)?.fixed(word as usize);
+            let promoted = (!uniforms.is_empty()).then(|| promote(self.code, uniforms));
+            let bound = Bound { code: promoted.as_ref().unwrap_or(self.code), ..self };
 
-            let mut builder = Builder::new();
-            let facing = reads_facing.then_some(ports.inputs.len());
-            let area = match facing {
-                Some(slot) => builder.input(slot as u32),
-                None => builder.float(1.0),
+            let b = &mut Builder::new();
+            let area = match surface {
+                Some((surface, words)) => surface.area(b, words),
+                None if self.reads_facing => b.input(ports.inputs.len() as u32),
+                None => b.float(1.0),
             };
-            let outcome = bound.evaluate(&mut builder, input, area, mode)?;
-            let mut outputs: Vec<_> = (ports.outputs.iter())
-                .map(|&(word, holding)| {
-                    to_host(&mut builder, holding, outcome.outputs[word as usize])
-                })
-                .collect();
-            let discarded = (builder.known(outcome.discarded) != Some(0)).then_some(outputs.len());
-            outputs.extend(discarded.map(|_| outcome.discarded));
-            let mut graph = builder.finish(&outputs);
+            let options = ir::Options { persist: mode == Mode::Single };
+            let outcome = bound.evaluate(b, input, area, &fixed, options)?;
+
+            let (mut outputs, mut blank) = (Vec::new(), b.boolean(false));
+            if let Some((surface, words)) = surface {
+                let uncovered = surface.uncovered(b, words);
+                blank = b.or(outcome.discarded, uncovered);
+            }
+            for &output in &ports.outputs {
+                emit(b, output, &outcome.outputs, blank, &mut outputs);
+            }
+            let discards = surface.is_none()
+                && (b.known(outcome.discarded) != Some(0) || ports.quads && self.shows_discard());
+            outputs.extend(discards.then_some(outcome.discarded));
+            let mut graph = std::mem::take(b).finish(&outputs);
             if !ports.quads {
                 flatten_derivatives(&mut graph);
             }
-            Ok(Self {
-                program: bound.program.clone(),
-                sites: bound.interface.sites.clone(),
-                bytecode: Bytecode::new(&graph).into(),
-                facing,
-                discarded,
-                inputs: ports.inputs.len(),
-                outputs: ports.outputs.len(),
-            })
+            self.program.check_unrolled_steps(self.code, &graph)?;
+            Ok(Evaluated { graph, discards })
         })
     }
 
-    pub fn prints(&self) -> bool {
-        self.sites.iter().any(|site| matches!(site.request, Request::Print(_) | Request::Printf(_)))
+    /// Whether the program has a `discard` and effects. A rasteriser then shades hidden fragments
+    /// too, and what those print must not depend on whether the `discard` was folded away.
+    fn shows_discard(self) -> bool {
+        let is_seen = |request: &Request| !matches!(request, Request::Fault(_) | Request::Refusal);
+        let mut discards = false;
+        if self.interface.sites.iter().any(|site| is_seen(&site.request)) {
+            code::walk(&self.code.body, &mut |it| discards |= matches!(it, Statement::Discard(_)));
+        }
+        discards
     }
 }
 
@@ -134,11 +162,18 @@ fn from_host(builder: &mut Builder, holding: Holding, given: Value) -> Value {
     }
 }
 
-fn to_host(builder: &mut Builder, holding: Option<Holding>, result: Value) -> Value {
-    match holding {
-        Some(Holding::Whole) => builder.apply(Op::FloatToInt, &[result]),
-        _ => result,
-    }
+/// Appends the words of one output. Where `blank` holds, a colour is the background.
+fn emit(b: &mut Builder, output: Output, results: &[Value], blank: Value, words: &mut Vec<Value>) {
+    let word = match output {
+        Output::Word(word, Some(Holding::Whole)) => {
+            b.apply(Op::FloatToInt, &[results[word as usize]])
+        }
+        Output::Word(word, _) => results[word as usize],
+        Output::Saturated(word) => b.apply(Op::Saturate, &[results[word as usize]]),
+        Output::Constant(bits) => b.constant(bits),
+        Output::Color(wanted) => return words.extend(color::pack(b, wanted, results, blank)),
+    };
+    words.push(word);
 }
 
 /// The code with some words of the table taken from inputs instead: `(table word, input word)`.
@@ -173,7 +208,7 @@ fn promote(code: &Code, mut words: Vec<(u32, u32)>) -> Code {
 }
 
 /// Outside a picture a lane's neighbours are strangers, so each lane is a quad of its own.
-pub(crate) fn flatten_derivatives(graph: &mut Graph) {
+fn flatten_derivatives(graph: &mut Graph) {
     for node in &mut graph.nodes {
         if matches!(node.kind, Kind::Apply(Op::Ddx | Op::Ddy)) {
             node.kind = Kind::Apply(Op::Sub);

@@ -9,13 +9,12 @@ use std::sync::{Mutex, PoisonError};
 use rustc_hash::FxHashSet;
 
 use crate::engine::program::host::{Answered, Buffer};
-use crate::value::printf::{self, Invocation, Printed};
-use crate::engine::program::Program;
+use crate::engine::program::{Invocation, Printed, Program};
 use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::ir::interface::{Assertion, Piece, Request, Site};
 use crate::sema::FunctionId;
 use crate::source::{self, Span};
-use crate::value::{Value, codec};
+use crate::value::{Value, codec, printf};
 use crate::vm::{Call, Host, Stop};
 
 /// The most text that one group of lanes may print.
@@ -24,14 +23,14 @@ const MAX_HELD_TEXT: usize = 64 << 20;
 const STEPS_OF_A_PRINT: u64 = 150;
 const STEPS_OF_A_BYTE: u64 = 2;
 
-pub(crate) struct Effects<'a> {
+pub(super) struct Effects<'a> {
     program: &'a Program,
     sites: &'a [Site],
     warned: &'a Mutex<FxHashSet<Span>>,
     /// Whether there is one lane, whose text need not wait.
     pub is_single: bool,
     /// The lanes that are only there for their neighbours' derivatives, and have no effects.
-    pub helpers: Vec<bool>,
+    pub helpers: &'a [bool],
     /// Whether this run repeats another, so that only host functions are answered.
     pub is_quiet: bool,
     /// By lane.
@@ -137,9 +136,9 @@ impl<'a> Effects<'a> {
                     let values = self.values(pieces, words);
                     let text = match (&site.request, values.first().and_then(Value::as_str)) {
                         (Request::Printf(_), Some(format)) => {
-                            print::formatted(format, &values[1..])
+                            printf::formatted(format, &values[1..])
                         }
-                        _ => print::line(&values),
+                        _ => printf::line(&values),
                     };
                     if !self.write(lane, text) {
                         let message = format!(
@@ -188,7 +187,7 @@ impl<'a> Effects<'a> {
         self.failure = Some(Box::new(Failure { lane, report, cause }));
     }
 
-    /// Whether there was room for it.
+    /// Prints or holds a lane's text, and says whether there was room for it.
     fn write(&mut self, lane: usize, text: String) -> bool {
         self.cost += STEPS_OF_A_PRINT + STEPS_OF_A_BYTE * text.len() as u64;
         if self.is_single {

@@ -1,53 +1,117 @@
-//! A kernel with registers to run it in.
+//! An executable with registers to run it in.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-use super::bound::{Bound, Mode, texels};
+use rayon::prelude::*;
+use smallvec::SmallVec;
+
 use super::effects::Effects;
-use crate::engine::instance::Facing;
-use super::compile::{Kernel, Ports};
-use crate::value::printf::Invocation;
-use super::state::State;
-use super::transpose;
+use super::limits::{affordable_threads, least_share};
+use super::{Facing, State, transpose};
+use crate::engine::program::{Executable, Invocation};
 use crate::error::{Error, Result};
-use crate::ir::code::Code;
+use crate::texture::Texture;
 use crate::value::Data;
 use crate::vm::{self, Context, Machine, Table};
 
+/// Enough that no call allocates for the list of its textures.
+const USUAL_UNITS: usize = 16;
+
+#[inline]
+pub(super) fn texels(textures: &[Option<Texture>]) -> SmallVec<[&[u32]; USUAL_UNITS]> {
+    textures.iter().map(|texture| texture.as_ref().map_or(&[][..], Texture::words)).collect()
+}
+
+#[derive(Clone)]
 pub(crate) struct Runner {
-    kernel: Arc<Kernel>,
+    executable: Arc<Executable>,
     machine: Machine,
+    /// The words that specialised code reads in place of the state's table.
+    pub(super) table: Option<Arc<[u32]>>,
+    /// Marks the lanes that only serve their neighbours' derivatives, and have no effects.
+    pub helpers: Vec<bool>,
+    /// Whether its runs repeat others, so that only host functions are answered.
+    pub is_quiet: bool,
     /// The words of each lane in turn, on their way between the host's data and the registers.
     arguments: Vec<u32>,
     results: Vec<u32>,
 }
 
 impl Runner {
-    pub fn single(kernel: Arc<Kernel>) -> Result<Self> {
-        Self::new(kernel, 1)
+    pub fn single(executable: Arc<Executable>) -> Result<Self> {
+        Self::new(executable, 1)
     }
 
-    /// It has one lane after all if there is no memory for more.
-    pub fn wide(kernel: Arc<Kernel>) -> Result<Self> {
-        let lanes = vm::preferred_lanes(&kernel.bytecode);
-        Self::new(Arc::clone(&kernel), lanes).or_else(|_| Self::new(kernel, 1))
+    /// Has one lane after all if there is no memory for more, unless lanes read their neighbours.
+    pub fn wide(executable: Arc<Executable>) -> Result<Self> {
+        match Self::new(Arc::clone(&executable), vm::preferred_lanes(&executable.bytecode)) {
+            Err(_) if !executable.takes_derivatives => Self::single(executable),
+            wide => wide,
+        }
     }
 
-    fn new(kernel: Arc<Kernel>, lanes: usize) -> Result<Self> {
-        let [arguments, results] = [kernel.inputs, kernel.outputs].map(|ports| (ports + 1) * lanes);
-        let bytes = kernel.bytecode.bytes(lanes) + (arguments + results) * size_of::<u32>();
-        kernel.program.check_memory("the registers and arrays", bytes)?;
-        let machine = Machine::new(Arc::clone(&kernel.bytecode), lanes);
-        Ok(Self { kernel, machine, arguments: vec![0; arguments], results: vec![0; results] })
+    /// `lanes` is 1 or a multiple of [`vm::BLOCK`].
+    pub(super) fn new(executable: Arc<Executable>, lanes: usize) -> Result<Self> {
+        let [arguments, results] =
+            [executable.inputs, executable.outputs].map(|ports| vec![0; (ports + 1) * lanes]);
+        let bytes =
+            executable.bytecode.bytes(lanes) + size_of_val(&*arguments) + size_of_val(&*results);
+        executable.program.check_memory(super::limits::REGISTERS, bytes)?;
+        let machine = Machine::new(Arc::clone(&executable.bytecode), lanes);
+        let (table, helpers, is_quiet) = Default::default();
+        Ok(Self { executable, machine, table, helpers, is_quiet, arguments, results })
     }
 
     pub fn lanes(&self) -> usize {
         self.machine.lanes()
     }
 
-    pub fn kernel(&self) -> &Arc<Kernel> {
-        &self.kernel
+    pub fn executable(&self) -> &Arc<Executable> {
+        &self.executable
+    }
+
+    fn bytes(&self) -> usize {
+        self.executable.bytecode.bytes(self.lanes())
+    }
+
+    /// How many threads may each have a copy of it.
+    pub fn affordable_threads(&self) -> usize {
+        affordable_threads(self.bytes())
+    }
+
+    /// Does the jobs with copies of this runner: on the engine's threads, or in order if effects
+    /// would show the order.
+    pub fn share<T: Send>(
+        &self,
+        jobs: Vec<T>,
+        work: impl Fn(&mut Self, T) -> Result<()> + Send + Sync,
+    ) -> Result<()> {
+        if self.executable.has_effects || jobs.len() == 1 {
+            let mut runner = self.clone();
+            return jobs.into_iter().try_for_each(|job| work(&mut runner, job));
+        }
+        self.executable.program.engine().install(|| {
+            let share = least_share(jobs.len(), self.bytes());
+            jobs.into_par_iter().with_min_len(share).try_for_each_init(|| self.clone(), work)
+        })
+    }
+
+    /// The bytecode as text.
+    pub fn disassemble(&self) -> String {
+        let sources = self.executable.program.sources();
+        let locate = |span| sources.line(span).map(|(file, line)| format!("{file}:{line}"));
+        self.executable.bytecode.disassemble(&locate)
+    }
+
+    pub fn reads_input(&self, port: usize) -> bool {
+        self.machine.reads_input(port)
+    }
+
+    /// Each lane's oriented area, if the program reads its facing.
+    #[inline]
+    pub fn areas(&mut self) -> Option<&mut [u32]> {
+        self.executable.facing.map(|port| self.input(port))
     }
 
     #[inline]
@@ -60,20 +124,20 @@ impl Runner {
         self.machine.output(port)
     }
 
-    /// Not 0 in the lanes that ran `discard`, if any can.
+    /// Mask of the lanes that ran `discard`, if any can.
     #[inline]
     pub fn discarded(&self) -> Option<&[u32]> {
-        self.kernel.discarded.map(|port| self.output(port))
+        self.executable.discarded.map(|port| self.output(port))
     }
 
     pub fn results(&self, lane: usize) -> impl Iterator<Item = u32> {
-        (0..self.kernel.outputs).map(move |port| self.output(port)[lane])
+        (0..self.executable.outputs).map(move |port| self.output(port)[lane])
     }
 
     #[inline]
     pub fn set_facing(&mut self, lanes: usize, facing: impl Fn(usize) -> Facing) {
-        if let Some(port) = self.kernel.facing {
-            for (lane, area) in self.input(port)[..lanes].iter_mut().enumerate() {
+        if let Some(areas) = self.areas() {
+            for (lane, area) in areas[..lanes].iter_mut().enumerate() {
                 *area = facing(lane).area().to_bits();
             }
         }
@@ -134,76 +198,66 @@ impl Runner {
     }
 
     fn run_single(&mut self, state: &mut State) -> Result<bool> {
-        let kernel = &*self.kernel;
-        if let Some(port) = kernel.facing {
+        let executable = &*self.executable;
+        if let Some(port) = executable.facing {
             self.arguments[port] = state.facing.area().to_bits();
         }
-        let mut effects = Effects::new(&kernel.program, &kernel.sites, &state.warned);
+        let mut effects = Effects::new(&executable.program, &executable.sites, &state.warned);
         effects.is_single = true;
         let mut context = Context {
             table: Table::Own(&mut state.table),
             textures: &texels(&state.textures),
             host: &mut effects,
-            limits: kernel.program.limits(&state.canceller),
+            limits: executable.program.limits(&state.canceller),
         };
         let outcome = self.machine.call(&self.arguments, &mut self.results, &mut context);
         if outcome.is_err() || effects.has_news() {
             state.canceller.settle(effects.finish(outcome, |_| Invocation::Single))?;
         }
-        Ok(kernel.discarded.is_some_and(|port| self.results[port] != 0))
+        Ok(executable.discarded.is_some_and(|port| self.results[port] != 0))
     }
 
-    /// Runs the first lanes. The caller settles the outcome once all its threads have ended.
+    /// Runs the first lanes, which `label` names. The caller settles a cancellation once all its
+    /// threads have ended.
     pub fn run(
         &mut self,
         state: &State,
         lanes: usize,
         label: impl Fn(usize) -> Invocation,
     ) -> Result<()> {
-        if state.canceller.0.load(Ordering::Relaxed) {
-            return Err(Error::Cancelled);
-        }
-        let Self { kernel, machine, .. } = self;
-        let mut effects = Effects::new(&kernel.program, &kernel.sites, &state.warned);
-        let outcome = run_machine(machine, kernel, state, lanes, &mut effects);
+        let Self { executable, machine, table, .. } = self;
+        let mut effects = Effects::new(&executable.program, &executable.sites, &state.warned);
+        (effects.helpers, effects.is_quiet) = (&self.helpers, self.is_quiet);
+        let outcome = run_machine(machine, executable, table, state, lanes, &mut effects);
         effects.finish(outcome, label)
     }
 
-    /// The same, but `host` answers the effects.
+    /// Runs the first lanes with `host` answering the effects.
     pub fn run_hosted(
         &mut self,
         state: &State,
         lanes: usize,
         host: &mut dyn vm::Host,
     ) -> Result<()> {
-        let Self { kernel, machine, .. } = self;
-        let outcome = run_machine(machine, kernel, state, lanes, host);
-        Effects::new(&kernel.program, &kernel.sites, &state.warned)
-            .finish(outcome, |_| Invocation::Single)
+        let Self { executable, machine, table, .. } = self;
+        let outcome = run_machine(machine, executable, table, state, lanes, host);
+        outcome.map_err(|stop| executable.program.stopped(stop))
     }
 }
 
 #[inline]
 fn run_machine(
     machine: &mut Machine,
-    kernel: &Kernel,
+    executable: &Executable,
+    table: &Option<Arc<[u32]>>,
     state: &State,
     lanes: usize,
     host: &mut dyn vm::Host,
 ) -> Result<(), vm::Stop> {
-    let (table, limits) = (Table::Shared(&state.table), kernel.program.limits(&state.canceller));
-    machine.run(lanes, &mut Context { table, textures: &texels(&state.textures), host, limits })
-}
-
-impl State {
-    /// The outputs of code that reads no input and no texture.
-    pub(super) fn run_initialisers(&mut self, code: &Code) -> Result<Vec<u32>> {
-        let outputs = (0..code.outputs.len() as u32).map(|word| (word, None)).collect();
-        let Self { program, interface, .. } = &*self;
-        let bound = Bound { state: self, program, code, interface, units: &[] };
-        let kernel = Kernel::of(bound, &Ports { outputs, ..Ports::default() }, Mode::Wide, false)?;
-        let mut runner = Runner::single(Arc::new(kernel))?;
-        runner.run_single(self)?;
-        Ok(runner.results(0).collect())
+    if state.canceller.0.load(Ordering::Relaxed) {
+        return Err(vm::Stop::Cancelled);
     }
+    let table = Table::Shared(table.as_deref().unwrap_or(&state.table));
+    let limits = executable.program.limits(&state.canceller);
+    machine.run(lanes, &mut Context { table, textures: &texels(&state.textures), host, limits })
 }

@@ -1,14 +1,90 @@
-//! Decides which words of a table are compiled in as constants, and when that code is stale.
+//! Decides which words are compiled in as constants, and keeps the code until it is stale.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
-use crate::ir::{Builder, Value};
+use super::compile::{Evaluated, Known};
+use super::surface::SurfaceWords;
+use super::{Bound, Mode, Runner, State, Surface};
+use crate::engine::program::{Entry, Ports};
+use crate::error::Result;
+use crate::ir::{Builder, Lowered, Value};
+use crate::texture::{Shape, Texture};
+
+/// Code that is specialised on a state's uniforms, inputs and textures, and kept while it is right.
+pub(crate) struct Cache<Code = Runner> {
+    words: Specialiser,
+    kept: Option<(Key, Code)>,
+}
+
+/// What code is built for, besides the words.
+struct Key {
+    lowered: Arc<Lowered>,
+    shapes: Vec<Option<Shape>>,
+    ports: Ports,
+    size: Option<[u32; 2]>,
+}
+
+impl<Code> Default for Cache<Code> {
+    fn default() -> Self {
+        Self { words: Specialiser::default(), kept: None }
+    }
+}
+
+impl<Code> Cache<Code> {
+    /// The code, which `build` makes unless the last still serves, and the table to run it with.
+    /// `rectangle` is a surface with its size in pixels.
+    pub(super) fn get(
+        &mut self,
+        state: &State,
+        entry: &Entry,
+        ports: &Ports,
+        rectangle: Option<(&Surface, [u32; 2])>,
+        build: impl FnOnce(Evaluated) -> Result<Code>,
+    ) -> Result<(&mut Code, &Arc<[u32]>)> {
+        let shapes: Vec<_> =
+            state.textures.iter().map(|it| it.as_ref().map(Texture::shape)).collect();
+        let size = rectangle.map(|(_, size)| size);
+        let kept = self.kept.take().filter(|(key, _)| {
+            Arc::ptr_eq(&key.lowered, &entry.lowered)
+                && (&key.shapes, &key.ports, key.size) == (&shapes, ports, size)
+        });
+        // Other sizes mean new values for many words, which are then likely to stay.
+        if kept.is_none() {
+            self.words = Specialiser::default();
+        }
+        let mut words = [&state.table[..], &state.inputs].concat();
+        let surface = rectangle.map(|(surface, _)| SurfaceWords::append(surface, &mut words));
+        let is_stale = self.words.update(words);
+        let kept = match kept.filter(|_| !is_stale) {
+            Some(kept) => kept,
+            None => {
+                let known = Known { words: Some(&self.words), surface: surface.as_ref() };
+                let code = build(Bound::new(state, entry).graph(ports, Mode::Wide, known)?)?;
+                let (lowered, ports) = (Arc::clone(&entry.lowered), ports.clone());
+                (Key { lowered, shapes, ports, size }, code)
+            }
+        };
+        Ok((&mut self.kept.insert(kept).1, &self.words.words))
+    }
+}
+
+impl Cache {
+    /// A wide runner of `entry` for the state as it is now. An input that is no port has the
+    /// state's value.
+    pub fn runner(&mut self, state: &State, entry: &Entry, ports: &Ports) -> Result<&mut Runner> {
+        let build = |graph| Runner::wide(Bound::new(state, entry).assemble(ports, graph));
+        let (runner, table) = self.get(state, entry, ports, None, build)?;
+        runner.table = Some(Arc::clone(table));
+        Ok(runner)
+    }
+}
 
 /// Every word is a constant until it changes under code that was built on it. From then on it is
 /// read at run time, so a frame count costs one more compilation and not one a frame.
 #[derive(Debug, Default)]
 pub(super) struct Specialiser {
-    words: Vec<u32>,
+    words: Arc<[u32]>,
     /// Whether code was built on each word.
     relied_on: Vec<Cell<bool>>,
     changing: Vec<bool>,
@@ -27,12 +103,8 @@ impl Specialiser {
                 (self.changing[index], stale) = (true, true);
             }
         }
-        self.words = words;
+        self.words = words.into();
         stale
-    }
-
-    pub(super) fn words(&self) -> &[u32] {
-        &self.words
     }
 
     /// The word, if code may rely on its staying as it is.

@@ -4,12 +4,11 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
 
-use crate::engine::program::entry::Entry;
-use crate::engine::instance::Facing;
-use super::limits::Canceller;
+use super::{Bound, Canceller, Mode, Runner};
 use crate::engine::program::path::Target;
-use crate::engine::program::Program;
+use crate::engine::program::{Entry, Output, Ports, Program};
 use crate::error::{Error, Result};
+use crate::ir::code::Code;
 use crate::ir::interface::{Leaf, Source};
 use crate::ir::lower::Options;
 use crate::ir::{self, Interface};
@@ -17,10 +16,27 @@ use crate::source::{Span, on_deep_stack};
 use crate::texture::Texture;
 use crate::vm;
 
+/// Which side of its polygon an invocation is on: what `gl_FrontFacing` and `FACE` read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Facing {
+    /// `FACE` is +1.
+    #[default]
+    Front,
+    /// `FACE` is -1.
+    Back,
+}
+
+impl Facing {
+    /// An oriented area with this facing.
+    pub(crate) fn area(self) -> f32 {
+        if self == Self::Front { 1.0 } else { -1.0 }
+    }
+}
+
 /// All that a run reads.
 pub(crate) struct State {
     pub program: Program,
-    /// With one, globals start afresh in each invocation. Without, they persist.
+    /// With an entry point, globals start afresh in each invocation. Without one, they persist.
     pub entry: Option<Entry>,
     pub interface: Interface,
     pub table: Vec<u32>,
@@ -132,6 +148,18 @@ impl State {
         })?;
         self.store(&sources.concat(), &words);
         Ok(())
+    }
+
+    /// The outputs of code that reads no input and no texture.
+    fn run_initialisers(&mut self, code: &Code) -> Result<Vec<u32>> {
+        let outputs = (0..code.outputs.len() as u32).map(|word| Output::Word(word, None)).collect();
+        let Self { program, interface, .. } = &*self;
+        let bound =
+            Bound { state: self, program, code, interface, units: &[], reads_facing: false };
+        let mut runner =
+            Runner::single(bound.compile(&Ports { outputs, ..Ports::default() }, Mode::Wide)?)?;
+        runner.call(self, [])?;
+        Ok(runner.results(0).collect())
     }
 
     pub fn entry(&self) -> Result<&Entry> {

@@ -38,7 +38,7 @@ pub(crate) struct Surface {
 impl Surface {
     /// The input words at a column and a row, by the operations that a draw uses, and whether the
     /// surface covers that pixel.
-    pub(crate) fn at(&self, pixel: [u32; 2]) -> (Vec<u32>, bool) {
+    pub(super) fn at(&self, pixel: [u32; 2]) -> (Vec<u32>, bool) {
         let (mut words, mut table, mut b) = (Vec::new(), Specialiser::default(), Builder::new());
         let surface = SurfaceWords { pixel: Some(pixel), ..SurfaceWords::append(self, &mut words) };
         table.update(words);
@@ -54,7 +54,7 @@ impl Surface {
 /// A surface as words after the uniform table, so that a draw specialises on both alike.
 ///
 /// A record is a switch followed by planes. A switch that is off keeps its planes out of the code.
-pub(crate) struct SurfaceWords {
+pub(super) struct SurfaceWords {
     pub start: usize,
     /// One pixel, in place of all those of a grid.
     pixel: Option<[u32; 2]>,
@@ -67,7 +67,7 @@ const DIVISOR: usize = TRIANGLES + 1 + 6 * PLANE;
 const INPUTS: usize = DIVISOR + PAIR;
 
 impl SurfaceWords {
-    pub(crate) fn append(surface: &Surface, words: &mut Vec<u32>) -> Self {
+    pub(super) fn append(surface: &Surface, words: &mut Vec<u32>) -> Self {
         let start = words.len();
         words.push(surface.area.to_bits());
         let mut record = |switch: bool, planes: &[Plane]| {
@@ -93,11 +93,11 @@ impl SurfaceWords {
         Self { start, pixel: None }
     }
 
-    pub(crate) fn area(&self, b: &mut Builder, words: &Specialiser) -> Value {
+    pub(super) fn area(&self, b: &mut Builder, words: &Specialiser) -> Value {
         words.value(b, self.start)
     }
 
-    pub(crate) fn input(&self, b: &mut Builder, words: &Specialiser, word: u32) -> Value {
+    pub(super) fn input(&self, b: &mut Builder, words: &Specialiser, word: u32) -> Value {
         let at = self.start + INPUTS + PAIR * word as usize;
         let plain = self.plane(b, words, at + 1);
         switched(b, words, at, plain, |b| {
@@ -111,7 +111,7 @@ impl SurfaceWords {
     }
 
     /// Whether the pixel is outside the surface.
-    pub(crate) fn uncovered(&self, b: &mut Builder, words: &Specialiser) -> Value {
+    pub(super) fn uncovered(&self, b: &mut Builder, words: &Specialiser) -> Value {
         let no = b.constant(0);
         switched(b, words, self.start + TRIANGLES, no, |b| {
             let outside = [0, 1].map(|triangle| self.outside(b, words, triangle));
@@ -130,7 +130,11 @@ impl SurfaceWords {
                 None => b.row(),
             };
             let slope = words.value(b, at + 1 + axis);
-            sum = b.apply(Op::Fma, &[slope, position, sum]);
+            let sloped = b.apply(Op::Fma, &[slope, position, sum]);
+            // A slope that was 0 only in this draw must leave the bits alone too.
+            let zero = b.constant(0);
+            let is_flat = b.apply(Op::IEq, &[slope, zero]);
+            sum = b.select(is_flat, sum, sloped);
         }
         sum
     }

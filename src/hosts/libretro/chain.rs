@@ -7,6 +7,7 @@ use super::frame::Frames;
 use super::parameter::{self, PresetParameter};
 use super::pass::{Pass, Shader};
 use super::plan::{MAX_PRESET_BYTES, Plan};
+use crate::engine::run::Replay;
 use crate::source::read_text;
 use crate::texture::{Image, Texture};
 use crate::{Canceller, Engine, Error, Instance, Result};
@@ -113,7 +114,7 @@ impl Preset {
         self.apply(name, number.to_f64() as f32)
     }
 
-    /// The same from text: flat numbers or a Cg expression.
+    /// Sets a parameter or a uniform from text: flat numbers or a Cg expression.
     pub fn set_text(&mut self, name: &str, text: &str) -> Result<()> {
         if self.parameters.iter().all(|parameter| parameter.name != name) {
             return self.give(name, |instance| instance.set_text(name, text));
@@ -179,22 +180,15 @@ impl Preset {
         self.frames.draw(&self.plan, &mut self.passes, input, [width, height])
     }
 
-    /// One pixel of the next frame, for a [`Debugger`](crate::Debugger). It is at a column and a row
-    /// of what `pass` draws. With no pass it is the last pass's pixel under that place in the viewport.
-    pub fn debuggee(
+    /// One pixel of what `pass` draws in the next frame, or with no pass one of the viewport.
+    pub(crate) fn replay(
         &mut self,
         input: &Image,
-        viewport: (u32, u32),
+        viewport: [u32; 2],
         pass: Option<usize>,
-        pixel: (u32, u32),
-    ) -> Result<crate::Debuggee> {
-        self.frames.debuggee(
-            &self.plan,
-            &mut self.passes,
-            (input, viewport.into()),
-            pass,
-            pixel.into(),
-        )
+        pixel: [u32; 2],
+    ) -> Result<Replay> {
+        self.frames.replay(&self.plan, &mut self.passes, (input, viewport), pass, pixel)
     }
 }
 

@@ -7,9 +7,9 @@ use super::feed::Picture;
 use super::pass::{Job, Pass};
 use super::plan::Plan;
 use super::schedule::Schedule;
-use crate::debug::check_pixel;
+use crate::engine::run::{Replay, check_pixel};
+use crate::error::{Error, Result};
 use crate::texture::{Image, PixelFormat, Texture};
-use crate::{Debuggee, Error, Result};
 
 /// What outlives a frame.
 #[derive(Default)]
@@ -89,14 +89,14 @@ impl Frames {
     }
 
     /// A pixel of one pass of the next frame, which stays the next.
-    pub(super) fn debuggee(
+    pub(super) fn replay(
         &mut self,
         plan: &Plan,
         passes: &mut [Pass],
         frame: (&Image, [u32; 2]),
         pass: Option<usize>,
         mut pixel: [u32; 2],
-    ) -> Result<Debuggee> {
+    ) -> Result<Replay> {
         let last = plan.passes.iter().rposition(|pass| pass.shader.is_some()).unwrap_or(0);
         let (input, viewport) = frame;
         match pass {
@@ -113,7 +113,7 @@ impl Frames {
                     [0, 1].map(|axis| (2 * pixel[axis] + 1) * size[axis] / (2 * viewport[axis]));
             }
         }
-        let catch = |pass: &mut Pass, job: &Job| pass.debuggee(job, pixel);
+        let catch = |pass: &mut Pass, job: &Job| pass.replay(job, pixel);
         Ok(self.reach(plan, passes, frame, pass.unwrap_or(last), catch)?.1)
     }
 

@@ -7,11 +7,9 @@
 mod chain;
 mod feed;
 mod frame;
-mod link;
 mod parameter;
 mod pass;
 mod plan;
-mod quad;
 mod schedule;
 mod settings;
 

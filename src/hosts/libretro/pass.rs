@@ -6,17 +6,18 @@ use std::path::Path;
 use rayon::prelude::*;
 
 use super::feed::{Feed, Picture};
-use super::link::{self, Vertices};
 use super::plan::Plan;
-use crate::debug::check_pixel;
-use crate::engine::run::rectangle::{Canvas, Drawing, Target};
-use crate::engine::least_share;
-use crate::engine::run::surface::Surface;
+use crate::draw::signals::{self, PADDING, Signal};
+use crate::draw::{Corners, LinkRules};
+use crate::engine::program::{Color, Target};
+use crate::engine::run::{Canvas, Drawing, Replay, Surface, check_pixel, least_share};
+use crate::engine::{Engine, Entry, Instance, Invocation};
+use crate::error::{Error, Result};
 use crate::ir::interface::Source;
-use crate::profile::Stage;
+use crate::profile::{Semantic, Stage};
 use crate::source::DEEP_STACK_BYTES;
 use crate::texture::{Image, Texture};
-use crate::{Debuggee, Engine, Entry, Error, Instance, Invocation, Number, Result};
+use crate::value::Number;
 
 /// Maps the unit square to the whole of clip space, by rows.
 const PROJECTION: [f32; 16] =
@@ -30,9 +31,22 @@ const STRETCH: &str = "
         return tex2D(picture, uv);
     }";
 
+/// RetroArch draws with OpenGL's default state, whose registers start as (0, 0, 0, 1).
+const LINK_RULES: LinkRules = LinkRules { clamps_colours: true, pads_unwritten: true };
+
+/// A colour is white, and every other attribute is the corner.
+fn attribute(input: &Signal, corner: [f32; 2]) -> f32 {
+    let is_colour = input.semantic.name == "COLOR" || input.leaf.name() == "color";
+    if is_colour { 1.0 } else { *corner.get(input.component).unwrap_or(&PADDING[input.component]) }
+}
+
 pub(super) struct Pass {
     pub vertex: Shader,
     pub fragment: Shader,
+    corners: Corners,
+    /// The output words of `COLOR0`.
+    channels: [Option<u32>; 4],
+    drawing: Drawing,
 }
 
 /// One program of a pass, and the inputs that the chain keeps up to date.
@@ -43,7 +57,6 @@ pub(super) struct Shader {
     unread: Vec<(String, Feed)>,
     /// By unit.
     samplers: Vec<(usize, Picture)>,
-    drawing: Drawing,
 }
 
 /// What a pass is given in one frame.
@@ -83,8 +96,15 @@ impl Pass {
         let passes =
             (0..files.len()).filter_map(|it| Some((it, compiled[first_use(it)].as_ref()?)));
         let instantiate = |(pass, [vertex, fragment]): (usize, &[Entry; 2])| {
-            let vertex = Shader::new(vertex.instance()?, plan, pass);
-            Ok(Self { vertex, fragment: Shader::new(fragment.instance()?, plan, pass) })
+            let (vertex, fragment) = (vertex.instance()?, fragment.instance()?);
+            let (corners, written) = (
+                Corners::new(&vertex, &fragment, LINK_RULES)?,
+                signals::outputs(&fragment, Stage::Fragment)?,
+            );
+            let channels =
+                signals::register(&written, &Semantic::new("COLOR"))?.unwrap_or_default();
+            let [vertex, fragment] = [vertex, fragment].map(|it| Shader::new(it, plan, pass));
+            Ok(Self { vertex, fragment, corners, channels, drawing: Drawing::default() })
         };
         passes.map(instantiate).collect()
     }
@@ -94,33 +114,31 @@ impl Pass {
     }
 
     pub(super) fn draw(&mut self, job: &Job) -> Result<Image> {
-        self.on_surface(job, |Shader { instance, drawing, .. }, surface| {
-            let fragment = instance.bound()?;
-            let channels = link::output(fragment.interface, "COLOR", 0);
-            let canvas =
-                Canvas { opaque: job.opaque, ..Canvas::new(job.size, job.target, channels) };
-            drawing.draw_over(job.spare.take(), fragment, surface, &canvas)
+        let color = Color { channels: self.channels, target: job.target, opaque: job.opaque };
+        let canvas = Canvas { size: job.size, color, upwards: false, quiet: false };
+        self.on_surface(job, |Self { fragment, drawing, .. }, surface| {
+            drawing.draw_over(job.spare.take(), &fragment.instance.state, surface, &canvas)
         })
     }
 
-    pub(super) fn debuggee(&mut self, job: &Job, pixel @ [x, y]: [u32; 2]) -> Result<Debuggee> {
+    pub(super) fn replay(&mut self, job: &Job, pixel @ [x, y]: [u32; 2]) -> Result<Replay> {
         check_pixel(pixel, job.size)?;
-        self.on_surface(job, |fragment, surface| {
+        self.on_surface(job, |Self { fragment, .. }, surface| {
             fragment.feed_uniforms(fragment.unread.clone(), job)?;
-            Debuggee::of_surface(&fragment.instance, surface, pixel, Invocation::Pixel(x, y))
+            Replay::of_surface(&fragment.instance.state, surface, pixel, Invocation::Pixel(x, y))
         })
     }
 
-    /// Feeds both programs and runs the vertex program, and then hands on the fragment program.
+    /// Feeds both programs and runs the vertex program, and then has `shade` use its surface.
     fn on_surface<T>(
         &mut self,
         job: &Job,
-        shade: impl FnOnce(&mut Shader, &Surface) -> Result<T>,
+        shade: impl FnOnce(&mut Self, &Surface) -> Result<T>,
     ) -> Result<T> {
         let result = (self.vertex.feed(job))
             .and_then(|()| self.fragment.feed(job))
             .and_then(|()| self.surface(job))
-            .and_then(|surface| shade(&mut self.fragment, &surface));
+            .and_then(|surface| shade(self, &surface));
         // A picture that nothing else holds is drawn over in the next frame.
         for shader in [&mut self.vertex, &mut self.fragment] {
             shader
@@ -132,14 +150,12 @@ impl Pass {
     }
 
     fn surface(&mut self, job: &Job) -> Result<Surface> {
-        let (vertex, fragment) = (self.vertex.instance.bound()?, self.fragment.instance.bound()?);
-        let words = self.vertex.drawing.corners(vertex, &link::corners(vertex))?;
-        let vertices = Vertices { interface: vertex.interface, words: &words };
-        vertices.surface(fragment, job.size).ok_or_else(|| {
+        let (vertex, fragment) = (&self.vertex.instance, &self.fragment.instance);
+        self.corners.surface([vertex, fragment], attribute, job.size)?.ok_or_else(|| {
             Error::Input(format!(
                 "{}: `main_vertex` must give every corner a finite POSITION with w above 0; \
                  is its matrix named `modelViewProj`?",
-                vertex.program.files().next().unwrap_or_default()
+                vertex.program().files().next().unwrap_or_default()
             ))
         })
     }
@@ -160,7 +176,7 @@ impl Shader {
             .filter(|leaf| uniforms.iter().all(|(fed, _)| *fed != leaf.path))
             .filter_map(|leaf| Some((leaf.path.clone(), Feed::of_uniform(plan, pass, &leaf.path)?)))
             .collect();
-        Self { instance, uniforms, unread, samplers, drawing: Drawing::default() }
+        Self { instance, uniforms, unread, samplers }
     }
 
     /// The paths of its uniforms, samplers among them.

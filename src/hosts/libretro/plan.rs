@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::settings::Settings;
 use crate::Error;
-use crate::engine::run::rectangle::Target;
+use crate::engine::program::Target;
 use crate::texture::{Filter, Sampler, Wrap};
 
 pub(super) const MAX_PRESET_BYTES: usize = 1 << 20;

@@ -3,7 +3,7 @@
 use super::feed::{HISTORY, Picture};
 use super::pass::Pass;
 use super::plan::Plan;
-use crate::engine::run::rectangle::Target;
+use crate::engine::program::Target;
 use crate::texture::Image;
 use crate::{Error, Result};
 

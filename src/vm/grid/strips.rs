@@ -65,7 +65,11 @@ impl Job<'_> {
         let widest = (width << usize::from(self.quads)).max(2);
         // Strips of equal width leave the fewest lanes idle in the last.
         let lanes = widest.div_ceil(widest.div_ceil(preferred_lanes(self.bytecode)));
-        let affordable = MAX_BYTES / self.bytecode.bytes(lanes).max(1);
+        let bytes = self.bytecode.bytes(lanes.next_multiple_of(crate::vm::BLOCK));
+        if bytes > self.context.limits.bytes {
+            return Err(Stop::MemoryLimit(bytes));
+        }
+        let affordable = MAX_BYTES / bytes.max(1);
         workers::share(
             self.context.threads.min(affordable),
             tiles(words, width, height, self.bottom_up),
