@@ -20,7 +20,7 @@ use output::console;
 
 /// NVIDIA's Cg shading language on the CPU.
 #[derive(Parser)]
-#[command(name = "cgvm", version, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
+#[command(name = "cgvm", version, long_about = None, after_help = EXAMPLES, args_conflicts_with_subcommands = true)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -40,6 +40,8 @@ Examples:
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(after_help = "Examples:\n  cgvm repl\n  cgvm repl --profile fp30 --load lighting.cg")]
+    Repl(repl::Arguments),
     Eval(eval::Arguments),
     Run(run::Arguments),
     Check(check::Arguments),
@@ -65,6 +67,7 @@ fn main() -> ExitCode {
     let Cli { command, repl } = parse_arguments();
     let Some(command) = command else { return repl.run() };
     let outcome = match command {
+        Command::Repl(arguments) => return arguments.run(),
         Command::Eval(arguments) => arguments.run(),
         Command::Run(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
@@ -83,6 +86,7 @@ fn main() -> ExitCode {
             Ok(())
         }
     };
+    console::flush();
     outcome.map_or_else(|error| console::fail(&error), |()| ExitCode::SUCCESS)
 }
 

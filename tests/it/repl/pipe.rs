@@ -230,6 +230,44 @@ fn the_examples_in_the_help_work() {
 }
 
 #[test]
+fn clear_keeps_the_definitions() {
+    let done = Folder::new().file("lines", "float keep = 7\n:clear\nkeep").cgvm("repl < lines");
+    assert_eq!(done.output(), "7 : float\n");
+}
+
+#[test]
+fn history_lists_the_latest_entries_or_those_with_a_text() {
+    let lines = "int a = (1 +\n2);\n\nint b;\n:history\n:history 1\n:history a =";
+    let first = "   1  int a = (1 +\n      2);\n";
+    let expected = format!("{first}   2  int b;\n   3  :history\n{first}");
+    assert_eq!(feed(&Folder::new(), lines).output(), expected);
+}
+
+#[test]
+fn edit_runs_what_the_editor_saves() {
+    let folder = Folder::new();
+    folder.file("ed it", r#"sed 's/1/2/; s/+\*/*/' "$1" > new && cat new > "$1""#);
+    folder.file("lib.cg", "int g() { return 10; }");
+    let edit = |lines| {
+        folder.file("lines", lines).sh(r#"TMPDIR=. VISUAL= EDITOR="sh 'ed it'" cgvm < lines"#)
+    };
+    assert_eq!(edit("3 +* 1\n:edit").says(1, "found `*`").stdout, "6 : int\n");
+    assert_eq!(edit("1;\n5;\n:edit 1\n:edit").output(), "1 : int\n5 : int\n2 : int\n");
+    assert_eq!(edit(":edit lib.cg\ng()").output(), "20 : int\n");
+    edit(":edit h").says(1, "`h` is not defined");
+    assert!(!folder.sh("ls").output().contains("cgvm-"));
+    folder.sh("echo :edit | VISUAL=false cgvm").says(1, "the editor `false` failed");
+}
+
+#[test]
+fn doc_explains_types_and_keywords() {
+    let output = feed(&Folder::new(), ":doc inout\n:doc uchar2x3\n:help discard").output();
+    for words in ["copied back", "2 rows by 3 columns", "0 to 255", "Ends the fragment"] {
+        assert!(output.contains(words), "{output}");
+    }
+}
+
+#[test]
 fn mistakes_get_advice() {
     for (line, advice) in [
         (":comapre 1", "did you mean `:compare`?"),

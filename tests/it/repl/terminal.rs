@@ -78,6 +78,14 @@ fn pasted_text_may_hold_commands_and_a_late_else() {
 }
 
 #[test]
+fn clear_clears_the_screen() {
+    let folder = Folder::new();
+    let mut screen = ready(&folder, &["repl"], PLAIN);
+    screen.press("int keep = 7\r:clear\r").see("\x1b[H");
+    screen.press("keep\r").see("7 : int");
+}
+
+#[test]
 fn colour_comes_unless_it_is_refused() {
     let folder = Folder::new();
     let keys = "float f = sin(1.5)\r:plot x, 1 - x\r:show float3(1, 0, 0)\rwrong\r";

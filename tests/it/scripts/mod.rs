@@ -1,6 +1,7 @@
 //! Scripts as programs: what somebody who knows C expects of `cgvm FILE`.
 
 mod doubles;
+mod limits;
 mod warnings;
 
 use crate::shell::{Done, Folder};

@@ -17,6 +17,10 @@ use crate::output::console;
 /// More than the compiler takes, so that the refusal of a longer text is the compiler's own.
 const MOST_BYTES_READ: u64 = 40 << 20;
 
+/// The step limit of a single invocation under `run` or `eval`, and of a line of the REPL. It allows
+/// ten seconds of any work, and ends `while (true)` within thirty.
+pub const STEPS_OF_A_SCRIPT: u64 = 4_000_000_000;
+
 /// `--profile` and the [`Settings`].
 #[derive(Args, Clone, Default)]
 pub struct Target {
@@ -31,6 +35,11 @@ impl Target {
     /// An engine for the chosen profile, or else for `vm`.
     pub fn engine(&self) -> Engine {
         self.settings.engine(self.profile.unwrap_or_default())
+    }
+
+    /// An engine for one invocation, which may take longer than one of many.
+    pub fn script_engine(&self) -> Engine {
+        self.engine().max_steps(self.settings.max_steps.unwrap_or(STEPS_OF_A_SCRIPT))
     }
 }
 
@@ -77,8 +86,8 @@ pub struct Settings {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
-    /// Raise or lower the limit that stops an endless loop
-    #[arg(long, value_name = "N")]
+    /// Raise or lower the limit that stops an endless loop: a number such as 1e10, or `unlimited`
+    #[arg(long, value_name = "N", value_parser = parse_steps)]
     pub max_steps: Option<u64>,
     /// Raise or lower the limit on a program's variables
     #[arg(long, value_name = "MIB")]
@@ -100,7 +109,7 @@ impl Settings {
             .dialect(self.dialect)
             .includes(FileResolver::new(&self.includes))
             .threads(self.threads.unwrap_or(0))
-            .on_print(|printed| console::write(printed));
+            .on_print(|printed| console::print(printed));
         for define in &self.defines {
             let (name, value) = define.split_once('=').unwrap_or((define, "1"));
             engine = engine.define(name, value);
@@ -113,6 +122,14 @@ impl Settings {
             None => engine,
         }
     }
+}
+
+fn parse_steps(text: &str) -> Result<u64, &'static str> {
+    let digits = text.trim().replace('_', "");
+    let real = digits.parse::<f64>().ok().filter(|it| *it >= 0.0 && it.fract() == 0.0);
+    (digits.parse().ok().or(real.map(|it| it as u64)))
+        .or((digits == "unlimited").then_some(u64::MAX))
+        .ok_or("expected a whole number such as 1000000 or 1e10, or `unlimited`")
 }
 
 pub fn parse_precision(

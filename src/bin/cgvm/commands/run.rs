@@ -44,7 +44,12 @@ impl Arguments {
         }
         let fills_output =
             if self.rows.input.is_some() { self.rows.output.is_none() } else { self.json };
-        let entry = self.entry_point.compile(&watchful(self.target.engine(), fills_output))?;
+        let engine = if self.rows.input.is_some() {
+            self.target.engine()
+        } else {
+            self.target.script_engine()
+        };
+        let entry = self.entry_point.compile(&watchful(engine, fills_output))?;
         let mut instance = entry.instance()?;
         self.inputs.apply(&mut instance)?;
         if let Some(input) = &self.rows.input {

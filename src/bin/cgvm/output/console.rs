@@ -3,8 +3,52 @@
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use cgvm::{Diagnostic, Error};
+
+/// After this many prints, a program's text is gathered before it is written.
+const PRINTS_WRITTEN_AT_ONCE: usize = 64;
+const MOST_BYTES_HELD: usize = 32 << 10;
+const LONGEST_HOLD: Duration = Duration::from_millis(20);
+
+/// What a program has printed, and standard output has yet to get.
+fn held() -> MutexGuard<'static, Vec<u8>> {
+    static HELD: Mutex<Vec<u8>> = Mutex::new(Vec::new());
+    HELD.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Writes what a program prints. A system call for each line would take longer than the program,
+/// so frequent text waits a moment, but never behind any other output or message.
+pub fn print(text: impl Display) {
+    static PRINTS: AtomicUsize = AtomicUsize::new(0);
+    let count = PRINTS.fetch_add(1, Ordering::Relaxed);
+    if count == PRINTS_WRITTEN_AT_ONCE {
+        let flush_often = || loop {
+            std::thread::sleep(LONGEST_HOLD);
+            flush();
+        };
+        // Without the thread, text still goes out when there is much of it, and at the end.
+        drop(std::thread::Builder::new().spawn(flush_often));
+    }
+    let length = {
+        let mut held = held();
+        drop(write!(held, "{text}"));
+        held.len()
+    };
+    if count < PRINTS_WRITTEN_AT_ONCE || length > MOST_BYTES_HELD {
+        flush();
+    }
+}
+
+/// Writes out what [`print`] holds.
+pub fn flush() {
+    if !held().is_empty() {
+        write("");
+    }
+}
 
 /// Whether a stream is a terminal whose user has not turned colours off.
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
@@ -26,8 +70,14 @@ pub fn write_line(text: impl Display) {
 
 /// As [`write`], for a command whose exit status matters even when nobody reads on. Says whether somebody does.
 pub fn write_if_open(text: impl Display) -> bool {
-    let mut output = io::stdout().lock();
-    match output.write_all(text.to_string().as_bytes()).and_then(|()| output.flush()) {
+    let written = {
+        let (mut held, mut output) = (held(), io::stdout().lock());
+        held.extend(text.to_string().as_bytes());
+        let written = output.write_all(&held).and_then(|()| output.flush());
+        held.clear();
+        written
+    };
+    match written {
         Ok(()) => return true,
         Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {}
         Err(cause) => {
@@ -40,6 +90,7 @@ pub fn write_if_open(text: impl Display) -> bool {
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.
 pub fn remark(text: impl Display) {
+    flush();
     drop(io::stderr().write_all(text.to_string().as_bytes()));
 }
 

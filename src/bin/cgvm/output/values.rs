@@ -11,6 +11,21 @@ pub fn typed(value: &Value) -> String {
     if text.starts_with(&ty) { text } else { format!("{text} : {ty}") }
 }
 
+/// A matrix as Cg with a line for each row, and its columns aligned.
+pub fn matrix_in_rows(value: &Value) -> Option<String> {
+    let (row, rows) = value.ty().element()?;
+    let (text, opening) = (value.to_string(), format!("{}(", value.ty()));
+    let columns = row.element().filter(|_| rows > 1)?.1;
+    let cells: Vec<_> = text.strip_prefix(&opening)?.strip_suffix(')')?.split(", ").collect();
+    let width = |column| cells.iter().skip(column).step_by(columns).map(|it| it.len()).max();
+    let lines = cells.chunks(columns).map(|row| {
+        let padded = (0..).zip(row).map(|(at, it)| format!("{it:>0$}", width(at).unwrap_or(0)));
+        padded.collect::<Vec<_>>().join(", ")
+    });
+    let between = format!(",\n{:1$}", "", opening.len());
+    Some(format!("{opening}{})", lines.collect::<Vec<_>>().join(&between)))
+}
+
 /// A value as Cg, with long arrays cut short.
 pub fn abridge(value: &Value) -> String {
     if value.numbers().len() <= NUMBERS_SHOWN {

@@ -1,10 +1,8 @@
-//! The table of commands, and the help that is made from it.
+//! The table of commands.
 
-use cgvm::{Error, LibraryFunction, Result};
+use cgvm::{Error, Result};
 
 use super::Repl;
-use super::style::{self, Style};
-use crate::output::console;
 
 /// What follows a command's name.
 #[derive(Clone, Copy, PartialEq)]
@@ -15,6 +13,7 @@ pub enum Takes {
     File,
     SamplerAndFile,
     Name,
+    NameOrFile,
     Command,
     Profile,
     OneOf(&'static [&'static str]),
@@ -25,9 +24,9 @@ pub struct Command {
     /// What is in square brackets may be left out.
     pub arguments: &'static str,
     pub takes: Takes,
-    summary: &'static str,
-    details: &'static str,
-    example: &'static str,
+    pub summary: &'static str,
+    pub details: &'static str,
+    pub example: &'static str,
     run: fn(&mut Repl, &str) -> Result<()>,
 }
 
@@ -97,9 +96,9 @@ pub const GROUPS: [(&str, &[Command]); 4] = [
                 arguments: "[NAME]",
                 takes: Takes::Name,
                 run: Repl::doc,
-                summary: "what a function does; alone, the whole library",
-                details: "Describes a function of the library or shows a definition of yours. Any other word is \
-                searched for in the library.",
+                summary: "what a name means; alone, the whole library",
+                details: "Describes a function of the library, a type or a keyword, or shows a definition of yours. \
+                Any other word is searched for in the library.",
                 example: "faceforward",
             },
             Command {
@@ -207,6 +206,34 @@ pub const GROUPS: [(&str, &[Command]); 4] = [
                 example: "scratch.cg",
             },
             Command {
+                name: "edit",
+                arguments: "[NAME|NUMBER|FILE]",
+                takes: Takes::NameOrFile,
+                run: Repl::edit,
+                summary: "change the last entry, or another, in an editor",
+                details: "Opens the last entry, a definition, an entry of `:history` or a file in the editor that \
+                `VISUAL` or `EDITOR` names, and then runs what you have saved.",
+                example: "",
+            },
+            Command {
+                name: "history",
+                arguments: "[COUNT|TEXT]",
+                takes: Takes::Name,
+                run: Repl::history,
+                summary: "the latest entries, or those with some text",
+                details: "Lists the last 20 entries or as many as you say, or else all that contain a text.",
+                example: "5",
+            },
+            Command {
+                name: "clear",
+                arguments: "",
+                takes: Takes::Nothing,
+                run: Repl::clear_screen,
+                summary: "clear the screen",
+                details: "Clears the screen, as Ctrl-L does. The definitions stay; `:reset` forgets them.",
+                example: "",
+            },
+            Command {
                 name: "reset",
                 arguments: "",
                 takes: Takes::Nothing,
@@ -238,13 +265,14 @@ pub const GROUPS: [(&str, &[Command]); 4] = [
 ];
 
 /// What other REPLs call things, and the short forms that would be ambiguous.
-const ALIASES: [(&str, &str); 8] = [
+const ALIASES: [(&str, &str); 9] = [
     ("?", "help"),
     ("exit", "quit"),
     ("t", "type"),
     ("d", "doc"),
     ("p", "profile"),
-    ("clear", "reset"),
+    ("c", "compare"),
+    ("h", "help"),
     ("list", "vars"),
     ("precision", "profile"),
 ];
@@ -254,11 +282,11 @@ impl Command {
         matches!(self.takes, Takes::Code(_))
     }
 
-    fn usage(&self) -> String {
+    pub fn usage(&self) -> String {
         format!(":{} {}", self.name, self.arguments).trim_end().to_owned()
     }
 
-    fn sample(&self) -> String {
+    pub fn sample(&self) -> String {
         format!(":{} {}", self.name, self.example).trim_end().to_owned()
     }
 }
@@ -327,43 +355,9 @@ pub fn run(repl: &mut Repl, text: &str) -> Result<()> {
     (command.run)(repl, argument)
 }
 
-const INTRODUCTION: &str = "\
-Type an expression to see its value, or a declaration, a statement or a #define
-to build on later. The last semicolon is optional. Try these:
-
-  float3 n = normalize(float3(1, 2, 2))
-  faceforward(n, n, n)
-  :plot smoothstep(0.2, 0.8, x)
-";
-
-const KEYS: &str = "Tab completes, Up and Ctrl-R recall, and Ctrl-C drops a line or stops a loop.";
-
 impl Repl {
-    fn help(&mut self, topic: &str) -> Result<()> {
-        let topic = topic.trim_start_matches(':');
-        if LibraryFunction::find(topic).is_some() {
-            return self.doc(topic);
-        }
-        if !topic.is_empty() {
-            let command = find(topic)?;
-            let details = style::paragraph(command.details, "  ", self.input.size().0);
-            console::write(format_args!("{}\n{details}", Style::Bold.paint(command.usage())));
-            if !command.example.is_empty() {
-                console::write_line(format_args!("  Example: {}", command.sample()));
-            }
-            return Ok(());
-        }
-        let width = all().map(|command| command.usage().len()).max().unwrap_or(0);
-        let mut text = INTRODUCTION.to_owned();
-        for (title, commands) in GROUPS {
-            text += &format!("\n{}\n", Style::Bold.paint(title));
-            for command in commands {
-                let usage = Style::Type.paint(format_args!("{:width$}", command.usage()));
-                text += &format!("  {usage} {}\n", command.summary);
-            }
-        }
-        console::write_line(format_args!("{text}\n{KEYS}"));
-        Ok(())
+    fn clear_screen(&mut self, _: &str) -> Result<()> {
+        self.input.clear_screen()
     }
 
     fn quit(&mut self, _: &str) -> Result<()> {

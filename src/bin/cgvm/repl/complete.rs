@@ -49,6 +49,13 @@ pub fn complete(assistant: &Assistant, typed: &str) -> Completion {
         Takes::Profile if argument.is_empty() => owned(Profile::all().map(Profile::name)),
         Takes::Profile => owned(["float=", "half=", "fixed="]),
         Takes::Name => names(assistant),
+        Takes::NameOrFile => {
+            let own = assistant.definitions().iter().map(|it| &*it.name);
+            match owned(own.filter(|it| argument.is_empty() && it.starts_with(word))) {
+                own if own.is_empty() => return Completion::Files,
+                own => own,
+            }
+        }
         Takes::Code(parameters) => {
             let code = format!(
                 "{}\n{}",

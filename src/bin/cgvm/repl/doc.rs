@@ -1,9 +1,9 @@
-//! `:doc`: the library's descriptions, and the user's own definitions.
+//! `:doc`: the descriptions of the library and of the language, and the user's own definitions.
 
 use cgvm::{Error, LibraryFunction, Profile, Result};
 
 use super::style::{self, Style};
-use super::{Repl, commands, tokens};
+use super::{Repl, commands, glossary, tokens};
 use crate::output::console;
 
 impl Repl {
@@ -14,7 +14,12 @@ impl Repl {
         let text = match LibraryFunction::find(word) {
             _ if !own.is_empty() => own.iter().map(|it| self.declaration(it) + "\n").collect(),
             Some(function) => describe(function, self.profile, columns),
-            None => search(word, columns)?,
+            None => match glossary::look_up(word, self.profile) {
+                Some((form, meaning)) => {
+                    Style::Bold.paint(form) + "\n" + &style::paragraph(&meaning, "  ", columns)
+                }
+                None => search(word, columns)?,
+            },
         };
         console::write(text);
         Ok(())

@@ -20,7 +20,7 @@ use super::tokens::{self, Kind, Token};
 use super::{commands, hint};
 use crate::output::console;
 
-const HISTORY_ENTRIES: usize = 2000;
+pub const HISTORY_ENTRIES: usize = 2000;
 
 /// What reading a line ended with.
 pub enum Key {
@@ -78,6 +78,15 @@ impl Terminal {
 
     pub fn size(&mut self) -> Option<(usize, usize)> {
         self.editor.dimensions().map(|(columns, rows)| (columns.into(), rows.into()))
+    }
+
+    pub fn clear_screen(&mut self) -> Result<()> {
+        self.editor.clear_screen().map_err(failure)
+    }
+
+    /// The entries so far, those of earlier runs first.
+    pub fn history(&self) -> Vec<String> {
+        self.editor.history().iter().cloned().collect()
     }
 
     pub fn assist(&mut self, session: &Session, earlier: &str) {

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, IsTerminal, Read};
 
 use cgvm::{Error, Result, Session, TextReader};
 
-use super::editor::{Key, Terminal};
+use super::editor::{HISTORY_ENTRIES, Key, Terminal};
 use super::{commands, tokens};
 use crate::args::flags;
 
@@ -28,6 +28,8 @@ pub struct Input {
     /// Lines that were pasted together or looked at early.
     waiting: VecDeque<String>,
     lines_taken: u32,
+    /// The latest entries of a pipe. A terminal's are with its editor.
+    piped: VecDeque<String>,
 }
 
 enum Source {
@@ -42,7 +44,7 @@ impl Input {
         } else {
             Source::Pipe(open_pipe().map_err(|cause| flags::unreadable("<stdin>", &cause))?)
         };
-        Ok(Self { source, waiting: VecDeque::new(), lines_taken: 0 })
+        Ok(Self { source, waiting: VecDeque::new(), lines_taken: 0, piped: VecDeque::new() })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -101,18 +103,41 @@ impl Input {
                 break;
             }
         }
-        if let Source::Terminal(terminal) = &mut self.source {
-            terminal.remember(&entry.text);
-        }
+        self.remember(&entry.text);
         Ok(Some(entry))
+    }
+
+    /// Adds an entry to the history.
+    pub fn remember(&mut self, entry: &str) {
+        match &mut self.source {
+            Source::Terminal(terminal) => terminal.remember(entry),
+            Source::Pipe(_) if entry.trim().is_empty() => {}
+            Source::Pipe(_) => {
+                self.piped.drain(..self.piped.len().saturating_sub(HISTORY_ENTRIES - 1));
+                self.piped.push_back(entry.trim_end().to_owned());
+            }
+        }
+    }
+
+    /// The latest entries, the oldest first.
+    pub fn history(&self) -> Vec<String> {
+        match &self.source {
+            Source::Terminal(terminal) => terminal.history(),
+            Source::Pipe(_) => self.piped.iter().cloned().collect(),
+        }
+    }
+
+    pub fn clear_screen(&mut self) -> Result<()> {
+        match &mut self.source {
+            Source::Terminal(terminal) => terminal.clear_screen(),
+            Source::Pipe(_) => Ok(()),
+        }
     }
 
     /// One line for the debugger.
     pub fn plain_line(&mut self, prompt: &str) -> Option<String> {
         let Key::Line(line) = self.line(prompt).ok()? else { return None };
-        if let Source::Terminal(terminal) = &mut self.source {
-            terminal.remember(&line);
-        }
+        self.remember(&line);
         Some(line)
     }
 

@@ -1,4 +1,4 @@
-//! The REPL: `cgvm` without a command.
+//! The REPL: `cgvm repl`, or `cgvm` without a command.
 //!
 //! Lines come in from a terminal or a pipe, and are gathered into entries: a `:command`, or whole
 //! Cg for the [`Session`]. Answers go to standard output and errors to standard error. An entry
@@ -11,9 +11,12 @@ mod complete;
 mod doc;
 mod editor;
 mod examine;
+mod glossary;
+mod help;
 mod hint;
 mod input;
 mod plot;
+mod recall;
 mod settings;
 mod show;
 mod style;
@@ -34,6 +37,7 @@ use crate::output::{console, interrupt, values};
 /// Whether a program has printed part of a line, which a prompt or an answer would run into.
 static IS_MID_LINE: AtomicBool = AtomicBool::new(false);
 
+/// Read Cg and answer it, line by line
 #[derive(clap::Args)]
 pub struct Arguments {
     /// Start with the definitions of this file
@@ -53,6 +57,8 @@ struct Repl {
     settings: Settings,
     profile: Profile,
     facing: Facing,
+    /// The latest entry that was no command, for `:edit`.
+    last_code: String,
     has_failed: bool,
     has_quit: bool,
 }
@@ -69,11 +75,13 @@ impl Arguments {
         let Target { profile, mut settings } = self.target;
         let profile = settings.adjust(profile.unwrap_or_default());
         settings.precision.clear();
+        settings.max_steps.get_or_insert(flags::STEPS_OF_A_SCRIPT);
         let mut session = Session::new(&engine(&settings, profile))?;
         session.set_facing(self.facing);
         let (input, facing) = (Input::open()?, self.facing);
+        let (last_code, has_failed, has_quit) = Default::default();
         let mut repl =
-            Repl { session, input, settings, profile, facing, has_failed: false, has_quit: false };
+            Repl { session, input, settings, profile, facing, last_code, has_failed, has_quit };
         if repl.input.is_terminal() {
             interrupt::cancel_instead(repl.session.canceller());
             let name = Style::Bold.paint(concat!("cgvm ", env!("CARGO_PKG_VERSION")));
@@ -94,7 +102,7 @@ fn engine(settings: &Settings, profile: Profile) -> Engine {
         if !printed.text.is_empty() {
             IS_MID_LINE.store(!printed.text.ends_with('\n'), Ordering::Relaxed);
         }
-        console::write(printed);
+        console::print(printed);
     })
 }
 
@@ -107,6 +115,7 @@ fn warn_of_unset(inputs: Vec<String>) {
 }
 
 fn end_line() {
+    console::flush();
     if IS_MID_LINE.swap(false, Ordering::Relaxed) {
         console::write("\n");
     }
@@ -149,6 +158,9 @@ impl Repl {
         if let Some(command) = text.strip_prefix(':') {
             return commands::run(self, command);
         }
+        if !text.is_empty() {
+            self.last_code.clone_from(&entry.text);
+        }
         match self.session.eval(&entry.text) {
             Ok(answer) => self.announce(&answer),
             Err(Error::Discarded) => console::write_line("discarded"),
@@ -167,7 +179,8 @@ impl Repl {
         end_line();
         console::report(warnings);
         if !value.ty().is_void() {
-            let text = values::typed(value);
+            let rows = values::matrix_in_rows(value).filter(|_| self.input.is_terminal());
+            let text = rows.unwrap_or_else(|| values::typed(value));
             let (value, ty) = text.split_at(text.rfind(" : ").unwrap_or(text.len()));
             console::write_line(format_args!("{value}{}", Style::Faint.paint(ty)));
         }

@@ -17,7 +17,7 @@ use crate::output::{atomic, console};
 const SAVED_MARK: &str = "// Saved from the cgvm REPL";
 
 /// A path as it is typed or completed: perhaps in quotes, with escaped spaces, or from `~`.
-fn path(typed: &str) -> PathBuf {
+pub fn path(typed: &str) -> PathBuf {
     let name = typed.trim_matches(['"', '\'']).replace("\\ ", " ");
     match (name.strip_prefix("~/"), std::env::home_dir()) {
         (Some(rest), Some(home)) => home.join(rest),
