@@ -47,6 +47,7 @@ macro_rules! kernels {
             Border border(a, count, outside) (select (ult a count) a outside);
             Dot4 dot4(a, b, c, d, e, f, g, h) (add (add (add (mul a b) (mul c d)) (mul e f)) (mul g h));
             Dot3 dot3(a, b, c, d, e, f) (add (add (mul a b) (mul c d)) (mul e f));
+            MaskedLerp masked_lerp(a, b, t, mask) (add a (mul t (and (sub b a) mask)));
             Lerp lerp(a, b, t) (add a (mul t (sub b a)));
             Mad2 mad2(a, b, c, d, e) (add (add (mul a b) e) (mul c d));
             Dot2 dot2(a, b, c, d) (add (mul a b) (mul c d));

@@ -18,7 +18,7 @@ pub(crate) mod lookup;
 pub(crate) mod lower;
 pub(crate) mod maths;
 pub(crate) mod op;
-mod plane;
+mod over_grid;
 mod rounding;
 mod simplify;
 mod survey;
@@ -30,6 +30,7 @@ pub(crate) use graph::Value;
 pub(crate) use holding::Holding;
 pub(crate) use interface::Interface;
 pub(crate) use lower::{Lowered, lay_out, lower, lower_defaults};
+pub(crate) use over_grid::OverGrid;
 pub(crate) use survey::{Survey, survey};
 
 use crate::source::Span;

@@ -3,11 +3,11 @@
 //! Each axis is worked out alone, so a coordinate that varies only with x or only with y costs
 //! nothing per pixel.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
-use super::{Filter, Wrap};
+use super::Wrap;
 use crate::ir::op::Op;
-use crate::ir::{Builder, Value};
+use crate::ir::{Builder, OverGrid, Value};
 
 /// An offset past every texture, even when four of them are added up, so `Fetch` gives zero.
 const OUTSIDE: u32 = 0x2000_0000;
@@ -16,6 +16,8 @@ const ROUNDER: f32 = 12_582_912.0;
 
 /// How far from a texel's centre counts as on it. A GPU's weights have steps of 1/256.
 const CENTRED: f32 = 1.0 / 8192.0;
+/// What each texel of the axis adds to that distance: four roundings of a coordinate near 1.
+const CENTRED_PER_TEXEL: f32 = 2.0 * f32::EPSILON;
 
 /// One axis of one mip level. Both values are integers.
 #[derive(Clone, Copy)]
@@ -37,13 +39,41 @@ pub(super) struct Tap {
 /// The one or two positions that a filter reads on an axis.
 pub(super) struct Footprint {
     pub taps: SmallVec<[Tap; 2]>,
-    /// The weight of the second.
-    pub weight: Option<Value>,
+    /// The weight of the second tap.
+    pub weight: Option<Weight>,
 }
 
-impl From<Tap> for Footprint {
-    fn from(tap: Tap) -> Self {
-        Self { taps: smallvec![tap], weight: None }
+/// How texels are picked on one axis.
+pub(super) enum AxisFilter<'a> {
+    Nearest,
+    /// Two texels and a weight, or one texel where every pixel of the grid is at a centre, as in a
+    /// blur at the size of its input.
+    Linear(&'a mut OverGrid),
+    /// The two texels around the position, unmixed.
+    Gather,
+}
+
+/// How much of a second texel or level goes into a mix.
+#[derive(Clone, Copy)]
+pub(super) struct Weight {
+    /// -0 where there is no mixing, since adding that changes no bit of any number.
+    pub amount: Value,
+    /// Mask of the lanes that mix.
+    pub mixes: Value,
+}
+
+impl Weight {
+    /// `amount` where it is above `least`. `None` if it is so at no pixel.
+    pub(super) fn above(
+        b: &mut Builder,
+        grid: &mut OverGrid,
+        amount: Value,
+        least: Value,
+    ) -> Option<Self> {
+        let mixes = b.apply(Op::Lt, &[least, amount]);
+        let (mixes, nothing) = (grid.settle(b, mixes), b.float(-0.0));
+        (b.known(mixes) != Some(0))
+            .then(|| Self { amount: b.select(mixes, amount, nothing), mixes })
     }
 }
 
@@ -52,23 +82,39 @@ impl Axis {
     pub(super) fn footprint(
         self,
         b: &mut Builder,
-        mut position: Value,
+        position: Value,
         offset: Option<Value>,
-        filter: Filter,
+        filter: AxisFilter,
         wrap: Wrap,
     ) -> Footprint {
-        if filter == Filter::Linear {
-            let half = b.float(0.5);
-            position = b.sub(position, half);
-        }
-        let mut first = b.apply(Op::Floor, &[position]);
-        let weight = (filter == Filter::Linear).then(|| b.sub(position, first));
+        let half = b.float(0.5);
+        let from_centre = b.sub(position, half);
+        let (mut first, weight, count) = match filter {
+            AxisFilter::Nearest => (b.apply(Op::Floor, &[position]), None, 1),
+            AxisFilter::Gather => (b.apply(Op::Floor, &[from_centre]), None, 2),
+            AxisFilter::Linear(grid) => {
+                let tolerance = self.tolerance(b);
+                let raised = b.add(from_centre, tolerance);
+                let first = b.apply(Op::Floor, &[raised]);
+                let past = b.sub(from_centre, first);
+                let weight = Weight::above(b, grid, past, tolerance);
+                (first, weight, 1 + i32::from(weight.is_some()))
+            }
+        };
         if let Some(offset) = offset {
             let offset = b.apply(Op::IntToFloat, &[offset]);
             first = b.add(first, offset);
         }
-        let steps = 0..=i32::from(weight.is_some());
-        Footprint { taps: steps.map(|step| self.wrapped(b, first, step, wrap)).collect(), weight }
+        let taps = (0..count).map(|step| self.wrapped(b, first, step, wrap)).collect();
+        Footprint { taps, weight }
+    }
+
+    /// How far from a texel's centre still counts as on it.
+    fn tolerance(self, b: &mut Builder) -> Value {
+        let (least, per_texel) = (b.float(CENTRED), b.float(CENTRED_PER_TEXEL));
+        let size = b.apply(Op::IntToFloat, &[self.size]);
+        let growth = b.mul(size, per_texel);
+        b.add(least, growth)
     }
 
     /// The texel at an integer index that may lie outside.
@@ -127,15 +173,6 @@ impl Axis {
         };
         self.clamped(b, texel)
     }
-}
-
-/// Whether a position is at the centre of a texel for every pixel, but for rounding. A linear
-/// filter then has nothing to mix on that axis, as in a blur at the size of its input.
-pub(super) fn is_centred(b: &mut Builder, position: Value) -> bool {
-    let numbers = b.plane(position).map(|plane| plane.map(|it| b.known(it).map(f32::from_bits)));
-    let Some([Some(origin), Some(dx), Some(dy)]) = numbers else { return false };
-    let is_whole = |slope: f32| (slope - slope.round()).abs() <= 4.0 * f32::EPSILON * slope.abs();
-    (origin - origin.floor() - 0.5).abs() <= CENTRED && is_whole(dx) && is_whole(dy)
 }
 
 fn modulo(b: &mut Builder, value: Value, period: Value) -> Value {

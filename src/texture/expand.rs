@@ -1,19 +1,21 @@
 //! Writes a look-up out as SSA.
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 
-use super::address::{Axis, Footprint, Tap, is_centred};
+use super::address::{Axis, AxisFilter, Footprint, Tap, Weight};
 use super::cube::Face;
-use super::texel::{Color, Reader, join, mix};
+use super::texel::{Color, Reader, join};
 use super::view::View;
 use super::{Filter, Shape, Wrap};
 use crate::ir::lookup::{Geometry, Lookup, Query};
 use crate::ir::op::Op;
-use crate::ir::{Builder, Value};
+use crate::ir::{Builder, OverGrid, Value};
 
-/// An implicit level is rounded to this many steps, so that a scale of a half that is off by a
-/// rounding error reads one level and not two.
-const DETAIL_STEPS: f32 = 4096.0;
+/// An implicit level is rounded to this many steps, as on GPUs, so that a scale of a half that is off
+/// by a rounding error reads one level and not two.
+const DETAIL_STEPS: f32 = 256.0;
 
 type Vector = SmallVec<[Value; 3]>;
 
@@ -21,6 +23,7 @@ type Vector = SmallVec<[Value; 3]>;
 /// It takes derivatives only where they can change the result.
 pub(crate) fn expand(
     b: &mut Builder,
+    grid: &mut OverGrid,
     unit: u16,
     shape: &Shape,
     lookup: &Lookup<Value>,
@@ -30,8 +33,8 @@ pub(crate) fn expand(
     Ok(match lookup.query {
         Query::Size(level) => size(b, &view, lookup.geometry, level),
         Query::Fetch(level) => fetch(b, &view, &reader, lookup, level),
-        Query::Gather { channel } => Point::new(b, view, reader, lookup).gather(b, channel),
-        _ => Point::new(b, view, reader, lookup).sample(b),
+        Query::Gather { channel } => Point::new(b, grid, view, reader, lookup).gather(b, channel),
+        _ => Point::new(b, grid, view, reader, lookup).sample(b),
     })
 }
 
@@ -94,6 +97,7 @@ fn fetch(
 
 /// A point to filter at.
 struct Point<'a> {
+    grid: RefCell<&'a mut OverGrid>,
     view: View,
     reader: Reader<'a>,
     lookup: &'a Lookup<Value>,
@@ -105,7 +109,13 @@ struct Point<'a> {
 }
 
 impl<'a> Point<'a> {
-    fn new(b: &mut Builder, view: View, reader: Reader<'a>, lookup: &'a Lookup<Value>) -> Self {
+    fn new(
+        b: &mut Builder,
+        grid: &'a mut OverGrid,
+        view: View,
+        reader: Reader<'a>,
+        lookup: &'a Lookup<Value>,
+    ) -> Self {
         let is_cube = matches!(lookup.geometry, Geometry::Cube | Geometry::CubeArray);
         let (axes, rest) = lookup.coordinates.split_at(if is_cube { 3 } else { view.dimensions });
         let half = b.float(0.5);
@@ -125,7 +135,7 @@ impl<'a> Point<'a> {
                 b.add(first, number)
             }));
         }
-        Self { view, reader, lookup, coordinates, layer, face }
+        Self { grid: grid.into(), view, reader, lookup, coordinates, layer, face }
     }
 
     fn sample(&self, b: &mut Builder) -> Color {
@@ -147,6 +157,7 @@ impl<'a> Point<'a> {
         }
         let magnified = self.at_level(b, zero, magnify);
         let minifies = b.apply(Op::Lt, &[zero, detail]);
+        let minifies = self.grid.borrow_mut().settle(b, minifies);
         std::array::from_fn(|channel| b.select(minifies, minified[channel], magnified[channel]))
     }
 
@@ -159,15 +170,24 @@ impl<'a> Point<'a> {
     ) -> Color {
         let last = (self.view.layout.levels - 1) as f32;
         let detail = clamp(b, detail, 0.0, last);
+        // With one level for a whole picture, the look-up costs no more than one without mipmaps.
+        let detail = self.grid.borrow_mut().settle(b, detail);
         if between == Filter::Nearest {
             let half = b.float(0.5);
             let lowered = b.sub(detail, half);
             let level = b.apply(Op::Ceil, &[lowered]);
+            let level = self.grid.borrow_mut().settle(b, level);
             return self.at_level(b, level, within);
         }
         let (finer, coarser) = (b.apply(Op::Floor, &[detail]), b.apply(Op::Ceil, &[detail]));
-        let (near, weight) = (self.at_level(b, finer, within), b.sub(detail, finer));
-        mix(b, near, weight, |b| self.at_level(b, coarser, within))
+        let [finer, coarser] = [finer, coarser].map(|it| self.grid.borrow_mut().settle(b, it));
+        let (near, past, zero) =
+            (self.at_level(b, finer, within), b.sub(detail, finer), b.float(0.0));
+        let weight = Weight::above(b, &mut self.grid.borrow_mut(), past, zero);
+        weight.map_or(near, |weight| {
+            let far = self.at_level(b, coarser, within);
+            self.reader.mix(b, [near, far], weight)
+        })
     }
 
     /// OpenGL's level of detail, λ.
@@ -194,20 +214,20 @@ impl<'a> Point<'a> {
         detail
     }
 
-    /// Where the coordinates are planes over a picture the level is a constant, and the look-up
-    /// costs no more than one without mipmaps.
     fn implicit_detail(&self, b: &mut Builder) -> Value {
         let count = if self.face.is_some() { 3 } else { self.view.dimensions };
         let mut gradients = [Vector::new(), Vector::new()];
         for &coordinate in &self.lookup.coordinates[..count] {
-            let slopes = (b.plane(coordinate).map(|[_, dx, dy]| [dx, dy]))
-                .unwrap_or_else(|| [Op::Ddx, Op::Ddy].map(|op| b.apply(op, &[coordinate])));
+            let slopes = [Op::Ddx, Op::Ddy].map(|op| b.apply(op, &[coordinate]));
             gradients.iter_mut().zip(slopes).for_each(|(gradient, slope)| gradient.push(slope));
         }
         let detail = self.detail_of(b, gradients);
         let steps = b.float(DETAIL_STEPS);
         let scaled = b.mul(detail, steps);
         let whole = b.apply(Op::RoundEven, &[scaled]);
+        // Adding 0 makes +0 of -0, so that a level of 0 has the same bits at every pixel.
+        let zero = b.float(0.0);
+        let whole = b.add(whole, zero);
         b.div(whole, steps)
     }
 
@@ -251,9 +271,12 @@ impl<'a> Point<'a> {
         let axes = level.axes.iter().enumerate().map(|(number, axis)| {
             let position = self.in_texels(b, self.coordinates[number], axis.size);
             let offset = self.lookup.offset.get(number).copied();
-            let is_gather = matches!(self.lookup.query, Query::Gather { .. });
-            let is_unmixed = filter == Filter::Linear && !is_gather && is_centred(b, position);
-            let filter = if is_unmixed { Filter::Nearest } else { filter };
+            let mut grid = self.grid.borrow_mut();
+            let filter = match filter {
+                _ if matches!(self.lookup.query, Query::Gather { .. }) => AxisFilter::Gather,
+                Filter::Linear => AxisFilter::Linear(&mut grid),
+                Filter::Nearest => AxisFilter::Nearest,
+            };
             axis.footprint(b, position, offset, filter, self.wrap(number))
         });
         let axes = axes.collect();

@@ -1,6 +1,6 @@
 //! Reads the texels of a footprint and mixes them.
 
-use super::address::{Footprint, Tap};
+use super::address::{Footprint, Tap, Weight};
 use super::{Comparison, PixelFormat, Shape};
 use crate::ir::op::Op;
 use crate::ir::{Builder, Value};
@@ -34,9 +34,27 @@ impl Reader<'_> {
         };
         let near = read(b, last.taps[0]);
         match last.weight {
-            Some(weight) => mix(b, near, weight, |b| read(b, last.taps[1])),
+            Some(weight) => {
+                let far = read(b, last.taps[1]);
+                self.mix(b, [near, far], weight)
+            }
             None => near,
         }
+    }
+
+    /// A lane that does not mix gets the bits of `near`, even beside an infinity or a NaN.
+    pub(super) fn mix(&self, b: &mut Builder, [near, far]: [Color; 2], weight: Weight) -> Color {
+        let is_plain = |number: &f32| number.is_finite() && number.is_sign_positive();
+        let needs_mask = self.shape.layout.format == PixelFormat::Float
+            || !self.shape.sampling.border.iter().all(is_plain);
+        std::array::from_fn(|channel| {
+            let mut difference = b.sub(far[channel], near[channel]);
+            if needs_mask {
+                difference = b.and(difference, weight.mixes);
+            }
+            let part = b.mul(weight.amount, difference);
+            b.add(near[channel], part)
+        })
     }
 
     pub(super) fn texel(&self, b: &mut Builder, column: Tap, row: Tap) -> Color {
@@ -101,22 +119,4 @@ pub(super) fn join(b: &mut Builder, first: Tap, second: Tap) -> Tap {
         (first, second) => first.or(second),
     };
     Tap { offset: b.apply(Op::IAdd, &[first.offset, second.offset]), inside }
-}
-
-/// Leaves `far` unread where its weight is known to be zero.
-pub(super) fn mix(
-    b: &mut Builder,
-    near: Color,
-    weight: Value,
-    far: impl FnOnce(&mut Builder) -> Color,
-) -> Color {
-    if b.known(weight) == Some(0) {
-        return near;
-    }
-    let far = far(b);
-    std::array::from_fn(|channel| {
-        let difference = b.sub(far[channel], near[channel]);
-        let part = b.mul(weight, difference);
-        b.add(near[channel], part)
-    })
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::ir::code::Code;
 use crate::ir::interface::Source;
 use crate::ir::lookup::Lookup;
-use crate::ir::{self, Builder, Environment, Interface, Value};
+use crate::ir::{self, Builder, Environment, Interface, OverGrid, Value};
 use crate::{source, texture};
 
 #[derive(Clone, Copy)]
@@ -36,9 +36,10 @@ impl<'a> Bound<'a> {
         input: impl FnMut(&mut Builder, u32) -> Value,
         facing: Value,
         fixed: &dyn Fn(u32) -> Option<u32>,
+        grid: OverGrid,
         options: ir::Options,
     ) -> Result<ir::Outcome> {
-        let mut environment = Surroundings { bound: self, input, facing, fixed };
+        let mut environment = Surroundings { bound: self, input, facing, fixed, grid };
         ir::evaluate(self.code, builder, &mut environment, options).map_err(|refusal| {
             self.program.refuse([source::Diagnostic::error(refusal.span, refusal.message)])
         })
@@ -50,6 +51,7 @@ struct Surroundings<'a, F> {
     input: F,
     facing: Value,
     fixed: &'a dyn Fn(u32) -> Option<u32>,
+    grid: OverGrid,
 }
 
 impl<F: FnMut(&mut Builder, u32) -> Value> Environment for Surroundings<'_, F> {
@@ -77,8 +79,10 @@ impl<F: FnMut(&mut Builder, u32) -> Value> Environment for Surroundings<'_, F> {
             leaf.map_or("this sampler".to_owned(), |leaf| format!("the sampler `{}`", leaf.path))
         };
         match state.textures.get(unit as usize) {
-            Some(Some(texture)) => texture::expand(builder, unit as u16, &texture.shape(), lookup)
-                .map_err(|cause| format!("cannot read {}: {cause}", name())),
+            Some(Some(texture)) => {
+                texture::expand(builder, &mut self.grid, unit as u16, &texture.shape(), lookup)
+                    .map_err(|cause| format!("cannot read {}: {cause}", name()))
+            }
             // A look-up whose result is never used needs no texture.
             _ if !self.bound.units.contains(&unit) => Ok([builder.constant(0); 4]),
             _ => Err(format!("no texture is bound to {}", name())),

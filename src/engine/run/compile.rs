@@ -14,7 +14,7 @@ use crate::ir::code::{self, Code, Expr, Home, Place, Statement, StorageId, Temp}
 use crate::ir::graph::{Graph, Kind};
 use crate::ir::interface::{Request, Source};
 use crate::ir::op::Op;
-use crate::ir::{self, Builder, Holding, Value};
+use crate::ir::{self, Builder, Holding, OverGrid, Value};
 use crate::source::on_deep_stack;
 
 /// How the code will be run.
@@ -34,6 +34,8 @@ pub(super) struct Known<'a> {
     pub words: Option<&'a Specialiser>,
     /// Where the inputs and the facing come from in a rectangle. It lies in `words`.
     pub surface: Option<&'a SurfaceWords>,
+    /// The rectangle's size in pixels.
+    pub size: Option<[u32; 2]>,
 }
 
 /// A program as a graph whose outputs are those of the ports.
@@ -115,8 +117,9 @@ impl Bound<'_> {
                 None if self.reads_facing => b.input(ports.inputs.len() as u32),
                 None => b.float(1.0),
             };
+            let grid = known.size.map(OverGrid::new).unwrap_or_default();
             let options = ir::Options { persist: mode == Mode::Single };
-            let outcome = bound.evaluate(b, input, area, &fixed, options)?;
+            let outcome = bound.evaluate(b, input, area, &fixed, grid, options)?;
 
             let (mut outputs, mut blank) = (Vec::new(), b.boolean(false));
             if let Some((surface, words)) = surface {

@@ -59,7 +59,7 @@ impl<Code> Cache<Code> {
         let kept = match kept.filter(|_| !is_stale) {
             Some(kept) => kept,
             None => {
-                let known = Known { words: Some(&self.words), surface: surface.as_ref() };
+                let known = Known { words: Some(&self.words), surface: surface.as_ref(), size };
                 let code = build(Bound::new(state, entry).graph(ports, Mode::Wide, known)?)?;
                 let (lowered, ports) = (Arc::clone(&entry.lowered), ports.clone());
                 (Key { lowered, shapes, ports, size }, code)
