@@ -13,9 +13,11 @@ use crate::ir::lookup::{Geometry, Lookup, Query};
 use crate::ir::op::Op;
 use crate::ir::{Builder, OverGrid, Value};
 
-/// An implicit level is rounded to this many steps, as on GPUs, so that a scale of a half that is off
-/// by a rounding error reads one level and not two.
-const DETAIL_STEPS: f32 = 256.0;
+/// An implicit level is rounded to this many steps.
+const DETAIL_STEPS: f32 = 4096.0;
+/// An implicit level this near a whole one is that one, so that a scale of a half that is off by a
+/// rounding error reads one level and not two.
+const WHOLE_DETAIL: f32 = 1.0 / 1024.0;
 
 type Vector = SmallVec<[Value; 3]>;
 
@@ -224,11 +226,15 @@ impl<'a> Point<'a> {
         let detail = self.detail_of(b, gradients);
         let steps = b.float(DETAIL_STEPS);
         let scaled = b.mul(detail, steps);
-        let whole = b.apply(Op::RoundEven, &[scaled]);
-        // Adding 0 makes +0 of -0, so that a level of 0 has the same bits at every pixel.
-        let zero = b.float(0.0);
-        let whole = b.add(whole, zero);
-        b.div(whole, steps)
+        let rounded = b.apply(Op::RoundEven, &[scaled]);
+        let stepped = b.div(rounded, steps);
+        let (half, tolerance) = (b.float(0.5), b.float(WHOLE_DETAIL));
+        let raised = b.add(detail, half);
+        let whole = b.apply(Op::Floor, &[raised]);
+        let offset = b.sub(detail, whole);
+        let distance = b.apply(Op::Abs, &[offset]);
+        let is_whole = b.apply(Op::Le, &[distance, tolerance]);
+        b.select(is_whole, whole, stepped)
     }
 
     /// The logarithm of the longer gradient, in texels.
