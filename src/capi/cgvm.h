@@ -99,7 +99,8 @@ cgvm_status cgvm_engine_on_print(cgvm_engine *engine, cgvm_print_callback sink, 
  * `out` and `inout` parameters of each. Every component takes four bytes, with no padding. */
 typedef const char *(*cgvm_host_callback)(void *user, size_t calls, const void *arguments, void *results);
 /* Declares a function, as in "float3 wind(float3 position, float time)". Its components can be
- * float, int, uint or bool. */
+ * float, int, uint or bool. It is read with the macros defined so far, and compiling fails if a later
+ * one changes its components. */
 cgvm_status cgvm_engine_register(cgvm_engine *engine, const char *prototype, cgvm_host_callback function,
                                  void *user);
 
@@ -138,9 +139,9 @@ cgvm_status cgvm_set_facing(cgvm_instance *instance, int32_t front);
 cgvm_status cgvm_call(cgvm_instance *instance, const cgvm_function *function, const cgvm_data *arguments,
                       size_t argument_count, const cgvm_data *results, size_t result_count);
 
-/* The same for `elements` calls on the wide path. An element's results may replace its own
- * arguments, and one that runs `discard` leaves them as they are. `front` gives each element's
- * facing as 0 or 1, or is null. */
+/* Makes `elements` calls on the wide path. An element's results may replace its own arguments, and
+ * one that runs `discard` leaves them as they are. Results that overlap another element's results or
+ * arguments are refused. `front` gives each element's facing as 0 or 1, or is null. */
 cgvm_status cgvm_batch(cgvm_instance *instance, const cgvm_function *function, size_t elements,
                        const cgvm_data *arguments, size_t argument_count, const cgvm_data *results,
                        size_t result_count, const uint8_t *front);

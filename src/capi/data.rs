@@ -37,7 +37,7 @@ pub(super) struct Column {
     is_bool: bool,
 }
 
-// SAFETY: threads get different elements, and the header lets results overlap only their own.
+// SAFETY: threads get different elements, and `check_strides` lets results overlap only their own.
 unsafe impl Send for Column {}
 
 pub(super) type Columns = SmallVec<[Column; 32]>;
@@ -60,7 +60,7 @@ impl Column {
     ///
     /// C's data has this element, and is for results.
     pub unsafe fn write(self, element: usize, word: u32) {
-        // SAFETY: as in `read`.
+        // SAFETY: `Data::columns` kept within one element, and the caller within the results.
         unsafe { self.at(element).write_unaligned(if self.is_bool { word & 1 } else { word }) }
     }
 }
@@ -74,6 +74,44 @@ impl Data {
             return Err(Failure::argument("the numbers are null"));
         }
         Ok(row.0)
+    }
+
+    /// Whether one of its first `elements` shares a byte with a different element of `other`.
+    fn overlaps(&self, other: &Self, elements: usize) -> bool {
+        let place = |it: &Self| {
+            let bytes = it.kind().map_or(0, |kind| kind.words()) * size_of::<u32>() * it.count;
+            // A stride wraps, so C can step backwards.
+            (it.numbers.addr() as i128, bytes as i128, it.stride as isize as i128)
+        };
+        let ((start, size, stride), (other_start, other_size, other_stride)) =
+            (place(self), place(other));
+        let last = elements as i128 - 1;
+        let meets_another = |own: i128| {
+            // Element `n` of `other` meets this one if `n * other_stride` is within these bounds.
+            let offset = start + own * stride - other_start;
+            let (low, high) = (offset - other_size + 1, offset + size - 1);
+            let (from, to) = match other_stride {
+                0 if low <= 0 && 0 <= high => (0, last),
+                0 => return false,
+                1.. => (-(-low).div_euclid(other_stride), high.div_euclid(other_stride)),
+                _ => (-high.div_euclid(-other_stride), (-low).div_euclid(-other_stride)),
+            };
+            (from.max(0)..=to.min(last)).any(|element| element != own)
+        };
+        let extent = |start: i128, size, stride: i128| {
+            (start + (stride * last).min(0), start + (stride * last).max(0) + size)
+        };
+        let (own, others) =
+            (extent(start, size, stride), extent(other_start, other_size, other_stride));
+        if last < 1 || size == 0 || other_size == 0 || own.1 <= others.0 || others.1 <= own.0 {
+            return false;
+        }
+        // With one stride only the distance between two elements counts, and the ends have them all.
+        if stride == other_stride {
+            meets_another(0) || meets_another(last)
+        } else {
+            (0..=last).any(meets_another)
+        }
     }
 
     /// The words of its numbers, the low one of two first.
@@ -120,14 +158,20 @@ pub(super) struct Strided {
     pub elements: Range<usize>,
 }
 
-impl Strided {
-    /// Threads would race for a result that elements share.
-    pub fn check_strides(&self) -> Outcome {
-        if self.len() > 1 && self.results.iter().any(|column| column.stride < size_of::<u32>()) {
-            return Err(Failure::input("the results of a batch need a stride"));
+/// Refuses a batch in which one element's results overlap another's results or arguments, since
+/// threads would race for those bytes.
+pub(super) fn check_strides(arguments: &[Data], results: &[Data], elements: usize) -> Outcome {
+    for result in results {
+        for (others, what) in [(results, "results"), (arguments, "arguments")] {
+            if others.iter().any(|other| result.overlaps(other, elements)) {
+                return Err(Failure::input(format!(
+                    "with a stride of {} bytes, one element's results overlap another's {what}",
+                    result.stride
+                )));
+            }
         }
-        Ok(())
     }
+    Ok(())
 }
 
 impl Elements for Strided {

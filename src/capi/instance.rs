@@ -163,19 +163,17 @@ unsafe fn describe(
     elements: usize,
     lists: [(List<Data>, usize); 2],
 ) -> Outcome<Strided> {
-    let columns = |side: usize, what| {
-        // SAFETY: the caller promises it.
-        data::columns(
-            unsafe { lists[side].0.get(lists[side].1, what) }?,
-            &function.kinds[side],
-            what,
-        )
+    let [(arguments, argument_count), (results, result_count)] = lists;
+    // SAFETY: C has passed each list with its count, as this function's terms require.
+    let (arguments, results) = unsafe {
+        (arguments.get(argument_count, "arguments")?, results.get(result_count, "results")?)
     };
-    Ok(Strided {
-        arguments: columns(0, "arguments")?,
-        results: columns(1, "results")?,
+    let strided = Strided {
+        arguments: data::columns(arguments, &function.kinds[0], "arguments")?,
+        results: data::columns(results, &function.kinds[1], "results")?,
         elements: 0..elements,
-    })
+    };
+    data::check_strides(arguments, results, elements).map(|()| strided)
 }
 
 #[unsafe(no_mangle)]
@@ -192,9 +190,9 @@ extern "C" fn cgvm_call(
             (function.get()?, [(arguments, argument_count), (results, result_count)]);
         // SAFETY: a single call has one element.
         let Strided { arguments, results, .. } = unsafe { describe(function, 1, lists) }?;
-        // SAFETY: as above.
+        // SAFETY: C gives the one element of a single call.
         let words = function.call(it, arguments.iter().map(|column| unsafe { column.read(0) }))?;
-        // SAFETY: as above.
+        // SAFETY: C gives the one element of a single call.
         results.iter().zip(words).for_each(|(column, word)| unsafe { column.write(0, word) });
         Ok(())
     })
@@ -216,7 +214,6 @@ extern "C" fn cgvm_batch(
             (function.get()?, [(arguments, argument_count), (results, result_count)]);
         // SAFETY: C gives this many elements.
         let data = unsafe { describe(function, elements, lists) }?;
-        data.check_strides()?;
         // SAFETY: unless it is null, C gives a facing for each element.
         let flags =
             (!front.is_null()).then(|| unsafe { front.get(elements, "facings") }).transpose()?;

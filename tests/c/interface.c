@@ -163,6 +163,60 @@ static void test_batch_and_reload(void)
     OK(cgvm_function_free(scale));
 }
 
+static void test_overlapping_results(void)
+{
+    float in[8] = {0}, out[8];
+    cgvm_program *pairs;
+    cgvm_instance *own;
+    cgvm_function *both;
+    const cgvm_data each = {CGVM_FLOAT, in, 1, 4}, first = {CGVM_FLOAT, in, 1, 0};
+    const cgvm_data tight = {CGVM_FLOAT, out, 2, 4}, roomy = {CGVM_FLOAT, out, 2, 8}, over = {CGVM_FLOAT, in, 2, 8};
+    const cgvm_data shifted[] = {{CGVM_FLOAT, out, 1, 4}, {CGVM_FLOAT, out + 3, 1, 4}};
+    const cgvm_data apart[] = {{CGVM_FLOAT, out, 1, 4}, {CGVM_FLOAT, out + 4, 1, 4}};
+    const cgvm_data woven[] = {{CGVM_FLOAT, out, 1, 8}, {CGVM_FLOAT, out + 1, 1, 8}};
+    OK(cgvm_compile(engine, "pairs.cg", "float2 both(float x) { return x + float2(1, 2); }", &pairs));
+    OK(cgvm_instance_new(pairs, &own));
+    OK(cgvm_function_find(pairs, "both", &both));
+    FAILS(cgvm_batch(own, both, 4, &each, 1, &tight, 1, NULL), INPUT);
+    FAILS(cgvm_batch(own, both, 4, &each, 1, shifted, 2, NULL), INPUT);
+    FAILS(cgvm_batch(own, both, 4, &each, 1, &over, 1, NULL), INPUT);
+    FAILS(cgvm_batch(own, both, 4, &first, 1, &over, 1, NULL), INPUT);
+    OK(cgvm_batch(own, both, 1, &each, 1, &tight, 1, NULL));
+    OK(cgvm_batch(own, both, 4, &first, 1, &roomy, 1, NULL));
+    OK(cgvm_batch(own, both, 4, &each, 1, apart, 2, NULL));
+    OK(cgvm_batch(own, both, 4, &each, 1, woven, 2, NULL));
+    EXPECT(out[6] == 1 && out[7] == 2);
+    OK(cgvm_function_free(both));
+    OK(cgvm_instance_free(own));
+    OK(cgvm_program_free(pairs));
+}
+
+static const char *last_of_three(void *user, size_t calls, const void *arguments, void *results)
+{
+    (void)calls;
+    *(float *)user = *(float *)results = ((const float *)arguments)[2];
+    return NULL;
+}
+
+static void test_macros_in_a_prototype(void)
+{
+    float seen = 0;
+    cgvm_engine *own;
+    cgvm_program *sized;
+    cgvm_instance *started;
+    OK(cgvm_engine_new(&own));
+    OK(cgvm_engine_define(own, "VECTOR", "float3"));
+    OK(cgvm_engine_register(own, "float last(VECTOR v)", last_of_three, &seen));
+    OK(cgvm_compile(own, "a.cg", "static float z = last(float3(1, 2, 3));", &sized));
+    OK(cgvm_instance_new(sized, &started));
+    EXPECT(seen == 3);
+    OK(cgvm_instance_free(started));
+    OK(cgvm_program_free(sized));
+    OK(cgvm_engine_define(own, "float3", "float2"));
+    FAILS(cgvm_compile(own, "a.cg", "", &sized), INPUT);
+    OK(cgvm_engine_free(own));
+}
+
 int main(void)
 {
     OK(cgvm_engine_new(&engine));
@@ -183,6 +237,8 @@ int main(void)
     test_failing_scripts();
     test_types();
     test_batch_and_reload();
+    test_overlapping_results();
+    test_macros_in_a_prototype();
 
     OK(cgvm_engine_free(engine));
     OK(cgvm_program_free(program));

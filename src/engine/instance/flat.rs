@@ -75,10 +75,16 @@ impl FlatFunction {
 }
 
 impl HostFunction {
-    /// A function declared in Cg, whose components are a word each.
-    pub fn declared(prototype: &str, body: impl FnOnce(Kinds) -> Box<Body>) -> Result<Self> {
+    /// A function declared in Cg with the macros of `engine`. Its components are a word each.
+    pub fn declared(
+        engine: &Engine,
+        prototype: &str,
+        body: impl FnOnce(Kinds) -> Box<Body>,
+    ) -> Result<Self> {
         let prototype = format!("{};", prototype.trim_end().trim_end_matches(';'));
-        let program = Engine::new().compile_named("<prototype>", &prototype)?;
+        let defines = engine.defines.iter();
+        let engine = defines.fold(Engine::new(), |all, (name, value)| all.define(name, value));
+        let program = engine.compile_named("<prototype>", &prototype)?;
         let refusal = |why| Error::Input(format!("`{prototype}` {why}"));
         let module = program.module();
         let function = match &module.functions[..] {

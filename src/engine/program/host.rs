@@ -2,8 +2,10 @@
 
 use smallvec::SmallVec;
 
-use crate::error::HostError;
+use super::signature::{argument_types, result_types};
+use crate::error::{Error, HostError};
 use crate::profile::{Integers, Profile};
+use crate::sema::{Function, Type};
 use crate::value::Data;
 use crate::value::codec::Component;
 use crate::value::data::{Kind, Layout};
@@ -29,6 +31,25 @@ impl HostFunction {
     pub fn new(name: &str, arguments: &Layout, results: &Layout, body: Box<Body>) -> Self {
         let kinds = [arguments.kinds(), results.kinds()];
         Self { prototype: prototype(name, arguments, results), body, kinds }
+    }
+
+    /// Refuses a declaration that macros have given other components than the body exchanges.
+    pub fn check(&self, profile: Profile, declared: &Function) -> crate::error::Result<()> {
+        let fits = |types: Vec<&Type>, kinds: &[Kind]| {
+            let found = types.into_iter().flat_map(|ty| Component::all(profile, ty));
+            found
+                .map(|it| it.kind)
+                .eq(kinds.iter().map(|it| Component::of(profile, it.scalar()).kind))
+        };
+        if fits(argument_types(declared), &self.kinds[0])
+            && fits(result_types(declared), &self.kinds[1])
+        {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "a macro has changed the types of the host function `{}` since it was registered",
+            declared.name
+        )))
     }
 
     /// Calls it on words as a profile holds them, which for integers may be floats.

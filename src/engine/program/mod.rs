@@ -98,9 +98,10 @@ impl Program {
                 let file = sources.add("<host>", &host.prototype.clone().map_err(Error::Input)?);
                 let id = FunctionId(module.functions.len() as u32);
                 add(&mut module, &mut sources, file);
-                hosts.extend(
-                    (module.functions.len() > id.0 as usize).then(|| (id, Arc::clone(host))),
-                );
+                if let Some(declared) = module.functions.get(id.0 as usize) {
+                    host.check(engine.profile, declared)?;
+                    hosts.push((id, Arc::clone(host)));
+                }
             }
             add(&mut module, &mut sources, root);
             let sources = Arc::new(sources);
