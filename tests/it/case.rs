@@ -1,8 +1,11 @@
 //! One recorded case, and whether cgvm agrees with it. `tests/conformance/README.md` has the format.
 
-use cgvm::{Engine, Entry, Error, Profile};
+use cgvm::{Diagnostic, Engine, Entry, Error, Profile, Severity};
 
 const DEFAULT_TOLERANCE: f64 = 5e-4;
+/// Relative, and a fiftieth of the most that a rounding to fp16 changes.
+const FP30_TOLERANCE: f64 = 1e-5;
+const CAUSES: &str = include_str!("../conformance/causes.txt");
 
 /// What `main` returns, or `None` for a discarded fragment.
 type Colour = Option<Vec<f64>>;
@@ -14,7 +17,9 @@ pub struct Case<'a> {
     inputs: Vec<(&'a str, &'a str)>,
     pub verdicts: Vec<(Profile, bool)>,
     pub values: Vec<(Profile, Colour)>,
-    tolerance: f64,
+    tolerance: Option<f64>,
+    /// NVIDIA's error code for each refusal.
+    codes: Vec<(Profile, &'a str)>,
 }
 
 fn profile(word: &str) -> Profile {
@@ -30,15 +35,17 @@ impl<'a> Case<'a> {
         let (header, source) = block.split_once("\n---\n").unwrap();
         let mut lines = header.lines();
         let name = lines.next().unwrap();
-        let mut case = Self { name, source, tolerance: DEFAULT_TOLERANCE, ..Self::default() };
+        let mut case = Self { name, source, ..Self::default() };
         for (key, rest) in lines.map(|line| line.split_once(' ').unwrap()) {
             let words = rest.split(' ');
             match key {
                 "set" => case.inputs.extend(words.map(|word| word.split_once('=').unwrap())),
                 "accept" | "reject" => {
                     case.verdicts.extend(words.map(|word| (profile(word), key == "accept")));
+                    let coded = rest.split(' ').filter_map(|word| word.split_once(':'));
+                    case.codes.extend(coded.map(|(name, code)| (profile(name), code)));
                 }
-                "tolerance" => case.tolerance = rest.parse().unwrap(),
+                "tolerance" => case.tolerance = Some(rest.parse().unwrap()),
                 "value" => {
                     let (profiles, numbers) = rest.split_once(": ").unwrap();
                     let colour = (numbers != "discard")
@@ -66,11 +73,15 @@ impl<'a> Case<'a> {
         Ok((!outcome.discarded).then(|| numbers.collect()))
     }
 
-    fn agrees(&self, got: &Colour, expected: &Colour) -> bool {
+    fn agrees(&self, profile: Profile, got: &Colour, expected: &Colour) -> bool {
         let (Some(got), Some(expected)) = (got, expected) else { return got == expected };
-        let least_scale = if self.tolerance > 0.0 { 1.0 } else { 0.0 };
+        let (tolerance, least_scale) = match self.tolerance {
+            Some(tolerance) => (tolerance, if tolerance > 0.0 { 1.0 } else { 0.0 }),
+            None if profile.name() == "fp30" => (FP30_TOLERANCE, 0.0),
+            None => (DEFAULT_TOLERANCE, 1.0),
+        };
         let is_near = |(&got, &expected): (&f64, &f64)| {
-            let slack = self.tolerance.max(1e-7) * expected.abs().max(least_scale);
+            let slack = tolerance.max(1e-7) * expected.abs().max(least_scale);
             got == expected
                 || got.is_nan() && expected.is_nan()
                 || expected.is_finite() && (got - expected).abs() <= slack
@@ -78,16 +89,25 @@ impl<'a> Case<'a> {
         got.len() == expected.len() && got.iter().zip(expected).all(is_near)
     }
 
+    /// The first error, unless it is one that NVIDIA's code stands for.
+    fn wrong_cause(&self, profile: Profile, found: &[Diagnostic]) -> Option<String> {
+        let (_, code) = self.codes.iter().find(|(of, _)| *of == profile)?;
+        let message = found.iter().find(|it| it.severity() == Severity::Error).unwrap().message();
+        let rows = CAUSES.lines().map(|line| line.split_once(": ").unwrap());
+        let mut words = rows.filter(|row| row.0.contains(code)).flat_map(|row| row.1.split(" | "));
+        (!words.any(|it| message.contains(it))).then(|| format!("{code} is not \"{message}\""))
+    }
+
     pub fn fault(&self, profile: Profile, is_valid: bool) -> Option<String> {
         let entry = match self.compile(profile) {
             Ok(entry) if is_valid => entry,
             Ok(_) => return Some("accepted".into()),
-            Err(Error::Compile(_)) if !is_valid => return None,
+            Err(Error::Compile(found)) if !is_valid => return self.wrong_cause(profile, &found),
             Err(error) => return Some(error.to_string()),
         };
         let (_, expected) = self.values.iter().find(|(of, _)| *of == profile)?;
         match self.run(&entry) {
-            Ok(got) if self.agrees(&got, expected) => None,
+            Ok(got) if self.agrees(profile, &got, expected) => None,
             Ok(got) => Some(format!("gave {got:?} for {expected:?}")),
             Err(error) => Some(error.to_string()),
         }
