@@ -27,7 +27,6 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "cgGetParameterClass": (_INT, _PTR),
     "cgIsParameterReferenced": (_INT, _PTR),
     "cgSetParameterValuefr": (None, _PTR, _INT, _PTR),
-    "cgEvaluateProgram": (None, _PTR, _PTR, _INT, _INT, _INT, _INT),
     "cgGLLoadProgram": (None, _PTR),
     "cgGLBindProgram": (None, _PTR),
     "cgGLEnableProfile": (None, _INT),

@@ -1,9 +1,7 @@
-"""Prints cgvm's frame times beside llvmpipe's, and beside those of NVIDIA's own interpreter."""
+"""Prints cgvm's frame times beside llvmpipe's."""
 
 import argparse
-import ctypes
 import multiprocessing
-import re
 import statistics
 import subprocess
 import sys
@@ -17,8 +15,8 @@ from chain import Chain
 from PIL import Image
 
 HERE = Path(__file__).resolve().parent
-SCENE, SPHERE = (HERE.parent / "workloads" / name for name in ("scene-256x224.png", "lit-sphere.cg"))
-SIZE, FRAMES = (1024, 896), 21
+SCENE = HERE.parent / "workloads" / "scene-256x224.png"
+SIZE, FRAMES, RUNS = (1024, 896), 21, 3
 LEVELS, SHARE = 3, 0.98
 
 
@@ -30,12 +28,12 @@ def time_cgvm(*command: object) -> tuple[float, float]:
         subprocess.run([str(word) for word in (*command, "--frames", frames)], check=True)
         return (time.perf_counter() - start) * 1e3
 
-    first, many = (min(process(frames) for _ in range(3)) for frames in (1, FRAMES))
+    first, many = (min(process(frames) for _ in range(RUNS)) for frames in (1, FRAMES))
     return first, (many - first) / (FRAMES - 1)
 
 
 def time_llvmpipe(preset: Path, output: Path) -> tuple[float, float]:
-    """The same, but without starting the process and OpenGL, and without writing the picture."""
+    """The milliseconds of compiling and one frame, and those of each further frame, in one run."""
     cg.open_gl()
     marks = [time.perf_counter()]
     chain = Chain(preset, SCENE, SIZE)
@@ -44,7 +42,7 @@ def time_llvmpipe(preset: Path, output: Path) -> tuple[float, float]:
         marks.append(time.perf_counter())
     chain.result().save(output)
     spans = np.diff(marks) * 1e3
-    return float(spans[0]), float(np.median(spans[1:]))
+    return float(spans[0]), float(np.mean(spans[1:]))
 
 
 def agreement(first: Path, second: Path) -> float:
@@ -58,28 +56,16 @@ def compare_presets(cgvm: Path, presets: list[Path], folder: Path) -> None:
     print(f"{'preset':28}{'llvmpipe ms':>12}{'cgvm ms':>9}{'ratio':>7}{'first frame':>13}")
     for preset in presets:
         first, frame = time_cgvm(cgvm, "filter", preset, SCENE, "--size", f"{SIZE[0]}x{SIZE[1]}", "-o", ours)
-        # A process of its own, so that nothing compiled for one preset serves the next.
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            their_first, their_frame = pool.apply(time_llvmpipe, (preset, theirs))
+        # A process for each run, so that nothing compiled in one serves the next.
+        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
+            runs = [pool.apply(time_llvmpipe, (preset, theirs)) for _ in range(RUNS)]
+        their_first, their_frame = (min(column) for column in zip(*runs, strict=True))
         if (share := agreement(ours, theirs)) < SHARE:
             sys.exit(f"{preset}: only {share:.1%} of the pixels agree, so its time does not count")
         ratios.append((their_frame / frame, their_first / first))
         print(f"{preset.stem:28}{their_frame:12.1f}{frame:9.1f}{ratios[-1][0]:7.2f}{ratios[-1][1]:13.1f}")
     frames, firsts = (statistics.geometric_mean(column) for column in zip(*ratios, strict=True))
     print(f"{'geometric mean':49}{frames:7.2f}{firsts:13.1f}")
-
-
-def compare_interpreters(cgvm: Path, folder: Path) -> None:
-    # In this profile the runtime refuses comments.
-    program = cg.compile_program(re.sub(r"//.*", "", SPHERE.read_text()), "generic", "main")
-    pixels = (ctypes.c_float * (4 * 1024 * 1024))()
-    start = time.perf_counter()
-    cg.api.cgEvaluateProgram(program, pixels, 4, 1024, 1024, 1)
-    theirs = (time.perf_counter() - start) * 1e3
-    options = ["--profile", "generic", "--size", "1024x1024", "--threads", 1, "-o", folder / "sphere.png"]
-    _, ours = time_cgvm(cgvm, "render", SPHERE, *options)
-    times = f"cgEvaluateProgram {theirs:.0f} ms, cgvm {ours:.2f} ms"
-    print(f"lit sphere, one thread: {times}, {theirs / ours:.0f}x")
 
 
 def main() -> None:
@@ -91,7 +77,6 @@ def main() -> None:
     presets = [arguments.shaders / name for name in arguments.presets]
     with tempfile.TemporaryDirectory() as folder:
         compare_presets(arguments.cgvm, presets, Path(folder))
-        compare_interpreters(arguments.cgvm, Path(folder))
 
 
 if __name__ == "__main__":
