@@ -4,7 +4,6 @@ pub mod atomic;
 pub mod console;
 pub mod interrupt;
 pub mod json;
-pub mod junit;
 pub mod pictures;
 pub mod sequence;
 pub mod table;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use cgvm::Error;
 
-use crate::commands::test::{Case, Suite};
+use super::{Case, Suite};
 
 pub fn write(suites: &[Suite], file: &mut impl Write) -> io::Result<()> {
     writeln!(file, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;

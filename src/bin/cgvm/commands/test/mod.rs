@@ -1,5 +1,7 @@
 //! `cgvm test`: unit tests written in Cg.
 
+mod junit;
+
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,7 +11,7 @@ use serde_json::json;
 
 use crate::args::files;
 use crate::args::flags::{self, Inputs, Settings};
-use crate::output::{atomic, console, junit};
+use crate::output::{atomic, console};
 
 /// The most that is kept of what one test prints.
 const MAX_PRINTED_BYTES: usize = 1 << 20;
