@@ -25,7 +25,7 @@ pub(super) struct Signature<'a> {
 
 fn listed<'t>(name: &str, types: impl IntoIterator<Item = &'t Type>) -> String {
     let types: Vec<_> = types.into_iter().map(Type::to_string).collect();
-    format!("`{name}({})`", types.join(", "))
+    format!("`{}({})`", name.trim_start_matches(super::library::INTERNAL), types.join(", "))
 }
 
 impl Function {
@@ -60,6 +60,10 @@ impl Checker<'_> {
             return self.extension(extension, written, span);
         }
         let arguments = self.expressions(written);
+        let meaning = meaning.filter(|it| match (it, &arguments) {
+            (Symbol::Functions(own), Some(all)) => !self.prefers_library(&name.name, own, all),
+            _ => true,
+        });
         match meaning {
             Some(Symbol::Functions(ids)) => {
                 self.program_call(&ids, None, arguments?, written, span)
@@ -100,6 +104,9 @@ impl Checker<'_> {
     ) -> Option<Expr> {
         let (object, arguments) = (self.expression(written_object), self.expressions(written));
         let mut object = object?;
+        if object.ty.is_texture_object() {
+            return self.texture_method(object, name, arguments?, written, span);
+        }
         let owner = match &object.ty {
             Type::Struct(layout) | Type::Interface(layout) => Some(layout.id),
             _ => None,
@@ -162,6 +169,7 @@ impl Checker<'_> {
         let omitted = &parameters[arguments.len()..];
         let wanted = parameters.iter().map(|it| (&it.ty, it.direction));
         let mut arguments = self.pass(&function.name, wanted, arguments, written)?;
+        self.pair_textures(&mut arguments);
         if !omitted.is_empty() {
             self.spend(function.checked.default_nodes, span)?;
             arguments.extend(omitted.iter().filter_map(|it| it.default.clone()));
@@ -173,7 +181,8 @@ impl Checker<'_> {
         self.note_call(id, span);
         self.body.varies = Some(span);
         let ty = self.completed(&function.result);
-        (ty != Type::Error).then_some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
+        let wanted = function.parameters.iter().map(|it| (&it.ty, it.direction));
+        self.call_node(callee, wanted, arguments, Some(ty).filter(|it| *it != Type::Error)?, span)
     }
 
     fn require_count(&mut self, function: &Function, given: usize, span: Span) -> Option<()> {
@@ -204,7 +213,7 @@ impl Checker<'_> {
                 return self.convert(argument, ty, &purpose);
             }
             self.require_place(&argument, written.get(i)?)?;
-            if fits_exactly(&argument.ty, ty) {
+            if fits_exactly(&argument.ty, ty) || self.converts_output(&argument.ty, ty) {
                 return Some(argument);
             }
             let message = format!("`{name}` writes a `{ty}` here, but this is a `{}`", argument.ty);
@@ -237,10 +246,14 @@ impl Checker<'_> {
             &types,
             candidates.iter().filter(|it| !signatures[it.index].is_fallback).collect(),
         );
+        let may_be_bettered = is_library || self.follows_hlsl();
         let is_settled =
-            matches!(best[..], [only] if !(is_library && overload::loses(&types, only)));
-        let expected =
+            matches!(best[..], [only] if !(may_be_bettered && overload::loses(&types, only)));
+        let mut expected =
             if is_settled { Vec::new() } else { overload::as_expected(&types, &candidates) };
+        if !is_settled && expected.is_empty() && self.follows_hlsl() {
+            expected = overload::as_microsoft(&types, &candidates);
+        }
         let forgives = is_library && self.options.profile.is_unlimited() && best.len() != 1;
         if (self.is_friendly() || forgives) && expected.len() == 1 {
             best.clone_from(&expected);

@@ -51,6 +51,8 @@ pub(super) struct Checker<'a> {
 pub(super) struct Body {
     pub scopes: Vec<Scope>,
     pub locals: Vec<Local>,
+    /// The declarations of the locals that the current statement needs and no source names.
+    pub temporaries: super::Block,
     pub result: Option<Type>,
     /// In a method, its struct and how many of the fields precede it.
     pub object: Option<(Arc<Struct>, usize)>,
@@ -105,9 +107,10 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Whether the rules are those of `vm`, which accepts more than NVIDIA's compiler.
+    /// Whether the rules are those of `vm`, which accepts more than NVIDIA's compiler. HLSL has
+    /// those rules too.
     pub fn is_friendly(&self) -> bool {
-        self.options.profile.is_friendly()
+        self.options.profile.is_friendly() || self.follows_hlsl()
     }
 
     pub fn has_failed(&self) -> bool {

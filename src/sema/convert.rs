@@ -72,7 +72,7 @@ pub(super) fn dropped(from: &Type, to: &Type) -> usize {
 
 impl Checker<'_> {
     fn licence(&self, is_cast: bool) -> Licence {
-        Licence { is_cast, smears_float1: self.is_friendly() }
+        Licence { is_cast: is_cast || self.follows_hlsl(), smears_float1: self.is_friendly() }
     }
 
     /// Builds a node and folds it.
@@ -136,7 +136,7 @@ impl Checker<'_> {
             (
                 Some(Shape::Vector(size)),
                 Some(Shape::Matrix(1, shorter) | Shape::Matrix(shorter, 1)),
-            ) if shorter < size => true,
+            ) if shorter < size && !self.follows_hlsl() => true,
             _ => self.converts(from, to),
         }
     }

@@ -74,13 +74,7 @@ impl Checker<'_> {
 
     fn state(&mut self, written: &ast::State) -> State {
         let value = match &written.value {
-            ast::StateValue::Value(ast::Expr { kind: ast::ExprKind::Name(word), .. }) => {
-                StateValue::Word(word.clone())
-            }
-            ast::StateValue::Value(value) => {
-                let (value, _) = self.aside(Postpones::Everything, |this| this.settled(value));
-                value.map_or(StateValue::Opaque, StateValue::Value)
-            }
+            ast::StateValue::Value(value) => self.state_value(value),
             ast::StateValue::Compile { profile, entry, arguments } => {
                 self.compile(profile, entry, arguments)
             }
@@ -92,7 +86,36 @@ impl Checker<'_> {
         let name = &written.name.name;
         let name = index
             .map_or_else(|| name.clone(), |index| format!("{name}[{}]", index.as_f64()).into());
-        State { name, value, span: written.name.span }
+        let mut parts = Vec::new();
+        match (&written.value, &value) {
+            (ast::StateValue::Value(whole), StateValue::Opaque) => {
+                self.state_parts(whole, &mut parts)
+            }
+            _ => parts.push(value.clone()),
+        }
+        State { name, value, parts, span: written.name.span }
+    }
+
+    fn state_value(&mut self, written: &ast::Expr) -> StateValue {
+        if let ast::ExprKind::Name(word) = &written.kind {
+            return StateValue::Word(word.clone());
+        }
+        let (value, _) = self.aside(Postpones::Everything, |this| this.settled(written));
+        value.map_or(StateValue::Opaque, StateValue::Value)
+    }
+
+    fn state_parts(&mut self, written: &ast::Expr, parts: &mut Vec<StateValue>) {
+        match &written.kind {
+            ast::ExprKind::Construct(_, all) | ast::ExprKind::List(all) => {
+                all.iter().for_each(|part| self.state_parts(part, parts));
+            }
+            ast::ExprKind::Cast(_, operand) => self.state_parts(operand, parts),
+            ast::ExprKind::Binary(ast::BinaryOp::BitOr, left, right) => {
+                self.state_parts(left, parts);
+                self.state_parts(right, parts);
+            }
+            _ => parts.push(self.state_value(written)),
+        }
     }
 
     /// A pass may be for another profile or a later file, so most of its errors wait until it is used.

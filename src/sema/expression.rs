@@ -165,6 +165,9 @@ impl Checker<'_> {
     fn index(&mut self, base: &ast::Expr, index: &ast::Expr, span: Span) -> Option<Expr> {
         let (base, index) = (self.settled(base), self.expression(index));
         let (base, index) = (base?, index?);
+        if base.ty.is_texture_object() {
+            return self.texel(base, index, span);
+        }
         let Some((element, _)) = base.ty.element() else {
             let message = format!("`{}` is not an array, a vector or a matrix", base.ty);
             return self.fail(base.span, message);

@@ -88,7 +88,9 @@ impl Checker<'_> {
         };
         function.modifiers = written.primitives.iter().map(|it| it.name.clone()).collect();
         let mut templates = written.parameters.iter().filter_map(|it| match &it.ty.kind {
-            ast::TypeKind::Template(name, _) => Some(name.name.clone()),
+            ast::TypeKind::Template(name, _) if *name.name != *ast::STRUCTURED_BUFFER => {
+                Some(name.name.clone())
+            }
             _ => None,
         });
         function.modifiers.extend(templates.next());

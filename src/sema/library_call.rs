@@ -6,9 +6,7 @@ use super::call::Signature;
 use super::checker::{Body, Checker};
 use super::fold::fold;
 use super::operator::exceeds_fixed;
-use super::tree::{
-    BinaryOp, Callee, Constant, Direction, Expr, ExprKind, FunctionId, Name, Origin,
-};
+use super::tree::{BinaryOp, Callee, Constant, Direction, Expr, FunctionId, Name, Origin};
 use super::types::{Scalar, Shape, Type};
 use super::undecided::float_as;
 use super::{library, overload};
@@ -40,6 +38,9 @@ impl Checker<'_> {
         written: &[ast::Expr],
         span: Span,
     ) -> Option<Expr> {
+        if self.follows_hlsl() && !self.body.in_library {
+            self.drop_spare_coordinates(name, &mut arguments);
+        }
         if arguments.iter().any(exceeds_fixed) {
             let overloads = self.library_overloads(name)?;
             let mut parameters = overloads.iter().flat_map(|it| &it.parameters);
@@ -92,7 +93,7 @@ impl Checker<'_> {
         let real = if is_undecided { Scalar::CFloat } else { Scalar::Float };
         let types: Vec<_> = chosen.parameters.iter().map(|it| float_as(real, &it.0)).collect();
         let wanted = types.iter().zip(chosen.parameters.iter().map(|it| it.1));
-        let arguments = self.pass(name, wanted, arguments, written)?;
+        let arguments = self.pass(name, wanted.clone(), arguments, written)?;
         let ty = float_as(real, &chosen.result);
         if let Some(value) = integer_extreme(name, &arguments) {
             return Some(Expr::filled(value, ty.scalar()?, ty.shape()?, span));
@@ -100,7 +101,7 @@ impl Checker<'_> {
         if let Callee::Function(id) = callee {
             self.note_call(id, span);
         }
-        Some(Expr { kind: ExprKind::Call(callee, arguments), ty, span })
+        self.call_node(callee, wanted, arguments, ty, span)
     }
 
     fn warn_of_integer_overload(

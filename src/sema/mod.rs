@@ -17,6 +17,7 @@ mod expression;
 mod extension;
 mod fold;
 mod function;
+mod hlsl;
 mod interactive;
 mod intrinsic;
 pub(crate) mod library;

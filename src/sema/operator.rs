@@ -237,6 +237,13 @@ impl Checker<'_> {
         self.require_place(&place, target)?;
         let (value, ty) = (value?, place.ty.clone());
         let kind = match op {
+            Some(op @ BinaryOp::Remainder)
+                if self.follows_hlsl() && ty.scalar().is_some_and(Scalar::is_real) =>
+            {
+                let remainder = self.combine(op, place.clone(), value, span)?;
+                let value = self.convert(remainder, &ty, "for `%=`")?;
+                ExprKind::Assign(Box::new(place), Box::new(value))
+            }
             None => {
                 let value = self.convert(value, &ty, "in this assignment")?;
                 ExprKind::Assign(Box::new(place), Box::new(value))
@@ -318,6 +325,7 @@ impl Checker<'_> {
         let shape = match (left, right) {
             _ if lanes != Shape::Scalar => lanes,
             (Shape::Scalar, other) | (other, Shape::Scalar) => other,
+            _ if self.follows_hlsl() => self.common_shape(left, right)?,
             _ => (left == right).then_some(left)?,
         };
         let ty = Type::Numeric(scalar, shape);

@@ -49,6 +49,21 @@ pub(super) fn as_expected<'c, 'a>(
     best
 }
 
+/// The candidates that Microsoft's compilers find best where each drops components: those that
+/// drop fewest, and then change the arguments least.
+pub(super) fn as_microsoft<'c, 'a>(
+    arguments: &[&Type],
+    candidates: &'c [Candidate<'a>],
+) -> Vec<&'c Candidate<'a>> {
+    let mut best: Vec<_> = candidates.iter().collect();
+    for measure in [dropped, cost] {
+        keep_least(&mut best, |it| {
+            pairs(arguments, it).map(|(from, to)| measure(from, to)).sum::<usize>()
+        });
+    }
+    best
+}
+
 /// Whether a call would drop a component, a fraction or the digits of a `double`.
 pub(super) fn loses(arguments: &[&Type], candidate: &Candidate) -> bool {
     let is_double = |ty: &Type| ty.scalar() == Some(Scalar::Double);

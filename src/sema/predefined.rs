@@ -1,4 +1,5 @@
-//! The structs and the one variable that NVIDIA's compiler declares for programs from before Cg 1.2.
+//! The structs and the one variable that NVIDIA's compiler declares for programs from before Cg 1.2,
+//! and HLSL's `SamplerState`.
 //! They enter a module at their first use, so that no other program pays for them or lists them.
 
 use super::checker::{Body, Checker};
@@ -56,6 +57,7 @@ fn declaration(name: &str) -> Option<String> {
             "FOGP FOGC PSIZ CLP0 CLP1 CLP2 CLP3 CLP4 CLP5",
         ),
         STATE => state(),
+        _ if ast::SAMPLER_STATES.contains(&name) => format!("struct {name} {{}};"),
         _ => return None,
     })
 }

@@ -12,13 +12,17 @@ impl Checker<'_> {
     /// In the current scope. A statement with an error is left out.
     pub(super) fn statements(&mut self, written: &[ast::Stmt]) -> Block {
         let mut block = Block::new();
+        let enclosing = std::mem::take(&mut self.body.temporaries);
         for statement in written {
+            let first = block.len();
             if let ast::StmtKind::Declaration(declaration) = &statement.kind {
                 self.declaration(declaration, &mut block);
             } else if let Some(kind) = self.statement(statement) {
                 block.push(Stmt { kind, span: statement.span });
             }
+            block.splice(first..first, self.body.temporaries.drain(..));
         }
+        self.body.temporaries = enclosing;
         block
     }
 

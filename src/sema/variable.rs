@@ -193,7 +193,7 @@ impl Checker<'_> {
             }
             Some(ast::Initialiser::Value(value)) => self.initialiser(value, ty),
             Some(ast::Initialiser::SamplerState(_))
-                if !matches!(ty, Type::Sampler(_) | Type::Error) =>
+                if !matches!(ty, Type::Sampler(_) | Type::Error) && !ty.is_sampler_state() =>
             {
                 self.fail(
                     written.name.span,

@@ -10,6 +10,8 @@ use crate::syntax::ast::{self, Qualifier};
 
 /// The most components in one array or struct.
 const MAX_COMPONENTS: usize = 1 << 24;
+/// The length of the uniform array that stands for a `StructuredBuffer`.
+const BUFFER_ELEMENTS: usize = 256;
 /// How deep arrays and structs may nest.
 const MAX_TYPE_DEPTH: usize = 64;
 
@@ -26,6 +28,10 @@ impl Checker<'_> {
                 None => self.announce_struct(name),
             },
             ast::TypeKind::Struct(definition) => self.define_struct(definition),
+            ast::TypeKind::Template(name, element) if *name.name == *ast::STRUCTURED_BUFFER => {
+                let element = self.written_type(element);
+                self.array_of(element, Some(BUFFER_ELEMENTS), written.span).unwrap_or(Type::Error)
+            }
             ast::TypeKind::Template(_, element) => {
                 Type::Array(Arc::new(self.written_type(element)), None)
             }

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 pub(crate) use super::builtin::{Sampler, SamplerKind, Scalar, Shape, builtin_type};
+pub(crate) use super::hlsl::{SAMPLER_STATES, STRUCTURED_BUFFER};
 use crate::source::Span;
 
 pub(crate) type Name = Arc<str>;
@@ -102,7 +103,8 @@ pub(crate) enum TypeKind {
     Named(Ident),
     /// A definition, in place.
     Struct(Arc<Struct>),
-    /// `AttribArray<float4>` and the like, of geometry and tessellation programs.
+    /// `AttribArray<float4>` and the like, of geometry and tessellation programs, and HLSL's
+    /// `StructuredBuffer<T>`.
     Template(Ident, Box<Type>),
 }
 

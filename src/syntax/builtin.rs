@@ -146,10 +146,20 @@ pub(crate) struct Sampler {
     pub kind: SamplerKind,
     /// `Float` for `sampler`, `Int` for `isampler` and `UInt` for `usampler`.
     pub texel: Scalar,
+    /// For a texture object of HLSL, such as `Texture2D<float2>`, how many components a texel has.
+    pub channels: Option<u8>,
 }
 
 impl fmt::Display for Sampler {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(channels) = self.channels {
+            let (name, texel) = (super::hlsl::texture_object_name(self.kind), self.texel.name());
+            return match channels {
+                4 if self.texel == Scalar::Float => f.write_str(name),
+                1 => write!(f, "{name}<{texel}>"),
+                _ => write!(f, "{name}<{texel}{channels}>"),
+            };
+        }
         let prefix = match self.texel {
             Scalar::Int => "i",
             Scalar::UInt => "u",
@@ -218,7 +228,7 @@ fn sampler(name: &str) -> Option<Sampler> {
     // It is the look-up that compares, so GLSL's `sampler2DShadow` is only another name.
     let form = form.strip_suffix("Shadow").unwrap_or(form);
     let kind = sampler_kind(form).filter(|&kind| kind != SamplerKind::Any || name == "sampler")?;
-    Some(Sampler { kind, texel })
+    Some(Sampler { kind, texel, channels: None })
 }
 
 /// Cg's spelling, then GLSL's.

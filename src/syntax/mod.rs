@@ -5,6 +5,7 @@
 
 pub(crate) mod ast;
 mod builtin;
+mod hlsl;
 mod lexer;
 mod literal;
 mod operator;
@@ -14,6 +15,7 @@ mod preprocess;
 mod tests;
 mod token;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use parse::{Meaning, Parser};
@@ -39,9 +41,18 @@ pub(crate) struct Reader {
     /// Accepts `[unroll]`, `vector<float, 3>` and other spellings that NVIDIA's compiler refuses, and
     /// refuses the mistakes that it passes over.
     pub is_friendly: bool,
+    /// Accepts those spellings and knows HLSL's types, even if it is not friendly.
+    pub reads_hlsl: bool,
     symbols: Symbols,
     macros: BySymbol<Option<Arc<Macro>>>,
     meanings: BySymbol<Meaning>,
+}
+
+/// Some bytes of a file's text, such as one block of a file that is not all Cg.
+pub(crate) type Part = (FileId, Range<usize>);
+
+fn whole(sources: &Sources, file: FileId) -> [Part; 1] {
+    [(file, 0..sources.text(file).len())]
 }
 
 /// Interactive input ended inside a bracket, a comment, a declaration or an `#if`. More lines may complete it.
@@ -63,7 +74,7 @@ impl Reader {
     ) {
         let file = sources
             .add("<command line>", &format!("#define {name} {value}").replace(['\r', '\n'], " "));
-        preprocess(self, sources, file, diagnostics);
+        preprocess(self, sources, &whole(sources, file), diagnostics);
     }
 
     /// The macros that are defined now: each one's name, and all that follows its `#define`.
@@ -79,7 +90,17 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> ast::Unit {
-        ast::Unit { items: self.read(sources, file, diagnostics, |parser| parser.unit()).0 }
+        self.parse_parts(sources, &whole(sources, file), diagnostics)
+    }
+
+    /// Parses the text of `parts`, one after another, as one unit.
+    pub fn parse_parts(
+        &mut self,
+        sources: &mut Sources,
+        parts: &[Part],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> ast::Unit {
+        ast::Unit { items: self.read(sources, parts, diagnostics, |parser| parser.unit()).0 }
     }
 
     /// Parses a file that holds one expression or braced list. `None` comes with an error.
@@ -89,7 +110,7 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<ast::Expr> {
-        self.read(sources, file, diagnostics, |parser| parser.lone_expression()).0
+        self.read(sources, &whole(sources, file), diagnostics, |parser| parser.lone_expression()).0
     }
 
     /// Parses any mix of items and statements, whose last semicolon may be left out.
@@ -101,7 +122,7 @@ impl Reader {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Result<Vec<ast::Input>, Unfinished> {
         let ((inputs, ran_out), text) =
-            self.read(sources, file, diagnostics, |parser| parser.inputs());
+            self.read(sources, &whole(sources, file), diagnostics, |parser| parser.inputs());
         if ran_out || text.is_unfinished { Err(Unfinished) } else { Ok(inputs) }
     }
 
@@ -112,18 +133,19 @@ impl Reader {
         file: FileId,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> String {
-        on_deep_stack(|| preprocess(self, sources, file, diagnostics)).print(&self.symbols)
+        let parts = whole(sources, file);
+        on_deep_stack(|| preprocess(self, sources, &parts, diagnostics)).print(&self.symbols)
     }
 
     fn read<T: Default>(
         &mut self,
         sources: &mut Sources,
-        file: FileId,
+        parts: &[Part],
         diagnostics: &mut Vec<Diagnostic>,
         rule: impl FnOnce(&mut Parser) -> T,
     ) -> (T, Preprocessed) {
         on_deep_stack(|| {
-            let text = preprocess(self, sources, file, diagnostics);
+            let text = preprocess(self, sources, parts, diagnostics);
             if text.is_broken {
                 return (T::default(), text);
             }
@@ -138,7 +160,8 @@ pub(crate) fn parse_detached(name: &str, text: &str) -> Result<ast::Unit, String
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
     let file = sources.add(name, text);
     let mut reader = Reader::new(None, true);
-    let mut tokens = preprocess(&mut reader, &mut sources, file, &mut diagnostics).tokens;
+    let parts = whole(&sources, file);
+    let mut tokens = preprocess(&mut reader, &mut sources, &parts, &mut diagnostics).tokens;
     tokens.iter_mut().for_each(|token| token.span = Span::default());
     let items = Parser::new(&mut reader, &tokens, &sources, &mut diagnostics).unit();
     if !has_errors(&diagnostics) {

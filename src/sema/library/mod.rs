@@ -38,6 +38,7 @@ const FILES: &[&str] = files![
     "texture",
     "texture_glsl",
     "texture_shader",
+    "hlsl",
     "script",
     "double"
 ];
@@ -46,7 +47,7 @@ const FILES: &[&str] = files![
 const FP64_TOPIC: &str = "Doubles";
 
 /// Starts the names that only the library itself can call.
-const INTERNAL: &str = "__";
+pub(super) const INTERNAL: &str = "__";
 
 /// One signature of a library function.
 #[derive(Clone, Debug)]

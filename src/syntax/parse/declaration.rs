@@ -141,6 +141,14 @@ impl Parser<'_> {
         let Bindings { semantic, register } = self.bindings()?;
         let annotations = self.annotations()?;
         let initialiser = match self.eat("=") {
+            // The states of HLSL's `SamplerState s { ... };`.
+            false
+                if self.reads_hlsl
+                    && self.peek() == "{"
+                    && matches!(self.peek_ahead(2), "=" | "[" | ";") =>
+            {
+                Some(Initialiser::SamplerState(self.states()?))
+            }
             false => None,
             true if self.eat("sampler_state") => Some(Initialiser::SamplerState(self.states()?)),
             // An array of an effect's programs or samplers, which only its states can use.

@@ -47,6 +47,7 @@ pub(super) struct Parser<'a> {
     symbols: &'a Symbols,
     sources: &'a Sources,
     is_friendly: bool,
+    reads_hlsl: bool,
     /// Whether the semicolon at the very end may be left out.
     is_interactive: bool,
     meanings: &'a mut BySymbol<Meaning>,
@@ -76,6 +77,7 @@ impl<'a> Parser<'a> {
             symbols: &reader.symbols,
             sources,
             is_friendly: reader.is_friendly,
+            reads_hlsl: reader.is_friendly || reader.reads_hlsl,
             is_interactive: false,
             meanings: &mut reader.meanings,
             hidden: Vec::new(),
@@ -345,7 +347,7 @@ impl<'a> Parser<'a> {
 
     /// Accepts a spelling that NVIDIA's compiler does not, or reports it and goes on.
     fn allow_extension(&mut self, span: Span, what: &str) {
-        if !self.is_friendly {
+        if !self.reads_hlsl {
             self.fail(
                 Diagnostic::error(span, format!("Cg does not allow {what}"))
                     .with_note("the `vm` profile does"),

@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use super::{Failed, Meaning, Parsed, Parser};
 use crate::source::Diagnostic;
-use crate::syntax::ast::{Expr, Qualifier, Qualifiers, Scalar, Shape, Struct, Type, TypeKind};
+use crate::syntax::ast::{
+    Expr, Qualifier, Qualifiers, Sampler, Scalar, Shape, Struct, Type, TypeKind,
+};
 use crate::syntax::builtin::builtin_type;
+use crate::syntax::hlsl::{STRUCTURED_BUFFER, hlsl_type};
 use crate::syntax::token::Kind;
 
 /// Qualifiers of HLSL and GLSL that are ordinary names in Cg.
-const FOREIGN_HINTS: [&str; 12] = [
+const FOREIGN_HINTS: [&str; 15] = [
     "centroid",
     "flat",
     "groupshared",
@@ -20,8 +23,11 @@ const FOREIGN_HINTS: [&str; 12] = [
     "mediump",
     "nointerpolation",
     "noperspective",
+    "sample",
     "shared",
     "smooth",
+    "snorm",
+    "unorm",
 ];
 
 /// The types that take another between angle brackets.
@@ -62,10 +68,17 @@ impl Parser<'_> {
                 Meaning::Undeclared => {
                     matches!(word, "struct" | "class" | "interface" | "signed" | "unsigned")
                         || qualifier(word).is_some()
-                        || builtin_type(word, self.is_friendly).is_some()
-                        || TEMPLATES.contains(&word) && self.peek_ahead(ahead + 1) == "<"
+                        || self.builtin(word).is_some()
+                        || (TEMPLATES.contains(&word)
+                            || self.reads_hlsl && word == STRUCTURED_BUFFER)
+                            && self.peek_ahead(ahead + 1) == "<"
                 }
             }
+    }
+
+    fn builtin(&self, word: &str) -> Option<TypeKind> {
+        let foreign = self.reads_hlsl.then(|| hlsl_type(word)).flatten();
+        foreign.or_else(|| builtin_type(word, self.is_friendly))
     }
 
     /// A word that is a qualifier only when a type or another such word follows it.
@@ -134,7 +147,10 @@ impl Parser<'_> {
         if self.meaning(token) == Meaning::Type {
             return Ok(TypeKind::Named(self.ident(token)));
         }
-        match builtin_type(word, self.is_friendly) {
+        match self.builtin(word) {
+            Some(TypeKind::Sampler(object)) if object.channels.is_some() && self.peek() == "<" => {
+                self.texel_type(object).map(TypeKind::Sampler)
+            }
             Some(TypeKind::Numeric(..))
                 if matches!(word, "vector" | "matrix") && self.peek() == "<" =>
             {
@@ -159,6 +175,23 @@ impl Parser<'_> {
         }
         self.expect(">")?;
         Ok(element)
+    }
+
+    /// The rest of `Texture2D<float2>`.
+    fn texel_type(&mut self, object: Sampler) -> Parsed<Sampler> {
+        let written = self.type_argument()?;
+        let TypeKind::Numeric(scalar, shape @ (Shape::Scalar | Shape::Vector(_))) = written.kind
+        else {
+            return Err(
+                self.fail(Diagnostic::error(written.span, "a texel is a scalar or a vector"))
+            );
+        };
+        let texel = match scalar {
+            _ if scalar.is_unsigned() => Scalar::UInt,
+            _ if scalar.is_integer() => Scalar::Int,
+            _ => Scalar::Float,
+        };
+        Ok(Sampler { texel, channels: Some(shape.components() as u8), ..object })
     }
 
     /// The rest of `vector<float, 3>` or `matrix<float, 3, 4>`.
@@ -251,6 +284,15 @@ impl Parser<'_> {
                 format!("`{word}` is a variable or function here, not a type"),
             ));
         }
+        let unknown = Diagnostic::error(token.span, format!("unknown type `{word}`"));
+        if hlsl_type(word).is_some() {
+            return self.fail(unknown.with_help("it is HLSL's, which `vm` and `generic` read"));
+        } else if ["RW", "Append", "Consume"].iter().any(|it| word.starts_with(it))
+            && self.peek_ahead(1) == "<"
+        {
+            return self
+                .fail(unknown.with_note("programs cannot write to buffers or textures here"));
+        }
         let sizes = ["", "2", "3", "4", "2x2", "3x3", "4x4"];
         let numeric = ["float", "half", "fixed", "int", "bool"]
             .map(|stem| sizes.map(|size| [stem, size].concat()));
@@ -258,8 +300,7 @@ impl Parser<'_> {
         let known = (declared.map(|(symbol, _)| &**self.symbols.name(symbol)))
             .chain(numeric.as_flattened().iter().map(String::as_str))
             .chain(["void", "sampler2D", "samplerCUBE", "struct", "uniform", "return"]);
-        let error =
-            Diagnostic::error(token.span, format!("unknown type `{word}`")).suggesting(word, known);
+        let error = unknown.suggesting(word, known);
         self.fail(error)
     }
 }

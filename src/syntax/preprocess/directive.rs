@@ -109,7 +109,7 @@ impl Preprocessor<'_> {
         })?;
         self.rest_of_line(Lines::End);
         match self.resolve(includer, &path) {
-            Ok(file) => self.enter(file, span),
+            Ok(file) => self.enter((file, 0..self.sources.text(file).len()), span),
             Err(cause) => {
                 let message = format!("cannot include `{path}`: {cause}");
                 if self.reader.is_friendly || self.reader.resolver.is_none() {

@@ -12,9 +12,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use expand::Macro;
 
-use super::Reader;
 use super::lexer::{Lexer, Lines};
 use super::token::{BySymbol, Kind, Token};
+use super::{Part, Reader};
 use crate::source::{Diagnostic, FileId, MAX_SOURCE_BYTES, Sources, Span};
 
 /// The most tokens that a file gives, includes and macros expanded.
@@ -55,6 +55,8 @@ struct Preprocessor<'a> {
     earlier_diagnostics: usize,
     output: Preprocessed,
     open: Vec<Open>,
+    /// What to read when all the open files have ended, last first.
+    following: Vec<Part>,
     /// For each open `#if`, where it is and whether one of its branches was taken.
     conditionals: Vec<(Span, bool)>,
     /// Tokens to read before the file's, last first.
@@ -73,11 +75,13 @@ struct Preprocessor<'a> {
 pub(super) fn preprocess(
     reader: &mut Reader,
     sources: &mut Sources,
-    file: FileId,
+    parts: &[Part],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Preprocessed {
-    let start = sources.extent(file).unwrap_or_default().start;
-    let last = start + sources.text(file).trim_end().len().min(MAX_SOURCE_BYTES) as u32;
+    let last = parts.last().map_or(0, |(file, bytes)| {
+        let length = sources.text(*file)[..bytes.end].trim_end().len();
+        sources.extent(*file).unwrap_or_default().start + length.min(MAX_SOURCE_BYTES) as u32
+    });
     let mut preprocessor = Preprocessor {
         reader,
         sources,
@@ -85,6 +89,7 @@ pub(super) fn preprocess(
         diagnostics,
         output: Preprocessed::default(),
         open: Vec::new(),
+        following: parts.iter().rev().cloned().collect(),
         conditionals: Vec::new(),
         pending: Vec::new(),
         is_expanding: BySymbol::default(),
@@ -95,7 +100,7 @@ pub(super) fn preprocess(
         once: FxHashSet::default(),
         end: Span { start: last, end: last },
     };
-    preprocessor.enter(file, Span { start, end: start });
+    preprocessor.enter_following();
     preprocessor.run();
     preprocessor.output
 }
@@ -123,9 +128,18 @@ impl Preprocessor<'_> {
         }
     }
 
-    fn enter(&mut self, file: FileId, at: Span) {
+    fn enter_following(&mut self) {
+        while self.open.is_empty()
+            && let Some((file, bytes)) = self.following.pop()
+        {
+            let start = self.sources.extent(file).unwrap_or_default().start;
+            self.enter((file, bytes), Span { start, end: start });
+        }
+    }
+
+    fn enter(&mut self, (file, bytes): Part, at: Span) {
         let text = self.sources.text(file).clone();
-        let charge = text.len().max(LEAST_CHARGE);
+        let charge = bytes.len().max(LEAST_CHARGE);
         let message = match self.sources.extent(file) {
             _ if text.len() > MAX_SOURCE_BYTES => {
                 format!(
@@ -145,7 +159,9 @@ impl Preprocessor<'_> {
                 if self.once.iter().any(|&other| *self.sources.text(other) == text) {
                     return;
                 }
-                let mut lexer = Lexer::new(text, extent.start, self.reader.is_friendly);
+                let start = extent.start + bytes.start as u32;
+                let text = if bytes.len() == text.len() { text } else { text[bytes].into() };
+                let mut lexer = Lexer::new(text, start, self.reader.is_friendly);
                 lexer.skip_interpreter_line();
                 return self.open.push(Open { file, lexer, line_shift: 0 });
             }
@@ -177,6 +193,7 @@ impl Preprocessor<'_> {
                         }
                     }
                 }
+                self.enter_following();
             } else if token.starts_line && obeys_directives && self.text(token) == "#" {
                 self.directive(token.span);
             } else {
@@ -202,6 +219,7 @@ impl Preprocessor<'_> {
             self.diagnostics.push(diagnostic);
         }
         self.open.clear();
+        self.following.clear();
         self.pending.clear();
     }
 }
