@@ -129,17 +129,15 @@ impl<'a> Allocator<'a> {
     }
 
     fn place_leaf(&mut self, value: Value) {
-        fn set(slots: &mut Vec<Option<u32>>, slot: u32, register: u32) {
-            slots.resize(slots.len().max(slot as usize + 1), None);
-            slots[slot as usize] = Some(register);
-        }
         let kind = self.graph[value].kind;
         let (scalar, vector) = (self.registers.scalars, self.registers.vectors);
         match kind {
             Kind::Constant(word) => self.registers.constants.push((scalar, word)),
             Kind::Uniform(word) => self.registers.uniforms.push((scalar, word)),
-            Kind::Broadcast(slot, _) => set(&mut self.registers.broadcasts, slot, scalar),
-            Kind::Input(slot, _) => set(&mut self.registers.inputs, slot, vector),
+            Kind::Broadcast(slot, _) => {
+                Registers::set(&mut self.registers.broadcasts, slot, scalar)
+            }
+            Kind::Input(slot, _) => Registers::set(&mut self.registers.inputs, slot, vector),
             Kind::Live => self.registers.live = Some(vector),
             // A grid turns these into inputs. Elsewhere they are 0.
             Kind::Column | Kind::Row => self.registers.constants.push((scalar, 0)),

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
+use super::branching::{Access, Single, Subscript};
 use super::{Bytecode, Instruction, Operation, Register};
 use crate::ir::graph::{Array, Space};
 use crate::ir::wide::Part;
@@ -29,7 +30,7 @@ impl Bytecode {
                     outputs.map(|&n| names.of(Register::Vector(n), "u32")).collect();
                 format!("return {}", outputs.join(", "))
             } else {
-                names.line(instruction)
+                names.line(instruction, self)
             };
             match locate(instruction.span).filter(|here| place.as_ref() != Some(here)) {
                 _ if !titled => {}
@@ -83,7 +84,57 @@ impl Names {
         named.get(&number).cloned().unwrap_or_else(|| format!("{prefix}{number}"))
     }
 
-    fn line(&self, instruction: &Instruction) -> String {
+    /// A constant of two words is shown as one number.
+    fn of_pair(&self, register: Register) -> String {
+        let word = |register| match register {
+            Register::Scalar(number) => self.constants.get(&number).map(|&it| u64::from(it)),
+            Register::Vector(_) => None,
+        };
+        let Some((low, high)) = word(register).zip(word(register.after(1))) else {
+            return self.of(register, "u32");
+        };
+        let number = f64::from_bits(high << 32 | low);
+        if number.is_normal() {
+            format!("{number:?}")
+        } else {
+            (number.to_bits() as i64).to_string()
+        }
+    }
+
+    fn single(&self, single: Single, sources: &[Register], bytecode: &Bytecode) -> String {
+        let widths = sources.iter().zip(single.widths().1);
+        let mut operands: Vec<_> = widths
+            .map(|(&it, words)| if words == 2 { self.of_pair(it) } else { self.of(it, "u32") })
+            .collect();
+        for (operand, Subscript { bias, count, stride }) in
+            operands.iter_mut().zip(single.subscripts())
+        {
+            let bias = if bias == 0 { String::new() } else { format!("{:+}", bias as i32) };
+            let stride = if stride > 1 { format!(" by {stride}") } else { String::new() };
+            *operand = format!("{operand}{bias} of {count}{stride}");
+        }
+        let mut destinations = Vec::from_iter(single.destination());
+        match single {
+            Single::Load(access, _) | Single::Store(access, _) => {
+                let Access { array, offset, .. } = access;
+                let rest =
+                    Array { base: array.base + offset, words: array.words - offset, ..array };
+                operands.insert(0, words(rest));
+            }
+            Single::Switch { first, table } => {
+                operands.push(format!("from {}", first as i32));
+                destinations.extend(bytecode.table(table));
+            }
+            _ => {}
+        }
+        let mut text = format!("{} {}", single.name(), operands.join(", ")).trim_end().to_owned();
+        for (number, to) in destinations.iter().enumerate() {
+            _ = write!(text, "{} {to}", if number == 0 { " ->" } else { "," });
+        }
+        text
+    }
+
+    fn line(&self, instruction: &Instruction, bytecode: &Bytecode) -> String {
         let read_as = |place| match instruction.operation {
             Operation::Kernel(kernel) => kernel.pattern().operand_type(place).unwrap_or("u32"),
             _ => "u32",
@@ -110,6 +161,7 @@ impl Names {
             Operation::SkipIfNone(to) => format!("skip_if_none {sources} -> {to}"),
             Operation::SkipIfAll(to) => format!("skip_if_all {sources} -> {to}"),
             Operation::Repeat(to) => format!("repeat_if_any {sources} -> {to}"),
+            Operation::Single(single) => self.single(single, &instruction.sources, bytecode),
             Operation::End => "end".into(),
         };
         if instruction.targets.is_empty() {

@@ -3,7 +3,6 @@
 //! A row's tree is both the pattern that `select` looks for and the definition that runs, so
 //! fusing cannot change a result.
 
-use crate::ir::graph::Kind;
 use crate::ir::op::{Op, named};
 
 /// Hands `Name function(operands) [tree];` for every kernel to another macro, after any extra
@@ -76,7 +75,18 @@ macro_rules! kernels {
             And3 and3(a, b, c) (and (and a b) c);
             Or3 or3(a, b, c) (or (or a b) c);
             AndOr and_or(a, b, c) (or (and a b) c);
+            IRemBy irem_by(a, factor, shift, divisor) (isub a (imul (idiv_by a factor shift) divisor));
+            URemBy urem_by(a, factor, shift, divisor) (isub a (imul (udiv_by a factor shift) divisor));
+            SelectILt select_ilt(a, b, c, d) (select (ilt a b) c d);
+            SelectILe select_ile(a, b, c, d) (select (ile a b) c d);
+            SelectIEq select_ieq(a, b, c, d) (select (ieq a b) c d);
+            SelectINe select_ine(a, b, c, d) (select (ine a b) c d);
+            XorShl xor_shl(a, count, b) (xor (shl a count) b);
+            XorUShr xor_ushr(a, count, b) (xor (ushr a count) b);
+            AndUShr and_ushr(a, count, b) (and (ushr a count) b);
+            IClamp iclamp(a, low, high) (imin (imax a low) high);
             IMad imad(a, b, c) (iadd (imul a b) c);
+            IAdd3 iadd3(a, b, c) (iadd (iadd a b) c);
         }}
     };
 }
@@ -150,10 +160,19 @@ macro_rules! define_kernels {
 }
 kernels!(define_kernels);
 
+impl Kernel {
+    /// The kernel that is this one operation, or else `Copy`.
+    pub(super) fn of(op: Op) -> Self {
+        let is_plain =
+            |kernel: &Self| matches!(kernel.pattern(), Pattern::Apply(top, _) if *top == op);
+        Self::ALL.iter().copied().rfind(is_plain).unwrap_or(Self::Copy)
+    }
+}
+
 impl Pattern {
     pub(super) fn cost(&self) -> u32 {
         let Self::Apply(op, parts) = self else { return 0 };
-        parts.iter().map(Self::cost).fold(super::cost(Kind::Apply(*op)), |sum, part| sum + part)
+        parts.iter().map(Self::cost).fold(op.cost(), |sum, part| sum + part)
     }
 
     /// The Rust type as which the kernel reads an operand.

@@ -1,10 +1,11 @@
 //! From a graph to register bytecode.
 //!
-//! `regions` finds what may be hoisted or skipped, `select` chooses instructions, `schedule` orders
-//! them and `allocate` gives them registers. The result passes `validate`, on which the safety of
+//! For many lanes, `regions` finds what may be hoisted or skipped, `select` chooses instructions, `schedule` orders
+//! them and `allocate` gives them registers. `branching` does all that for a single invocation. The result passes `validate`, on which the safety of
 //! the interpreter rests: its fields are private, so there is no other way to make one.
 
 mod allocate;
+pub(crate) mod branching;
 mod disassemble;
 pub(crate) mod kernel;
 mod regions;
@@ -14,11 +15,12 @@ mod validate;
 
 use smallvec::SmallVec;
 
+use self::branching::Single;
 use self::kernel::Kernel;
 use self::regions::Regions;
 pub(crate) use self::regions::cost;
 use self::schedule::Order;
-use crate::ir::graph::{Array, Graph};
+use crate::ir::graph::{Array, Graph, Space};
 use crate::ir::wide::{Part, WideOp};
 use crate::source::Span;
 
@@ -28,6 +30,21 @@ pub(crate) enum Register {
     Scalar(u32),
     /// A word for each lane.
     Vector(u32),
+}
+
+impl Register {
+    pub(crate) fn number(self) -> u32 {
+        let (Self::Scalar(number) | Self::Vector(number)) = self;
+        number
+    }
+
+    /// The register of the same kind that is `words` further on.
+    pub(crate) fn after(self, words: u32) -> Self {
+        match self {
+            Self::Scalar(number) => Self::Scalar(number.saturating_add(words)),
+            Self::Vector(number) => Self::Vector(number.saturating_add(words)),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,6 +65,8 @@ pub(crate) enum Operation {
     SkipIfAll(u32),
     /// Goes back to an instruction if the source holds in any lane.
     Repeat(u32),
+    /// Only in the bytecode of a single invocation.
+    Single(Single),
     /// Ends a stage.
     End,
 }
@@ -58,7 +77,31 @@ impl Operation {
         match self {
             Self::Kernel(kernel) => kernel.pattern().cost(),
             Self::Wide(..) | Self::Fetch(_) | Self::Read(_) | Self::Write(_) => 4,
+            Self::Single(single) => single.steps(),
             _ => 1,
+        }
+    }
+
+    pub(crate) fn single(self) -> Option<Single> {
+        match self {
+            Self::Single(single) => Some(single),
+            _ => None,
+        }
+    }
+
+    /// Where it may jump to, other than through a table.
+    pub(crate) fn destination(self) -> Option<u32> {
+        match self {
+            Self::SkipIfNone(to) | Self::SkipIfAll(to) | Self::Repeat(to) => Some(to),
+            _ => self.single()?.destination(),
+        }
+    }
+
+    pub(crate) fn array(self) -> Option<Array> {
+        match self {
+            Self::Read(array) | Self::Write(array) | Self::Fill(array, _) => Some(array),
+            Self::Single(Single::Load(access, _) | Single::Store(access, _)) => Some(access.array),
+            _ => None,
         }
     }
 }
@@ -69,6 +112,19 @@ pub(crate) struct Instruction {
     pub targets: SmallVec<[Register; 1]>,
     pub sources: SmallVec<[Register; 4]>,
     pub span: Span,
+}
+
+impl Instruction {
+    /// The targets and the sources, each with its number of words.
+    fn operands(&self) -> impl Iterator<Item = (Register, u32)> {
+        let (target, sources) =
+            self.operation.single().map_or((1, SmallVec::new()), Single::widths);
+        let widths = sources.into_iter().chain(std::iter::repeat(1));
+        self.targets
+            .iter()
+            .map(move |&it| (it, target))
+            .chain(self.sources.iter().copied().zip(widths))
+    }
 }
 
 /// What is in a register before any instruction runs. No instruction overwrites it.
@@ -90,17 +146,40 @@ pub(crate) struct Registers {
     pub outputs: Vec<u32>,
 }
 
+impl Registers {
+    /// Gives an input or a broadcast slot its register.
+    fn set(slots: &mut Vec<Option<u32>>, slot: u32, register: u32) {
+        slots.resize(slots.len().max(slot as usize + 1), None);
+        slots[slot as usize] = Some(register);
+    }
+}
+
 /// A program: three stages, each up to an `End`. The first writes only scalars, and no other does.
 #[derive(Clone, Debug)]
 pub(crate) struct Bytecode {
     instructions: Vec<Instruction>,
     registers: Registers,
     pool: Vec<u32>,
+    /// The instructions that each `Switch` chooses among.
+    tables: Vec<Vec<u32>>,
+    branches: bool,
 }
 
 impl Bytecode {
     pub(crate) fn new(graph: &Graph) -> Self {
         let graph = &graph.pruned();
+        let bytecode =
+            if graph.branches { branching::translate(graph) } else { Self::masked(graph) };
+        assert_eq!(bytecode.validate(), Ok(()), "the compiler made invalid bytecode");
+        bytecode
+    }
+
+    fn of(graph: &Graph, instructions: Vec<Instruction>, registers: Registers) -> Self {
+        let (pool, tables) = (graph.pool.clone(), Vec::new());
+        Self { instructions, registers, pool, tables, branches: graph.branches }
+    }
+
+    fn masked(graph: &Graph) -> Self {
         let regions = Regions::new(graph);
         let steps = select::steps(graph, &regions);
         let translate = |order| {
@@ -114,9 +193,27 @@ impl Bytecode {
                 best = other;
             }
         }
-        let bytecode = Self { instructions: best.0, registers: best.1, pool: graph.pool.clone() };
-        assert_eq!(bytecode.validate(), Ok(()), "the compiler made invalid bytecode");
-        bytecode
+        Self::of(graph, best.0, best.1)
+    }
+
+    /// Whether it has real branches, and so runs one invocation at a time.
+    pub(crate) fn branches(&self) -> bool {
+        self.branches
+    }
+
+    pub(crate) fn table(&self, number: u32) -> &[u32] {
+        &self.tables[number as usize]
+    }
+
+    /// The innermost loop around an instruction, or else the instruction's own place.
+    pub(crate) fn loop_around(&self, at: usize) -> Span {
+        let jumps = self.instructions.iter().enumerate().skip(at).filter_map(|(from, it)| {
+            let is_loop = it.span != Span::default()
+                && !matches!(it.operation, Operation::Single(Single::Enter { .. }));
+            let to = it.operation.destination().filter(|&to| is_loop && to as usize <= at)?;
+            Some((from - to as usize, it.span))
+        });
+        jumps.min_by_key(|jump| jump.0).map_or(self.instructions[at].span, |jump| jump.1)
     }
 
     pub(crate) fn instructions(&self) -> &[Instruction] {
@@ -133,15 +230,15 @@ impl Bytecode {
 
     /// The words of arrays that each lane needs.
     pub(crate) fn memory_words(&self) -> usize {
-        let end = |instruction: &Instruction| match instruction.operation {
-            Operation::Read(array) | Operation::Write(array) | Operation::Fill(array, _)
-                if array.space == crate::ir::graph::Space::Lane =>
-            {
-                array.base as usize + array.words as usize
-            }
-            _ => 0,
-        };
-        self.instructions.iter().map(end).max().unwrap_or(0)
+        self.words_of(Space::Lane)
+    }
+
+    /// How far the arrays of one space reach.
+    pub(crate) fn words_of(&self, space: Space) -> usize {
+        let arrays = self.instructions.iter().filter_map(|it| it.operation.array());
+        let ends =
+            arrays.filter(|it| it.space == space).map(|it| it.base as usize + it.words as usize);
+        ends.max().unwrap_or(0)
     }
 
     /// The memory that the registers and arrays of a machine take.

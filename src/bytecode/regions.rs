@@ -178,13 +178,9 @@ impl Regions {
 
 /// Roughly how many simple instructions take as long as a node.
 pub(crate) fn cost(kind: Kind) -> u32 {
-    use Op::*;
     match kind {
-        Kind::Apply(Pow | Wide(..) | IDiv | IRem | UDiv | URem) | Kind::Gather(_) => 30,
-        Kind::Apply(PowWhole | Sin | Cos | Atan | Exp | Exp2 | Log2) => 8,
-        Kind::Apply(Rsqrt) => 6,
-        Kind::Apply(Div | Sqrt | Fetch(_) | FloatToInt) => 3,
-        Kind::Apply(_) => 1,
+        Kind::Apply(op) => op.cost(),
+        Kind::Gather(_) => 30,
         _ => 0,
     }
 }

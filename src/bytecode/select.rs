@@ -17,9 +17,7 @@ pub(super) struct Step {
 
 /// For each node its instruction. Leaves, the parts of loops and what has been fused have none.
 pub(super) fn steps(graph: &Graph, regions: &Regions) -> Vec<Option<Step>> {
-    let mut uses = vec![0u32; graph.nodes.len()];
-    let operands = graph.nodes.iter().flat_map(|node| &node.operands);
-    operands.chain(&graph.outputs).for_each(|value| uses[value.index()] += 1);
+    let mut uses = graph.uses();
     for value in graph.values() {
         if let Some(guard) = regions.all[regions.home(value)].guard {
             uses[guard.condition.index()] += 1;
@@ -35,17 +33,15 @@ pub(super) fn steps(graph: &Graph, regions: &Regions) -> Vec<Option<Step>> {
             Kind::Apply(Op::Ddx) => Operation::Ddx,
             Kind::Apply(Op::Ddy) => Operation::Ddy,
             Kind::Apply(Op::Fetch(unit)) => Operation::Fetch(unit),
-            Kind::Apply(op) => {
-                let matcher = Matcher { graph, regions, uses: &uses, root: value };
-                if let Some((kernel, cover)) = matcher.best(op) {
-                    cover.inner.iter().for_each(|inner| fused[inner.index()] = true);
-                    let sources = cover.operands.into_iter().flatten().collect();
-                    steps[value.index()] =
-                        Some(Step { operation: Operation::Kernel(kernel), sources });
-                    continue;
-                }
-                // Only a rounding to fp32 has no kernel.
-                Operation::Kernel(Kernel::Copy)
+            Kind::Apply(_) => {
+                let may_fuse = |inner: Value| {
+                    uses[inner.index()] == 1 && regions.home(inner) == regions.home(value)
+                };
+                let (kernel, cover) = Matcher { graph, may_fuse: &may_fuse }.best(value);
+                cover.inner.iter().for_each(|inner| fused[inner.index()] = true);
+                let (operation, sources) = (Operation::Kernel(kernel), cover.operands().collect());
+                steps[value.index()] = Some(Step { operation, sources });
+                continue;
             }
             Kind::Needs(_) => Operation::Kernel(Kernel::Copy),
             Kind::Gather(array) | Kind::Read(array) => Operation::Read(array),
@@ -61,29 +57,42 @@ pub(super) fn steps(graph: &Graph, regions: &Regions) -> Vec<Option<Step>> {
 
 /// The nodes under a pattern.
 #[derive(Clone, Default)]
-struct Cover {
+pub(super) struct Cover {
     operands: [Option<Value>; 8],
     inner: SmallVec<[Value; 8]>,
 }
 
-struct Matcher<'a> {
-    graph: &'a Graph,
-    regions: &'a Regions,
-    uses: &'a [u32],
-    root: Value,
+impl Cover {
+    pub(super) fn operands(&self) -> impl Iterator<Item = Value> + use<> {
+        self.operands.into_iter().flatten()
+    }
+}
+
+pub(super) struct Matcher<'a> {
+    pub graph: &'a Graph,
+    /// Whether a node may be an inner part of the kernel.
+    pub may_fuse: &'a dyn Fn(Value) -> bool,
 }
 
 impl Matcher<'_> {
-    fn best(&self, op: Op) -> Option<(Kernel, Cover)> {
-        Kernel::ALL.iter().find_map(|&kernel| match kernel.pattern() {
-            pattern @ Pattern::Apply(top, _) if *top == op => {
-                Some((kernel, self.cover(&[(pattern, self.root)], Cover::default())?))
+    /// The first kernel of the table that computes `root`.
+    pub(super) fn best(&self, root: Value) -> (Kernel, Cover) {
+        let node = &self.graph[root];
+        let found = Kernel::ALL.iter().find_map(|&kernel| match *kernel.pattern() {
+            Pattern::Apply(op, parts) if node.kind == Kind::Apply(op) => {
+                Some((kernel, self.cover_parts(op, parts, root, &[], Cover::default())?))
             }
             _ => None,
+        });
+        // Only a rounding to fp32 has no kernel.
+        found.unwrap_or_else(|| {
+            let mut cover = Cover::default();
+            cover.operands[0] = Some(node.operands[0]);
+            (Kernel::Copy, cover)
         })
     }
 
-    /// Matches every pair, trying both orders of an operation that commutes.
+    /// Matches each pattern with its value.
     fn cover(&self, pairs: &[(&'static Pattern, Value)], mut cover: Cover) -> Option<Cover> {
         let Some((&(pattern, value), rest)) = pairs.split_first() else { return Some(cover) };
         let (op, parts) = match *pattern {
@@ -93,18 +102,25 @@ impl Matcher<'_> {
             }
             Pattern::Apply(op, parts) => (op, parts),
         };
-        let node = &self.graph[value];
-        if node.kind != Kind::Apply(op) {
+        let is_fusable = self.graph[value].kind == Kind::Apply(op) && (self.may_fuse)(value);
+        if !is_fusable || self.graph.unoptimised {
             return None;
         }
-        if value != self.root {
-            let together = self.regions.home(value) == self.regions.home(self.root);
-            if self.uses[value.index()] > 1 || !together || self.graph.unoptimised {
-                return None;
-            }
-            cover.inner.push(value);
-        }
-        let mut pairs: SmallVec<[_; 8]> = parts.iter().zip(node.operands.iter().copied()).collect();
+        cover.inner.push(value);
+        self.cover_parts(op, parts, value, rest, cover)
+    }
+
+    /// Matches the operands of `value` and then the rest, in both orders if `op` commutes.
+    fn cover_parts(
+        &self,
+        op: Op,
+        parts: &'static [Pattern],
+        value: Value,
+        rest: &[(&'static Pattern, Value)],
+        cover: Cover,
+    ) -> Option<Cover> {
+        let operands = self.graph[value].operands.iter().copied();
+        let mut pairs: SmallVec<[_; 8]> = parts.iter().zip(operands).collect();
         pairs.extend_from_slice(rest);
         if !op.commutes() {
             return self.cover(&pairs, cover);

@@ -1,6 +1,9 @@
 //! Checks what the interpreter takes for granted.
 
-use super::{Bytecode, Instruction, Operation, Register};
+use std::ops::Range;
+
+use super::{Bytecode, Instruction, Operation, Register, Single};
+use crate::ir::graph::Space;
 
 impl Bytecode {
     /// Every register exists, every instruction has the operands of its operation, and every jump
@@ -15,6 +18,9 @@ impl Bytecode {
             .chain(vectors.map(|&number| Register::Vector(number)));
         if !named.all(|register| self.has(register)) {
             return Err("an input or an output is in no register".into());
+        }
+        if self.words_of(Space::Pool) > self.pool.len() {
+            return Err("an array reaches past the constants".into());
         }
         let ends = |instruction: &Instruction| instruction.operation == Operation::End;
         let stages: Vec<_> = self.instructions.split_inclusive(ends).collect();
@@ -59,17 +65,45 @@ impl Bytecode {
             Operation::Repeat(to) if to < start || to > at => {
                 return Err("does not jump back within its stage");
             }
+            Operation::Single(single) => {
+                self.check_single(single, start..end)?;
+                let (target, sources) = single.widths();
+                (usize::from(target > 0), sources.len())
+            }
             Operation::End => (0, 0),
             _ => (0, 1),
         };
         if shape != (targets.len(), sources.len()) {
             Err("has the wrong number of operands")
-        } else if !targets.iter().chain(sources).all(|&register| self.has(register)) {
+        } else if !instruction.operands().all(|(first, words)| self.has(first.after(words - 1))) {
             Err("names a register that does not exist")
         } else if targets.iter().any(|target| matches!(target, Register::Scalar(_)) != uniform) {
             Err("writes a register of another stage")
         } else {
             Ok(())
+        }
+    }
+
+    fn check_single(&self, single: Single, stage: Range<u32>) -> Result<(), &'static str> {
+        let table = match single {
+            Single::Switch { table, .. } => {
+                self.tables.get(table as usize).map_or(&[][..], Vec::as_slice)
+            }
+            _ => &[stage.start],
+        };
+        match single {
+            _ if !self.branches => Err("is for a single invocation"),
+            _ if table.is_empty() => Err("has no jump table"),
+            _ if !table.iter().chain(&single.destination()).all(|to| stage.contains(to)) => {
+                Err("does not jump within its stage")
+            }
+            Single::Load(access, _) | Single::Store(access, _) if !access.fits() => {
+                Err("reaches past its array")
+            }
+            Single::Store(access, _) if access.array.space == Space::Pool => {
+                Err("writes a constant")
+            }
+            _ => Ok(()),
         }
     }
 }

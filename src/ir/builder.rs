@@ -12,6 +12,10 @@ pub(crate) struct Builder {
     pub(super) graph: Graph,
     facts: Vec<Facts>,
     shared: FxHashMap<(Kind, Operands), Value>,
+    /// The operations in `shared`, oldest first, while a scope is open.
+    scoped: Vec<Value>,
+    /// How many nodes are constants.
+    constants: usize,
     pooled: FxHashMap<Vec<u32>, Array>,
     /// Where the next nodes come from.
     pub span: Span,
@@ -72,14 +76,19 @@ impl Builder {
 
     /// Word `index` of constants, where the index is clamped.
     pub(crate) fn look_up(&mut self, words: &[u32], index: Value) -> Value {
-        let array = self.pooled.get(words).copied().unwrap_or_else(|| {
+        let array = self.pool(words);
+        self.pure(Kind::Gather(array), &[index])
+    }
+
+    /// Keeps constants as data.
+    pub(super) fn pool(&mut self, words: &[u32]) -> Array {
+        self.pooled.get(words).copied().unwrap_or_else(|| {
             let base = self.graph.pool.len() as u32;
             let array = Array { space: Space::Pool, base, words: words.len() as u32 };
             self.graph.pool.extend_from_slice(words);
             self.pooled.insert(words.to_vec(), array);
             array
-        });
-        self.pure(Kind::Gather(array), &[index])
+        })
     }
 
     shorthands! {
@@ -113,10 +122,7 @@ impl Builder {
     }
 
     pub(crate) fn known(&self, value: Value) -> Option<u32> {
-        match self.graph[value].kind {
-            Kind::Constant(word) => Some(word),
-            _ => None,
-        }
+        self.graph.known(value)
     }
 
     pub(crate) fn finish(mut self, outputs: &[Value]) -> Graph {
@@ -130,8 +136,7 @@ impl Builder {
 
     /// The operands of `value`, if it is an `op`.
     pub(super) fn parts<const N: usize>(&self, value: Value, op: Op) -> Option<[Value; N]> {
-        let node = &self.graph[value];
-        (node.kind == Kind::Apply(op)).then(|| node.operands[..].try_into().ok())?
+        self.graph.parts(value, op)
     }
 
     pub(super) fn pure(&mut self, kind: Kind, operands: &[Value]) -> Value {
@@ -141,7 +146,29 @@ impl Builder {
         }
         let value = self.push(kind, operands);
         self.shared.insert(key, value);
+        self.constants += usize::from(matches!(kind, Kind::Constant(_)));
+        if self.graph.branches && !operands.is_empty() {
+            self.scoped.push(value);
+        }
         value
+    }
+
+    /// How many nodes are no constants.
+    pub(super) fn operations(&self) -> usize {
+        self.graph.nodes.len() - self.constants
+    }
+
+    /// Starts one side of a real branch. To share its nodes with what follows would move them
+    /// before the branch, where the other side would pay for them.
+    pub(super) fn open_scope(&self) -> usize {
+        self.scoped.len()
+    }
+
+    pub(super) fn close_scope(&mut self, scope: usize) {
+        for value in self.scoped.drain(scope..) {
+            let node = &self.graph[value];
+            self.shared.remove(&(node.kind, node.operands.clone()));
+        }
     }
 
     /// Adds a node that is shared with no other.

@@ -23,11 +23,22 @@ pub(crate) struct StorageId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Label(pub u32);
 
+/// An index into [`Code::routines`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct RoutineId(pub u32);
+
 /// One entry point.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Code {
     pub body: Vec<Statement>,
+    /// The functions that a large program does not inline. They never discard, use no temp from
+    /// outside but the constants, and take their arguments in [`Home::Passed`] storage.
+    pub routines: Vec<Vec<Statement>>,
     pub storage: Vec<Storage>,
+    /// The contents of each [`Home::Constant`] storage.
+    pub tables: Vec<Vec<u32>>,
+    /// Whether it is too large to be surveyed without real branches.
+    pub is_large: bool,
     /// One more than the highest `Temp`.
     pub temps: u32,
     /// The words that hold the results when the body ends. They have no run-time index, and their
@@ -55,10 +66,14 @@ pub(crate) enum Home {
     Uniform(u32),
     /// The same, but after a single call the writes remain in the table.
     Persistent(u32),
+    /// A parameter or the result of a routine, which is written before it is read.
+    Passed,
+    /// Holds one of [`Code::tables`], and is never written.
+    Constant(u32),
 }
 
-/// Word `offset + index` of a storage. The index is a true integer in every profile, and the sum is
-/// clamped to the storage.
+/// Word `offset + index` of a storage. The index is a true integer in every profile: a sum of
+/// subscripts times strides, each clamped to its own array.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Place {
     pub storage: StorageId,
@@ -99,6 +114,7 @@ pub(crate) enum Statement {
     /// Goes on after an enclosing block: `break`, `continue` and `return`.
     Leave(Label),
     Loop(Box<Loop>),
+    Call(RoutineId),
     Discard(Span),
     /// A texture look-up and its four results.
     Lookup(Box<Lookup<Temp>>, [Temp; 4], Span),
@@ -126,6 +142,13 @@ pub(crate) struct Effect {
     pub arguments: Vec<Temp>,
     pub results: Vec<Temp>,
     pub span: Span,
+}
+
+impl Code {
+    /// The body, and then the routines.
+    pub(crate) fn lists(&self) -> impl Iterator<Item = &[Statement]> {
+        [&self.body].into_iter().chain(&self.routines).map(Vec::as_slice)
+    }
 }
 
 /// Calls `visit` on every statement, before those nested in it.

@@ -1,6 +1,10 @@
-//! SSA without branches: every lane computes every node, and a `Select` merges what an `if` made.
+//! SSA, in one of two forms.
 //!
-//! Operands come before their users, except for the second operand of a `Phi`. A pure node may run
+//! For many lanes there are no branches: every lane computes every node, and a `Select` merges what
+//! an `if` made. For a single invocation the ordered nodes form basic blocks, each from a `Merge`
+//! or a `Routine` to a `Jump`, a `Branch` or a `Return`.
+//!
+//! Operands come before their users, except for those that come round a loop. A pure node may run
 //! wherever its operands are ready. The others run in the order of their indices.
 
 use std::ops::Index;
@@ -84,18 +88,40 @@ pub(crate) enum Kind {
     Result,
     /// Repeats the nodes up to its `EndLoop` while its first `Phi` holds in any lane.
     Loop,
-    /// `(before the loop, after each round)`. All of a loop's follow it directly.
+    /// After a `Loop`, `(before the loop, after each round)`. After a `Merge`, an operand for each
+    /// of its jumps. All phis follow their `Loop` or `Merge` directly.
     Phi,
     EndLoop,
     /// The last value of `(phi)`. Nothing else leaves a loop.
     Exit,
+
+    /// Starts the basic block that `(jumps and edges...)` lead to.
+    Merge,
+    Jump,
+    /// Takes the first of the two edges that follow it if `(condition)` holds, or else the second.
+    Branch,
+    Edge,
+    /// Runs the routine of this number.
+    Enter(u32),
+    /// Starts the first basic block of a routine. It uses no value of its callers' but the leaves.
+    Routine(u32),
+    /// Ends the program, or else the routine that started last.
+    Return,
 }
 
 impl Kind {
     /// Whether the node keeps its place among the others of which this is true.
     pub(crate) fn is_ordered(self) -> bool {
         use Kind::*;
-        self.has_effect() || matches!(self, Read(_) | Result | Loop | Phi | EndLoop | Exit)
+        self.has_effect()
+            || self.is_jump_or_label()
+            || matches!(self, Read(_) | Result | Loop | Phi | EndLoop | Exit)
+    }
+
+    /// Whether the node is part of the control flow of a single invocation.
+    pub(crate) fn is_jump_or_label(self) -> bool {
+        use Kind::*;
+        matches!(self, Merge | Jump | Branch | Edge | Enter(_) | Routine(_) | Return)
     }
 
     pub(crate) fn has_effect(self) -> bool {
@@ -119,6 +145,8 @@ pub(crate) struct Graph {
     pub pool: Vec<u32>,
     /// Asks for the plainest translation, which tests hold the optimised one against.
     pub unoptimised: bool,
+    /// Whether this is the form for a single invocation.
+    pub branches: bool,
 }
 
 impl Index<Value> for Graph {
@@ -137,6 +165,27 @@ impl Graph {
     pub(crate) fn push(&mut self, kind: Kind, operands: &[Value], span: Span) -> Value {
         self.nodes.push(Node { kind, operands: Operands::from_slice(operands), span });
         Value(self.nodes.len() as u32 - 1)
+    }
+
+    pub(crate) fn known(&self, value: Value) -> Option<u32> {
+        match self[value].kind {
+            Kind::Constant(word) => Some(word),
+            _ => None,
+        }
+    }
+
+    /// The operands of `value`, if it is an `op`.
+    pub(crate) fn parts<const N: usize>(&self, value: Value, op: Op) -> Option<[Value; N]> {
+        let node = &self[value];
+        (node.kind == Kind::Apply(op)).then(|| node.operands[..].try_into().ok())?
+    }
+
+    /// How many nodes and outputs read each value.
+    pub(crate) fn uses(&self) -> Vec<u32> {
+        let mut uses = vec![0; self.nodes.len()];
+        let operands = self.nodes.iter().flat_map(|node| &node.operands);
+        operands.chain(&self.outputs).for_each(|value| uses[value.index()] += 1);
+        uses
     }
 
     /// Turns a node into one without operands, such as an input.
@@ -168,7 +217,8 @@ impl Graph {
         for value in self.values() {
             match self[value].kind {
                 Kind::Loop => roots.extend([value, Value(value.0 + 1)]),
-                kind if kind.has_effect() || kind == Kind::EndLoop => roots.push(value),
+                Kind::EndLoop => roots.push(value),
+                kind if kind.has_effect() || kind.is_jump_or_label() => roots.push(value),
                 _ => {}
             }
         }
@@ -218,7 +268,7 @@ impl Graph {
             nodes: nodes.map(|(node, _)| renumbered(node)).collect(),
             outputs: outputs.iter().map(|output| numbers[output.index()]).collect(),
             pool: self.pool.clone(),
-            unoptimised: self.unoptimised,
+            ..*self
         }
     }
 }

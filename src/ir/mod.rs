@@ -19,6 +19,7 @@ pub(crate) mod lower;
 pub(crate) mod maths;
 pub(crate) mod op;
 mod over_grid;
+mod reciprocal;
 mod rounding;
 mod simplify;
 mod survey;

@@ -4,8 +4,8 @@
 //! which is why they agree to the bit. A definition has no branch that the compiler cannot turn
 //! into a select, and no input makes it panic.
 
-use super::maths;
 use super::wide::{Part, WideOp};
+use super::{maths, reciprocal};
 use crate::profile::Format;
 
 /// A type that one lane of a register can hold.
@@ -96,6 +96,9 @@ macro_rules! lane_ops {
             IRem irem(a: i32, b: i32) -> i32 = a.checked_rem(b).unwrap_or(0);
             UDiv udiv(a: u32, b: u32) -> u32 = a.checked_div(b).unwrap_or(0);
             URem urem(a: u32, b: u32) -> u32 = a.checked_rem(b).unwrap_or(0);
+            /// A division by a constant of 2 or more, with the factor and shift of `reciprocal`.
+            IDivBy idiv_by(a: i32, factor: u32, shift: u32) -> i32 = reciprocal::signed_quotient(a, factor, shift);
+            UDivBy udiv_by(a: u32, factor: u32, shift: u32) -> u32 = reciprocal::unsigned_quotient(a, factor, shift);
             IMin imin(a: i32, b: i32) -> i32 = a.min(b);
             IMax imax(a: i32, b: i32) -> i32 = a.max(b);
             UMin umin(a: u32, b: u32) -> u32 = a.min(b);
@@ -155,7 +158,7 @@ macro_rules! define_ops {
 
         /// The definitions, as functions of words.
         pub(crate) mod lane {
-            use super::{Word, maths};
+            use super::{Word, maths, reciprocal};
             pub(crate) use crate::ir::rounding::{flush, fp16, fp24, s0_8, s1_10};
             $(
                 #[inline(always)]
@@ -205,6 +208,18 @@ macro_rules! define_ops {
 lane_ops!(define_ops);
 
 impl Op {
+    /// Roughly how many simple instructions take as long.
+    pub(crate) fn cost(self) -> u32 {
+        use Op::*;
+        match self {
+            Pow | Wide(..) | IDiv | IRem | UDiv | URem => 30,
+            PowWhole | Sin | Cos | Atan | Exp | Exp2 | Log2 => 8,
+            Rsqrt => 6,
+            Div | Sqrt | Fetch(_) | FloatToInt => 3,
+            _ => 1,
+        }
+    }
+
     /// Whether the first two operands can change places without changing a bit of a number.
     pub(crate) fn commutes(self) -> bool {
         use Op::*;

@@ -4,6 +4,7 @@
 use super::builder::Builder;
 use super::graph::{Operands, Value};
 use super::op::Op;
+use super::reciprocal;
 
 const FALSE: u32 = 0;
 const TRUE: u32 = u32::MAX;
@@ -19,7 +20,8 @@ impl Builder {
             [a] => self.simplify_unary(op, a),
             [a, b] => (self.simplify_arithmetic(op, a, b))
                 .or_else(|| self.simplify_comparison(op, a, b))
-                .or_else(|| self.simplify_bits(op, a, b)),
+                .or_else(|| self.simplify_bits(op, a, b))
+                .or_else(|| self.simplify_integers(op, a, b)),
             _ => None,
         }
         .or_else(|| self.fold_both_choices(op, operands))
@@ -166,6 +168,47 @@ impl Builder {
             (And | Or, _) if opposite => Some(self.boolean(op == Or)),
             _ => None,
         }
+    }
+
+    /// Operations on an integer and a constant.
+    fn simplify_integers(&mut self, op: Op, a: Value, b: Value) -> Option<Value> {
+        use Op::*;
+        let constant = self.known(b).filter(|_| self.choice(a).is_none())?;
+        let (op, first, second) = match op {
+            ISub => (IAdd, a, self.constant(constant.wrapping_neg())),
+            UDiv if constant.is_power_of_two() => (UShr, a, self.constant(constant.ilog2())),
+            URem if constant.is_power_of_two() => (And, a, self.constant(constant - 1)),
+            IDiv | UDiv => {
+                let (by, [factor, shift]) = match op {
+                    IDiv => (IDivBy, reciprocal::signed(constant as i32)?),
+                    _ => (UDivBy, reciprocal::unsigned(constant)?),
+                };
+                let operands = [a, self.constant(factor), self.constant(shift)];
+                return Some(self.apply(by, &operands));
+            }
+            IRem | URem if constant as i32 > 1 => {
+                let quotient = self.apply(if op == IRem { IDiv } else { UDiv }, &[a, b]);
+                (ISub, a, self.apply(IMul, &[quotient, b]))
+            }
+            IEq | INe if constant == 0 => {
+                let (dividend, divisor) = self.remainder(a).filter(|it| it.1.is_power_of_two())?;
+                let low_bits = self.constant(divisor - 1);
+                (op, self.and(dividend, low_bits), b)
+            }
+            _ => return None,
+        };
+        Some(self.apply(op, &[first, second]))
+    }
+
+    /// The dividend and the constant divisor, if `value` is what `IRem` became.
+    fn remainder(&self, value: Value) -> Option<(Value, u32)> {
+        let [dividend, product] = self.parts(value, Op::ISub)?;
+        let [quotient, divisor] = self.parts(product, Op::IMul)?;
+        let [divided, factor, shift] = self.parts(quotient, Op::IDivBy)?;
+        let divisor = self.known(divisor)?;
+        let is_its_reciprocal =
+            reciprocal::signed(divisor as i32)? == [self.known(factor)?, self.known(shift)?];
+        (divided == dividend && is_its_reciprocal).then_some((dividend, divisor))
     }
 
     fn simplify_select(&mut self, condition: Value, a: Value, b: Value) -> Option<Value> {

@@ -56,7 +56,7 @@ impl Environment for Unknown {
 /// Optimises `code` knowing nothing of its uniforms, and settles each `IsConstant` in it.
 pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
     let (mut builder, mut seen) = (Builder::new(), Observations::default());
-    let options = Options { persist: true };
+    let options = Options { persist: true, branches: code.is_large };
     let outcome = evaluate_observed(code, &mut builder, &mut Unknown, options, Some(&mut seen))?;
     settle_constants(code, &seen);
 
@@ -102,13 +102,15 @@ pub(crate) fn survey(code: &mut Code) -> Result<Survey, Refusal> {
 }
 
 fn settle_constants(code: &mut Code, seen: &Observations) {
-    code::rewrite(&mut code.body, &mut |statements| {
-        for statement in statements {
-            if let Statement::Let(temp, expr @ Expr::IsConstant(_), _) = statement {
-                *expr = Expr::Constant((seen.constant.get(temp) == Some(&true)).to_word());
+    for list in [&mut code.body].into_iter().chain(&mut code.routines) {
+        code::rewrite(list, &mut |statements| {
+            for statement in statements {
+                if let Statement::Let(temp, expr @ Expr::IsConstant(_), _) = statement {
+                    *expr = Expr::Constant((seen.constant.get(temp) == Some(&true)).to_word());
+                }
             }
-        }
-    });
+        });
+    }
 }
 
 /// Unlike [`Graph::live`], drops the stores to arrays that nothing reads.
@@ -120,7 +122,7 @@ fn mattering(graph: &Graph, mut roots: Vec<Value>) -> Vec<bool> {
                 stores.entry(array).or_default().push(value);
             }
             Kind::Loop => roots.push(Value(value.0 + 1)),
-            kind if kind.has_effect() => roots.push(value),
+            kind if kind.has_effect() || kind == Kind::Branch => roots.push(value),
             _ => {}
         }
     }

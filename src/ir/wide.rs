@@ -17,18 +17,51 @@ trait Pair {
 macro_rules! pairs {
     ($($type:ty: $bits:ident => $from:expr, $value:ident => $to:expr;)*) => {$(
         impl Pair for $type {
+            #[inline(always)]
             fn from_pair($bits: u64) -> Self { $from }
+            #[inline(always)]
             fn to_pair(self) -> u64 { let $value = self; $to }
         }
     )*};
 }
 
+/// Processors differ in the NaNs that they make. A branch keeps the test off the result's path.
+#[inline(always)]
+fn canonical(number: f64) -> f64 {
+    if number.is_nan() {
+        std::hint::cold_path();
+        return f64::NAN;
+    }
+    number
+}
+
 pairs! {
     u64: bits => bits, value => value;
     i64: bits => bits as i64, value => value as u64;
-    f64: bits => f64::from_bits(bits), value => if value.is_nan() { f64::NAN } else { value }.to_bits();
+    f64: bits => f64::from_bits(bits), value => canonical(value).to_bits();
     f32: bits => f32::from_bits(bits as u32), value => value.to_bits().into();
     bool: bits => bits != 0, value => value.to_word().into();
+}
+
+pub(crate) trait Visitor {
+    type Output;
+    /// `OP` is an index into [`WideOp::ALL`].
+    fn visit<const OP: usize>(self) -> Self::Output;
+}
+
+impl WideOp {
+    /// Those that give a `bool`.
+    pub(crate) const COMPARISONS: [Self; 6] =
+        [Self::Lt, Self::Le, Self::Eq, Self::ILt, Self::ULt, Self::IEq];
+
+    pub(crate) fn apply(self, part: Part, [a_low, a_high, b_low, b_high]: [u32; 4]) -> u32 {
+        let join = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
+        let result = self.whole(join(a_low, a_high), join(b_low, b_high));
+        match part {
+            Part::Low => result as u32,
+            Part::High => (result >> 32) as u32,
+        }
+    }
 }
 
 macro_rules! wide_ops {
@@ -42,20 +75,28 @@ macro_rules! wide_ops {
                 match self { $(Self::$name => $text),* }
             }
 
-            pub(crate) fn apply(self, part: Part, [a_low, a_high, b_low, b_high]: [u32; 4]) -> u32 {
-                let join = |low: u32, high: u32| u64::from(high) << 32 | u64::from(low);
-                let (a, b) = (join(a_low, a_high), join(b_low, b_high));
-                let result = match self {
+            /// Whether its only operand is an fp32, in the low word.
+            pub(crate) fn reads_a_word(self) -> bool {
+                match self { $(Self::$name => size_of::<$type>() == 4),* }
+            }
+
+            #[inline(always)]
+            pub(crate) fn whole(self, a: u64, b: u64) -> u64 {
+                match self {
                     $(Self::$name => {
                         let ($a, $b) = (<$type>::from_pair(a), <$type>::from_pair(b));
                         $body.to_pair()
                     })*
-                };
-                match part {
-                    Part::Low => result as u32,
-                    Part::High => (result >> 32) as u32,
                 }
             }
+
+            /// Calls `visitor` with the operation as a constant, so that it can be compiled for each.
+            pub(crate) fn visit<V: Visitor>(self, visitor: V) -> V::Output {
+                match self { $(Self::$name => visitor.visit::<{ Self::$name as usize }>()),* }
+            }
+
+            /// In the order of their numbers.
+            pub(crate) const ALL: &[Self] = &[$(Self::$name),*];
         }
     };
 }
@@ -107,6 +148,7 @@ wide_ops! {
     Shl "shl64" |a, b: u64| (a << (b & 63));
     IShr "ishr64" |a, b: i64| (a >> (b & 63));
     UShr "ushr64" |a, b: u64| (a >> (b & 63));
+    IEq "ieq64" |a, b: u64| (a == b);
     ILt "ilt64" |a, b: i64| (a < b);
     ULt "ult64" |a, b: u64| (a < b);
 

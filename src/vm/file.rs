@@ -78,6 +78,19 @@ impl File {
         Operand((start << 8 | stride) as u32)
     }
 
+    /// The first of some words in a row, which must all be in the file.
+    pub(super) fn place(&self, register: Register, words: usize) -> u32 {
+        assert!(words == 1 || self.lanes == 1, "only one lane has registers side by side");
+        self.operand(register.after(words as u32 - 1));
+        self.operand(register).start() as u32
+    }
+
+    /// Valid until the file is next touched in any other way.
+    #[inline]
+    pub(super) fn first_word(&mut self) -> *mut u32 {
+        self.lines.as_mut_ptr().cast()
+    }
+
     #[inline]
     fn words(&self) -> &[u32] {
         // SAFETY: a line is exactly `CHUNK` words, without padding.
@@ -183,18 +196,6 @@ pub(super) struct Raw {
 }
 
 impl Raw {
-    #[inline(always)]
-    pub(super) unsafe fn first(self, operand: Operand) -> u32 {
-        // SAFETY: a register has at least one word.
-        unsafe { *self.words.add(operand.start()) }
-    }
-
-    #[inline(always)]
-    pub(super) unsafe fn set_first(self, operand: Operand, word: u32) {
-        // SAFETY: a register has at least one word.
-        unsafe { *self.words.add(operand.start()) = word }
-    }
-
     /// Sets each chunk of the target to `kernel` of that chunk of the sources.
     #[inline(always)]
     pub(super) unsafe fn map_chunks<const N: usize>(

@@ -1,6 +1,7 @@
 //! What a running program gets from outside, and how it can be stopped.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
 
 use super::file::{File, Operand};
 use crate::source::Span;
@@ -13,6 +14,8 @@ pub(crate) struct Limits<'a> {
     /// The most steps that the loops of one run may take. A step is about the time of a simple
     /// instruction on one block of lanes, so that the limit is one of time for any program.
     pub steps: u64,
+    /// How long a single invocation may go on working once it has taken those steps.
+    pub overtime: Duration,
     /// The most bytes that the registers and arrays of one of a grid's threads may take.
     pub bytes: usize,
     /// Ends the run once it is set.
@@ -21,7 +24,17 @@ pub(crate) struct Limits<'a> {
 
 impl Default for Limits<'_> {
     fn default() -> Self {
-        Self { steps: DEFAULT_STEPS, bytes: usize::MAX, cancel: None }
+        Self { steps: DEFAULT_STEPS, overtime: Duration::ZERO, bytes: usize::MAX, cancel: None }
+    }
+}
+
+impl Limits<'_> {
+    #[inline]
+    pub(super) fn check_cancelled(&self) -> Result<(), Stop> {
+        match self.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            true => Err(Stop::Cancelled),
+            false => Ok(()),
+        }
     }
 }
 

@@ -1,39 +1,11 @@
-//! The dispatch loop, compiled once for a single lane and once for many.
+//! The dispatch loop for many lanes.
 
 #![allow(unsafe_code)]
 
-use std::sync::atomic::Ordering;
-
-use super::file::{Operand, Raw};
+use super::file::Operand;
 use super::host::{Context, Stop};
-use super::kernels::texel;
 use super::link::{Linked, Opcode, Position};
 use super::memory::State;
-use crate::bytecode::kernel::{Kernel, kernels, lane};
-
-/// Runs one stage in the first lane.
-pub(super) fn narrow(
-    code: &Linked,
-    start: Position,
-    state: &mut State,
-    context: &mut Context,
-) -> Result<(), Stop> {
-    // SAFETY: `code` was linked for this state's file, and `Machine` keeps the two together.
-    unsafe { interpret::<false>(code, start, state, context) }
-}
-
-/// Runs one stage that writes vectors in every lane of a wide file.
-pub(super) fn wide(
-    code: &Linked,
-    start: Position,
-    state: &mut State,
-    context: &mut Context,
-) -> Result<(), Stop> {
-    assert!(state.file.lanes() > 1);
-    // SAFETY: as in `narrow`. The file is wide, and the validator lets only the first stage, which
-    // `Machine` runs narrowly, write scalars.
-    unsafe { interpret::<true>(code, start, state, context) }
-}
 
 /// Reads the streams of a [`Linked`].
 struct Cursor {
@@ -76,35 +48,12 @@ impl Cursor {
     }
 }
 
-/// Runs a lane function of `N` operands in the first lane.
+/// Runs one stage in every lane.
 ///
 /// # Safety
 ///
-/// The cursor is at a target and `N` sources that meet the terms of [`Raw`].
-#[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn in_first_lane<const N: usize>(
-    file: Raw,
-    cursor: &mut Cursor,
-    function: impl Fn([u32; N]) -> u32,
-) {
-    // SAFETY: the caller's.
-    unsafe {
-        let ([target], sources) = (cursor.take(), cursor.take::<N>());
-        let (mut words, mut number) = ([0; N], 0);
-        while number < N {
-            words[number] = file.first(sources[number]);
-            number += 1;
-        }
-        file.set_first(target, function(words));
-    }
-}
-
-/// # Safety
-///
-/// `code` was linked from validated bytecode for the state's file, and `start` is one of its
-/// stages. If `WIDE`, the file is wide and the stage writes no scalar.
-#[inline(always)]
-unsafe fn interpret<const WIDE: bool>(
+/// `code` was linked for the state's file, which is wide, and `start` is one of its stages.
+pub(super) unsafe fn wide(
     code: &Linked,
     start: Position,
     state: &mut State,
@@ -116,41 +65,20 @@ unsafe fn interpret<const WIDE: bool>(
     unsafe {
         let mut cursor = Cursor::at(code, start.opcode, start.operand);
         let (mut file, wide) = (state.file.raw(), state.kernels);
-        let blocks = if WIDE { state.file.lanes() / super::BLOCK } else { 1 } as u64;
-        let any = |file: Raw, mask, flip| match WIDE {
-            true => (wide.any)(file, mask, flip),
-            false => ((file.first(mask) ^ flip) as i32) < 0,
-        };
-        macro_rules! narrow_kernel {
-            ($kernel:ident $($name:ident $function:ident($($operand:ident),*) $tree:tt;)*) => {
-                match $kernel {
-                    $(Kernel::$name => in_first_lane(file, &mut cursor, lane::$function),)*
-                }
-            };
-        }
+        let (blocks, any) = ((state.file.lanes() / super::BLOCK) as u64, wide.any);
         loop {
             let opcode = cursor.opcode.read();
             cursor.opcode = cursor.opcode.add(1);
             match opcode {
-                Opcode::Kernel(kernel) if WIDE => {
+                Opcode::Kernel(kernel) => {
                     cursor.operand = wide.each[kernel as usize](file, cursor.operand)
                 }
-                Opcode::Kernel(kernel) => {
-                    kernels!(narrow_kernel, kernel);
-                }
-                Opcode::Ddx if WIDE => cursor.operand = (wide.ddx)(file, cursor.operand),
-                Opcode::Ddy if WIDE => cursor.operand = (wide.ddy)(file, cursor.operand),
-                Opcode::Ddx | Opcode::Ddy => {
-                    in_first_lane(file, &mut cursor, |[a]| lane::sub([a, a]))
-                }
+                Opcode::Ddx => cursor.operand = (wide.ddx)(file, cursor.operand),
+                Opcode::Ddy => cursor.operand = (wide.ddy)(file, cursor.operand),
                 Opcode::Fetch => {
                     let [target, a, b, unit] = cursor.take();
                     let texels = context.textures.get(unit.number()).copied().unwrap_or(&[]);
-                    if WIDE {
-                        (wide.fetch)(file, &[target, a, b], texels);
-                    } else {
-                        file.set_first(target, texel(texels, file.first(a), file.first(b)));
-                    }
+                    (wide.fetch)(file, &[target, a, b], texels);
                 }
                 Opcode::SkipIfNone | Opcode::SkipIfAll => {
                     let flip = if let Opcode::SkipIfAll = opcode { u32::MAX } else { 0 };
@@ -167,9 +95,7 @@ unsafe fn interpret<const WIDE: bool>(
                             let here = cursor.instruction(code);
                             return Err(Stop::StepLimit(state.bytecode.instructions()[here].span));
                         }
-                        if context.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-                            return Err(Stop::Cancelled);
-                        }
+                        context.limits.check_cancelled()?;
                         cursor = Cursor::at(code, opcode.number(), operand.number());
                     }
                 }
@@ -179,7 +105,7 @@ unsafe fn interpret<const WIDE: bool>(
                     let operands = std::slice::from_raw_parts(cursor.operand, count)
                         .split_at(targets.number());
                     cursor.operand = cursor.operand.add(count);
-                    let lanes = if WIDE { state.file.lanes() } else { 1 };
+                    let lanes = state.file.lanes();
                     state.other(cursor.instruction(code), operands, lanes, context)?;
                     file = state.file.raw();
                 }

@@ -1,5 +1,7 @@
 //! Bytecode with registers of its own: set the inputs, run, read the outputs.
 
+#![allow(unsafe_code)]
+
 use std::cell::Cell;
 use std::sync::Arc;
 
@@ -7,6 +9,7 @@ use super::file::{File, Operand};
 use super::host::{Context, Stop};
 use super::link::Linked;
 use super::memory::State;
+use super::threaded::Threaded;
 use super::{BLOCK, Level, interpret, kernels};
 use crate::bytecode::{Bytecode, Instruction, Operation, Register};
 use crate::ir::graph::Stage;
@@ -26,7 +29,9 @@ pub(crate) fn preferred_lanes(bytecode: &Bytecode) -> usize {
 
 #[derive(Clone)]
 pub(crate) struct Machine {
-    code: Linked,
+    /// Both were linked for the file of `state`. Only a machine of many lanes has wide code.
+    narrow: Threaded,
+    wide: Option<Linked>,
     state: State,
     /// Registers and their places in the table.
     uniforms: Vec<(Operand, usize)>,
@@ -49,14 +54,15 @@ impl Machine {
 
     pub(crate) fn with_level(bytecode: Arc<Bytecode>, lanes: usize, level: Level) -> Self {
         let registers = bytecode.registers();
-        let mut file = File::new(registers, lanes);
+        let mut file = File::new(registers, if bytecode.branches() { 1 } else { lanes });
         for &(number, word) in &registers.constants {
             file.set_scalar(file.operand(Register::Scalar(number)), word);
         }
         let scalar = |number| file.operand(Register::Scalar(number));
         let vector = |number| file.operand(Register::Vector(number));
         Self {
-            code: Linked::new(&bytecode, &file),
+            narrow: Threaded::new(&bytecode, &file),
+            wide: (file.lanes() > 1).then(|| Linked::new(&bytecode, &file)),
             uniforms: registers
                 .uniforms
                 .iter()
@@ -164,8 +170,9 @@ impl Machine {
                 self.prepared = false;
             }
         }
-        if let Some(start) = self.code.stages[Stage::Uniform as usize].filter(|_| !self.prepared) {
-            interpret::narrow(&self.code, start, &mut self.state, context)?;
+        if !self.prepared {
+            // SAFETY: the code was linked for this state.
+            unsafe { self.narrow.run(Stage::Uniform as usize, &mut self.state, context)? };
             self.state.file.spread_scalars();
             self.prepared = true;
         }
@@ -175,13 +182,14 @@ impl Machine {
     /// Runs a stage after the uniform one.
     #[inline]
     pub(super) fn run_stage(&mut self, stage: Stage, context: &mut Context) -> Result<(), Stop> {
-        let start = self.code.stages[stage as usize].filter(|_| stage != Stage::Uniform);
+        let Some(code) = &self.wide else {
+            // SAFETY: the code was linked for this state.
+            return unsafe { self.narrow.run(stage as usize, &mut self.state, context) };
+        };
+        let start = code.stages[stage as usize].filter(|_| stage != Stage::Uniform);
         let Some(start) = start else { return Ok(()) };
         self.state.steps = 0;
-        if self.lanes() == 1 {
-            interpret::narrow(&self.code, start, &mut self.state, context)
-        } else {
-            interpret::wide(&self.code, start, &mut self.state, context)
-        }
+        // SAFETY: the code was linked for this state, whose file is wide.
+        unsafe { interpret::wide(code, start, &mut self.state, context) }
     }
 }

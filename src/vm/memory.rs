@@ -1,7 +1,6 @@
 //! What a run changes, and the instructions that go lane by lane: arrays, calls and 64-bit numbers.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::file::{File, Operand};
 use super::host::{Call, Context, Stop, Table};
@@ -78,11 +77,10 @@ impl State {
                     &mut memory[array.base as usize * width..][..array.words as usize * width];
                 *steps += words.len() as u64 / 16;
                 // Filling can be slow, and needs no loop around it once that is unrolled.
-                if *steps > context.limits.steps {
+                if *steps > context.limits.steps && context.limits.overtime.is_zero() {
                     return Err(Stop::StepLimitInArray(instruction.span));
-                } else if context.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-                    return Err(Stop::Cancelled);
                 }
+                context.limits.check_cancelled()?;
                 match source.and_then(|base| context.table.words().get(base as usize..)) {
                     Some(table) => {
                         words.chunks_mut(width).zip(table).for_each(|(to, &from)| to.fill(from))

@@ -15,6 +15,7 @@ mod machine;
 mod memory;
 #[cfg(test)]
 mod tests;
+mod threaded;
 
 pub(crate) use grid::{Canvas, Grid, GridContext, GridHost, Pixels};
 pub(crate) use host::{Call, Context, DEFAULT_STEPS, Host, Limits, NoHost, Stop, Table};

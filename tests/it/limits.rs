@@ -25,11 +25,11 @@ fn watching_for_unset_elements_does_not_lower_the_limit_on_arrays() {
 }
 
 #[test]
-fn a_table_of_too_many_constants_is_named() {
-    let table = format!("\nstatic const float table[] = {{ {} 2 }};", "1, ".repeat(251_000));
-    run(&format!("{table}\nfloat main(int i = 1) {{ return table[i]; }}"))
-        .says(1, "more than 250000 operations")
-        .says(1, "a.cg:2:");
+fn a_long_table_of_constants_is_data() {
+    let numbers: String = (0..251_000).map(|number| format!("{}, ", number % 1000)).collect();
+    let table = format!("static const float table[] = {{ {numbers} }};");
+    let main = "float main(int i = 250123) { return table[i] + table[7]; }";
+    assert_eq!(run(&format!("{table}\n{main}")).stdout, "130\n");
 }
 
 #[test]

@@ -212,7 +212,15 @@ fn inlining_has_limits() {
     };
     gives(&chain(500, "f(x) + 1"), 1, "500");
     refused("vm", &chain(3000, "f(x) + 1"), &["levels of nesting"]);
-    refused("vm", &chain(60, "f(f(x))"), &["once its calls are inlined"]);
+    refused(
+        "gp5fp",
+        &chain(60, "f(f(x))").replace("main()", "main() : COLOR"),
+        &["once its calls are inlined"],
+    );
+    // A script calls its helpers instead, so only the step limit ends this one.
+    gives(&chain(17, "f(f(x)) + 1"), 1, "65536");
+    let error = run(&Engine::new().max_steps(10_000), &chain(60, "f(f(x))"), 0).unwrap_err();
+    assert!(error.contains("limit of 10000 steps"), "{error}");
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::State;
 use crate::engine::program::{Entry, Program};
 use crate::error::Result;
 use crate::ir::code::Code;
-use crate::ir::interface::Source;
+use crate::ir::interface::{Request, Source};
 use crate::ir::lookup::Lookup;
 use crate::ir::{self, Builder, Environment, Interface, OverGrid, Value};
 use crate::{source, texture};
@@ -65,6 +65,10 @@ impl<F: FnMut(&mut Builder, u32) -> Value> Environment for Surroundings<'_, F> {
 
     fn uniform(&mut self, word: u32) -> Option<u32> {
         (self.fixed)(word)
+    }
+
+    fn is_warning(&self, site: u32) -> bool {
+        matches!(self.bound.interface.sites[site as usize].request, Request::Fault(_))
     }
 
     fn lookup(

@@ -118,7 +118,8 @@ impl Bound<'_> {
                 None => b.float(1.0),
             };
             let grid = known.size.map(OverGrid::new).unwrap_or_default();
-            let options = ir::Options { persist: mode == Mode::Single };
+            let is_single = mode == Mode::Single;
+            let options = ir::Options { persist: is_single, branches: is_single };
             let outcome = bound.evaluate(b, input, area, &fixed, grid, options)?;
 
             let (mut outputs, mut blank) = (Vec::new(), b.boolean(false));

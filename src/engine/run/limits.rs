@@ -64,7 +64,12 @@ impl Program {
     #[inline]
     pub(super) fn limits<'a>(&self, canceller: &'a Canceller) -> Limits<'a> {
         let engine = self.engine();
-        Limits { steps: engine.max_steps, bytes: engine.max_memory, cancel: Some(&canceller.0) }
+        Limits {
+            steps: engine.max_steps,
+            overtime: Default::default(),
+            bytes: engine.max_memory,
+            cancel: Some(&canceller.0),
+        }
     }
 
     /// The error for a run that no effect ended.
@@ -81,7 +86,8 @@ impl Program {
     /// and these no longer do.
     pub(super) fn check_unrolled_steps(&self, code: &Code, graph: &Graph) -> Result<()> {
         let limit = self.engine().max_steps;
-        if graph.nodes.len() as u64 <= limit {
+        // With real branches only a few operations are ever unrolled.
+        if graph.branches || graph.nodes.len() as u64 <= limit {
             return Ok(());
         }
         let (mut rolled, mut depth, mut steps) = (Vec::new(), 0, 0);

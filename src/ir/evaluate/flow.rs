@@ -9,10 +9,14 @@ use crate::ir::code::{Label, Statement};
 use crate::ir::graph::Value;
 use crate::source::Span;
 
+/// Beyond this many exits from one `if`, those to the same block are merged. Each enclosing `if`
+/// has work for each exit, so a chain of `else if` would otherwise grow as its square.
+const MAX_SEPARATE_EXITS: usize = 8;
+
 /// An open block, or without a label the round of a loop, which catches every jump out of it.
 pub(super) struct Target {
-    label: Option<Label>,
-    mark: Mark,
+    pub label: Option<Label>,
+    pub mark: Mark,
 }
 
 pub(super) struct Exit {
@@ -33,7 +37,7 @@ pub(super) struct Ending {
 
 impl<'a> Evaluator<'a> {
     /// Runs `body` for the lanes where `condition` holds, and undoes what it did to the variables.
-    fn frame(
+    pub(super) fn frame(
         &mut self,
         condition: Value,
         body: impl FnOnce(&mut Self, Mark) -> Evaluated,
@@ -83,11 +87,10 @@ impl<'a> Evaluator<'a> {
     }
 
     pub(super) fn leave(&mut self, label: Option<Label>, condition: Value) {
-        let catches = |target: &&Target| target.label == label || target.label.is_none();
         if condition != self.no
-            && let Some(target) = self.targets.iter().rev().find(catches)
+            && let Some(mark) = self.catcher(label)
         {
-            let changes = self.variables.changes_since(target.mark);
+            let changes = self.variables.changes_since(mark);
             self.pass_on(condition, vec![Exit { label, condition: self.yes, changes }]);
             let staying = self.builder.not(condition);
             self.narrow(staying);
@@ -104,12 +107,40 @@ impl<'a> Evaluator<'a> {
         if let Some(word) = self.builder.known(condition) {
             return self.list(if word == 0 { otherwise } else { then });
         }
-        let opposite = self.builder.not(condition);
+        if self.options.branches && !self.is_light(then, otherwise) {
+            return self.fork(condition, [then, otherwise], span);
+        }
+        let (opposite, exits) = (self.builder.not(condition), self.exits.len());
         let first = self.frame(condition, |this, _| this.list(then))?;
         let second = self.frame(opposite, |this, _| this.list(otherwise))?;
         self.builder.span = span;
         self.join([(condition, first), (opposite, second)]);
+        if self.exits.len() - exits > MAX_SEPARATE_EXITS {
+            self.merge_exits(exits);
+        }
         Ok(())
+    }
+
+    /// Leaves one exit for each label among those from `first` on.
+    fn merge_exits(&mut self, first: usize) {
+        let mut exits = self.exits.split_off(first);
+        while let Some(label) = exits.first().map(|exit| exit.label) {
+            let arrivals: Vec<_> = (exits.extract_if(.., |exit| exit.label == label))
+                .map(|exit| (exit.condition, exit.changes))
+                .collect();
+            let Some(mark) = self.catcher(label) else { continue };
+            let originals = self.variables.originals(mark);
+            let changes =
+                self.merged(&arrivals, &originals, |this, values| this.selected(&arrivals, values));
+            let condition = arrivals.iter().fold(self.no, |any, it| self.builder.or(any, it.0));
+            self.exits.push(Exit { label, condition, changes });
+        }
+    }
+
+    /// Where the frame began that a jump to `label` ends first.
+    fn catcher(&self, label: Option<Label>) -> Option<Mark> {
+        let catches = |target: &&Target| target.label == label || target.label.is_none();
+        self.targets.iter().rev().find(catches).map(|target| target.mark)
     }
 
     fn join(&mut self, sides: [(Value, Ending); 2]) {
@@ -149,28 +180,58 @@ impl<'a> Evaluator<'a> {
         self.narrow(staying);
     }
 
-    /// Gives each lane the variables of the way that it came by. The last condition is implied.
+    /// Gives each lane the variables of the way that it came by.
     pub(super) fn merge(&mut self, arrivals: &[(Value, Changes)]) {
-        let Some(((_, last), others)) = arrivals.split_last() else { return };
+        self.merge_with(arrivals, |this, values| this.selected(arrivals, values));
+    }
+
+    /// Sets each variable that the arrivals disagree on to what `choose` makes of their values.
+    pub(super) fn merge_with(
+        &mut self,
+        arrivals: &[(Value, Changes)],
+        choose: impl Fn(&mut Self, &[Value]) -> Value,
+    ) {
+        for (word, value) in self.merged(arrivals, &Changes::new(), choose) {
+            self.variables.set(word, value);
+        }
+    }
+
+    /// The changes of all arrivals as one. A word that an arrival has not changed has its value
+    /// from `originals`, or else its current one.
+    fn merged(
+        &mut self,
+        arrivals: &[(Value, Changes)],
+        originals: &Changes,
+        choose: impl Fn(&mut Self, &[Value]) -> Value,
+    ) -> Changes {
         let changed =
             arrivals.iter().flat_map(|(_, changes)| changes.iter().map(|change| change.0));
         let mut words: Vec<u32> = changed.collect();
         words.sort_unstable();
         words.dedup();
         self.decisions.visits += words.len() * arrivals.len();
-        for word in words {
-            let before = self.variables.get(word);
-            let after = |changes: &Changes| {
+        let mut values = Vec::new();
+        let merge_word = |word| {
+            let find = |changes: &Changes| {
                 let found = changes.binary_search_by_key(&word, |change| change.0);
-                found.map_or(before, |place| changes[place].1)
+                found.ok().map(|place| changes[place].1)
             };
-            let merged = others.iter().rev().fold(after(last), |rest, (condition, changes)| {
-                match after(changes) {
-                    value if value == rest => rest,
-                    value => self.builder.select(*condition, value, rest),
-                }
-            });
-            self.variables.set(word, merged);
-        }
+            let before = find(originals).unwrap_or(self.variables.get(word));
+            values.clear();
+            values.extend(arrivals.iter().map(|arrival| find(&arrival.1).unwrap_or(before)));
+            let agree = values.iter().all(|&value| value == values[0]);
+            (word, if agree { values[0] } else { choose(self, &values) })
+        };
+        words.into_iter().map(merge_word).collect()
+    }
+
+    /// In each lane, the value of the arrival whose condition holds. The last condition is implied.
+    fn selected(&mut self, arrivals: &[(Value, Changes)], values: &[Value]) -> Value {
+        let mut choices = arrivals.iter().zip(values).rev();
+        let last = choices.next().map_or(self.no, |(_, &value)| value);
+        choices.fold(last, |rest, (arrival, &value)| match value == rest {
+            true => rest,
+            false => self.builder.select(arrival.0, value, rest),
+        })
     }
 }

@@ -23,6 +23,10 @@ const FEW_ROUNDS: usize = 64;
 const FOR_SPEED: Budget =
     Budget { rounds: 1024, nodes: 20_000, nodes_of_many_rounds: 512, visits: 200_000, exits: 16 };
 
+/// A single invocation's branches are cheap, and long code makes its dispatches unpredictable.
+const WITH_BRANCHES: Budget =
+    Budget { rounds: 16, nodes: 64, nodes_of_many_rounds: 64, visits: 2_000, exits: 4 };
+
 /// For a profile in which the loop is an error unless it unrolls.
 const FOR_A_VERDICT: Budget = Budget {
     rounds: 4096,
@@ -41,13 +45,22 @@ impl<'a> Evaluator<'a> {
             }
             self.decisions.changed |= self.decisions.rolled.insert(key);
         }
-        self.roll(repeat)
+        if self.options.branches { self.circle(repeat) } else { self.roll(repeat) }
     }
 
     fn unroll(&mut self, repeat: &'a Loop) -> Evaluated<bool> {
         let required = self.observations.is_some() && repeat.needs.is_some();
-        let budget = if required { &FOR_A_VERDICT } else { &FOR_SPEED };
-        let (nodes, visits) = (self.builder.graph.nodes.len(), self.decisions.visits);
+        let budget = match () {
+            () if required => &FOR_A_VERDICT,
+            // Only unrolling tells which sampler of an array a look-up reads.
+            () if self.options.branches && !self.looks_up => &WITH_BRANCHES,
+            () => &FOR_SPEED,
+        };
+        let size = |this: &Self| match this.options.branches {
+            true => this.builder.operations(),
+            false => this.builder.graph.nodes.len(),
+        };
+        let (nodes, visits) = (size(self), self.decisions.visits);
         let exits = self.exits.len();
         for round in 0..=budget.rounds {
             self.list(&repeat.test)?;
@@ -58,7 +71,7 @@ impl<'a> Evaluator<'a> {
                 None => break,
             }
             let most = if round > FEW_ROUNDS { budget.nodes_of_many_rounds } else { budget.nodes };
-            if self.builder.graph.nodes.len() - nodes > most
+            if size(self) - nodes > most
                 || self.decisions.visits - visits > budget.visits
                 || self.exits.len() - exits > budget.exits
             {
@@ -80,9 +93,7 @@ impl<'a> Evaluator<'a> {
         let running = self.builder.push(Kind::Phi, &[entering]);
         let left: Vec<Value> =
             labels.iter().map(|_| self.builder.push(Kind::Phi, &[self.no])).collect();
-        let phi = |&word: &u32| self.builder.push(Kind::Phi, &[self.variables.get(word)]);
-        let phis: Vec<Value> = words.iter().map(phi).collect();
-        words.iter().zip(&phis).for_each(|(&word, &phi)| self.variables.set(word, phi));
+        let phis = self.open_phis(&words);
 
         self.mask = running;
         let ending = self.target(None, |this| {
@@ -135,6 +146,16 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
+    /// Replaces the value of each word by a phi that starts as that value.
+    pub(super) fn open_phis(&mut self, words: &[u32]) -> Vec<Value> {
+        let open = |&word: &u32| {
+            let phi = self.builder.push(Kind::Phi, &[self.variables.get(word)]);
+            self.variables.set(word, phi);
+            phi
+        };
+        words.iter().map(open).collect()
+    }
+
     fn close_phi(&mut self, phi: Value, mut next: Value) {
         // Phis are updated one after another, so none may read another then.
         if next != phi && self.builder.graph[next].kind == Kind::Phi {
@@ -144,23 +165,32 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The words from outside that a loop may change, and the outer blocks that it may leave.
-    fn carried(&mut self, repeat: &'a Loop) -> (Vec<u32>, Vec<Label>) {
+    pub(super) fn carried(&mut self, repeat: &'a Loop) -> (Vec<u32>, Vec<Label>) {
         let (mut places, mut labels, mut words) = (Vec::new(), Vec::new(), Vec::new());
         let (mut declared, mut inner) = (FxHashSet::default(), FxHashSet::default());
-        let mut visit = |statement: &'a Statement| match statement {
-            Statement::Declare(storage) => _ = declared.insert(*storage),
-            Statement::Store(place, _) if !declared.contains(&place.storage) => places.push(place),
-            Statement::Block(label, _) => _ = inner.insert(*label),
-            Statement::Leave(label) if inner.insert(*label) => labels.push(*label),
-            Statement::Discard(_) => words.push(super::variables::DISCARDED),
-            _ => {}
-        };
-        code::walk(&repeat.test, &mut visit);
-        code::walk(&repeat.body, &mut visit);
+        let (mut lists, mut called) = (vec![&repeat.body, &repeat.test], FxHashSet::default());
+        // With real branches a routine changes only memory, and `discard` ends the loop.
+        let inlines = !self.options.branches;
+        while let Some(list) = lists.pop() {
+            code::walk(list, &mut |statement: &'a Statement| match statement {
+                Statement::Declare(storage) => _ = declared.insert(*storage),
+                Statement::Store(to, _) if !declared.contains(&to.storage) => places.push(to),
+                Statement::Block(label, _) => _ = inner.insert(*label),
+                Statement::Leave(label) if inner.insert(*label) => labels.push(*label),
+                Statement::Discard(_) if inlines => words.push(super::variables::DISCARDED),
+                Statement::Call(routine) if inlines && called.insert(*routine) => {
+                    lists.push(&self.code.routines[routine.0 as usize]);
+                }
+                _ => {}
+            });
+        }
         let mut seen = FxHashSet::default();
         for place in places {
             if seen.insert((place.storage, place.index.is_none().then_some(place.offset))) {
-                words.extend(self.variables.words_at(place));
+                // A word that has been marked as set stays so.
+                let is_shadow = self.code.storage[place.storage.0 as usize].is_shadow;
+                let may_change = |&word: &u32| !is_shadow || self.variables.get(word) != self.yes;
+                words.extend(self.variables.words_at(place).filter(may_change));
             }
         }
         words.sort_unstable();

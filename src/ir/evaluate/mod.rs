@@ -1,10 +1,12 @@
 //! Partial evaluation: runs [`Code`] on values that are not known yet, and so makes a graph.
 //!
-//! A branch on a constant takes one side. Any other takes both, and selects merge the variables.
+//! A branch on a constant takes one side. For any other, many lanes take both and selects merge
+//! the variables (`flow`), while a single invocation keeps the branch (`jumps`).
 //! Loops unroll while that is cheap. A pass that finds it chose wrongly for a loop or an array
 //! notes that and goes on, and then the evaluation starts again.
 
 mod flow;
+mod jumps;
 mod loops;
 mod storage;
 mod variables;
@@ -15,7 +17,7 @@ use self::flow::{Exit, Target};
 use self::variables::Variables;
 use super::Refusal;
 use super::builder::Builder;
-use super::code::{self, Code, Effect, Expr, Loop, Statement, Temp};
+use super::code::{self, Code, Effect, Expr, Loop, RoutineId, Statement, Temp};
 use super::graph::{Kind, Operands, Value};
 use super::lookup::Lookup;
 use super::op::Op;
@@ -24,9 +26,11 @@ use crate::source::Span;
 
 /// The most operations in a program after inlining and unrolling.
 pub(crate) const MAX_OPERATIONS: usize = 250_000;
+/// The most nodes in a single invocation's graph, whose registers take one word each.
+const MAX_NODES_WITH_BRANCHES: usize = 4_000_000;
 /// The most statements that all passes together may visit.
 const MAX_VISITS: usize = 30_000_000;
-/// How many selects may lie between a look-up and its samplers.
+/// How many selects and phis may lie between a look-up and its samplers.
 const MAX_SAMPLER_CHOICES: u32 = 64;
 
 /// Where a program's inputs come from.
@@ -43,6 +47,12 @@ pub(crate) trait Environment {
         None
     }
 
+    /// Whether the host answers an effect with no more than a warning, so that it may change places
+    /// with others of its kind.
+    fn is_warning(&self, _site: u32) -> bool {
+        false
+    }
+
     fn lookup(
         &mut self,
         builder: &mut Builder,
@@ -55,6 +65,8 @@ pub(crate) trait Environment {
 pub(crate) struct Options {
     /// Write persistent storage back to the table. This is for one lane only.
     pub persist: bool,
+    /// Keep real branches, for a single invocation. The builder must hold only pure nodes so far.
+    pub branches: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -102,19 +114,24 @@ pub(super) fn evaluate_observed(
     mut observations: Option<&mut Observations>,
 ) -> Result<Outcome, Refusal> {
     let mut decisions = Decisions::default();
-    let mut keeps_helpers = false;
-    code::walk(&code.body, &mut |statement| {
-        keeps_helpers |=
-            matches!(statement, Statement::Let(_, Expr::Apply(Op::Ddx | Op::Ddy, _), _));
-    });
+    let (mut keeps_helpers, mut looks_up) = (false, false);
+    for list in code.lists() {
+        code::walk(list, &mut |statement| {
+            keeps_helpers |=
+                matches!(statement, Statement::Let(_, Expr::Apply(Op::Ddx | Op::Ddy, _), _));
+            looks_up |= matches!(statement, Statement::Lookup(..));
+        });
+    }
+    builder.graph.branches = options.branches;
     loop {
         let (yes, no) = (builder.boolean(true), builder.boolean(false));
         let mut pass = Evaluator {
             code,
             options,
             keeps_helpers,
-            first_node: builder.graph.nodes.len(),
-            mask: builder.pure(Kind::Live, &[]),
+            looks_up,
+            first_operation: builder.operations(),
+            mask: if options.branches { yes } else { builder.pure(Kind::Live, &[]) },
             alive: yes,
             yes,
             no,
@@ -122,6 +139,8 @@ pub(super) fn evaluate_observed(
             variables: Variables::new(code, no),
             targets: Vec::new(),
             exits: Vec::new(),
+            called: Vec::new(),
+            is_called: vec![false; code.routines.len()],
             builder: &mut *builder,
             environment: &mut *environment,
             decisions: &mut decisions,
@@ -148,7 +167,8 @@ struct Evaluator<'a> {
     observations: Option<&'a mut Observations>,
     /// Discarded lanes still enter loops, because their neighbours take derivatives.
     keeps_helpers: bool,
-    first_node: usize,
+    looks_up: bool,
+    first_operation: usize,
     yes: Value,
     no: Value,
     temps: Vec<Value>,
@@ -160,6 +180,9 @@ struct Evaluator<'a> {
     targets: Vec<Target>,
     /// Lanes that have left for a block whose end is still to come.
     exits: Vec<Exit>,
+    /// The routines that a single invocation enters, in the order of their first calls.
+    called: Vec<RoutineId>,
+    is_called: Vec<bool>,
 }
 
 type Evaluated<T = ()> = Result<T, Refusal>;
@@ -168,6 +191,9 @@ impl<'a> Evaluator<'a> {
     fn program(&mut self) -> Evaluated<Outcome> {
         self.prepare_storage()?;
         self.decisions.visits += self.variables.count();
+        if self.options.branches {
+            return self.program_with_jumps();
+        }
         self.list(&self.code.body)?;
         self.save_persistent();
         let discarded = self.variables.discarded();
@@ -189,11 +215,12 @@ impl<'a> Evaluator<'a> {
 
     fn list(&mut self, statements: &'a [Statement]) -> Evaluated {
         self.decisions.visits += statements.len() + 1;
+        let most = if self.options.branches { MAX_NODES_WITH_BRANCHES } else { MAX_OPERATIONS };
         for statement in statements {
             if self.alive == self.no {
                 break;
             }
-            if self.builder.graph.nodes.len() - self.first_node > MAX_OPERATIONS
+            if self.builder.operations() - self.first_operation > most
                 || self.decisions.visits > MAX_VISITS
             {
                 // A long table of constants is nothing but stores, which have no place of their own.
@@ -203,15 +230,20 @@ impl<'a> Evaluator<'a> {
                     self.builder.span = self.code.storage[place.storage.0 as usize].span;
                 }
                 return self.refuse(format!(
-                    "the program has more than {MAX_OPERATIONS} operations after inlining and unrolling"
+                    "the program has more than {most} operations after inlining and unrolling"
                 ));
             }
             match statement {
                 Statement::If { condition, then, otherwise, span } => {
                     self.branch(self.temp(*condition), then, otherwise, *span)?;
                 }
+                Statement::Block(label, body) if self.options.branches => {
+                    self.block_with_jumps(*label, |this| this.list(body))?;
+                }
                 Statement::Block(label, body) => self.block(*label, body)?,
                 Statement::Loop(repeat) => self.repeat(repeat)?,
+                Statement::Call(routine) if self.options.branches => self.enter(*routine),
+                Statement::Call(routine) => self.list(&self.code.routines[routine.0 as usize])?,
                 simple => self.simple(simple)?,
             }
         }
@@ -227,18 +259,27 @@ impl<'a> Evaluator<'a> {
             }
             Statement::Declare(storage) => self.declare(*storage),
             Statement::Store(place, temp) => self.store(place, self.temp(*temp)),
+            Statement::Leave(label) if self.options.branches => self.jump_out(*label),
             Statement::Leave(label) => self.leave(Some(*label), self.yes),
-            Statement::Discard(_) => self.variables.discard(self.yes),
+            Statement::Discard(_) => {
+                self.variables.discard(self.yes);
+                if self.options.branches {
+                    self.jump_to_end();
+                }
+            }
             Statement::Lookup(lookup, results, span) => {
                 self.builder.span = *span;
                 let lookup = lookup.map(|temp| self.temp(temp));
-                let values = self.lookup(lookup.sampler, &lookup, &mut 0)?;
+                let values = self.lookup(&lookup)?;
                 for (temp, value) in results.iter().zip(values) {
                     self.temps[temp.0 as usize] = value;
                 }
             }
             Statement::Effect(effect) => self.effect(effect),
-            Statement::If { .. } | Statement::Block(..) | Statement::Loop(_) => {}
+            Statement::If { .. }
+            | Statement::Block(..)
+            | Statement::Loop(_)
+            | Statement::Call(_) => {}
         }
         Ok(())
     }
@@ -274,28 +315,46 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Where the sampler is chosen at run time, looks up in each and chooses among the results.
-    fn lookup(
-        &mut self,
-        sampler: Value,
-        lookup: &Lookup<Value>,
-        choices: &mut u32,
-    ) -> Evaluated<[Value; 4]> {
-        if let Some(unit) = self.builder.known(sampler) {
+    fn lookup(&mut self, lookup: &Lookup<Value>) -> Evaluated<[Value; 4]> {
+        let mut chosen = [self.no; 4];
+        let Some(units) = self.units(lookup.sampler) else {
+            return self.refuse("cannot tell which sampler this look-up reads".into());
+        };
+        for (number, &unit) in units.iter().enumerate() {
             let values = self.environment.lookup(self.builder, unit, lookup);
-            return values.or_else(|message| self.refuse(message));
+            let values = values.or_else(|message| self.refuse(message))?;
+            let unit = self.builder.constant(unit);
+            let is_read = match number {
+                0 => self.yes,
+                _ => self.builder.apply(Op::IEq, &[lookup.sampler, unit]),
+            };
+            chosen = std::array::from_fn(|i| self.builder.select(is_read, values[i], chosen[i]));
         }
-        *choices += 1;
-        match self.builder.parts(sampler, Op::Select) {
-            Some([condition, first, second]) if *choices <= MAX_SAMPLER_CHOICES => {
-                let first = self.lookup(first, lookup, choices)?;
-                let second = self.lookup(second, lookup, choices)?;
-                Ok(std::array::from_fn(|i| self.builder.select(condition, first[i], second[i])))
-            }
-            _ => self.refuse("cannot tell which sampler this look-up reads".into()),
-        }
+        Ok(chosen)
     }
 
-    /// The lanes whose doings the host may see.
+    /// The texture units that a sampler may be.
+    fn units(&self, sampler: Value) -> Option<Vec<u32>> {
+        let (mut units, mut pending, mut choices) = (Vec::new(), vec![sampler], 0);
+        while let Some(value) = pending.pop() {
+            let node = &self.builder.graph[value];
+            match node.kind {
+                Kind::Constant(unit) if units.contains(&unit) => continue,
+                Kind::Constant(unit) => units.push(unit),
+                Kind::Apply(Op::Select) => pending.extend(&node.operands[1..]),
+                // The phi of a loop that is still open has one operand.
+                Kind::Phi if node.operands.len() > 1 => pending.extend(&node.operands),
+                _ => return None,
+            }
+            choices += u32::from(!node.operands.is_empty());
+            if choices > MAX_SAMPLER_CHOICES {
+                return None;
+            }
+        }
+        Some(units)
+    }
+
+    /// Mask of the lanes whose side effects count: active and not discarded.
     fn visible(&mut self) -> Value {
         let kept = self.builder.not(self.variables.discarded());
         self.builder.and(self.mask, kept)

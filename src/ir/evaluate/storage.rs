@@ -2,7 +2,7 @@
 
 use super::variables::Residence;
 use super::{Evaluated, Evaluator};
-use crate::ir::code::{self, Home, Place, Statement, StorageId};
+use crate::ir::code::{self, Code, Expr, Home, Place, Statement, StorageId};
 use crate::ir::graph::{Array, Kind, Space, Value};
 use crate::ir::op::Op;
 
@@ -21,27 +21,67 @@ enum Position {
     Varying(Value),
 }
 
+/// What the program does with one storage.
+#[derive(Clone, Copy, Default)]
+struct Uses {
+    is_written: bool,
+    /// Whether a routine uses it without declaring it.
+    is_shared: bool,
+    /// Whether no path reaches a use without passing its declaration.
+    is_always_declared: bool,
+}
+
+impl Uses {
+    fn of_each(code: &Code) -> Vec<Self> {
+        let mut all = vec![Self::default(); code.storage.len()];
+        let mut declarers = vec![0; code.storage.len()];
+        for (number, list) in code.lists().enumerate() {
+            code::walk(list, &mut |statement| match statement {
+                Statement::Declare(storage) => declarers[storage.0 as usize] = number,
+                Statement::Store(place, _) | Statement::Let(_, Expr::Load(place), _) => {
+                    let storage = place.storage.0 as usize;
+                    all[storage].is_written |= matches!(statement, Statement::Store(..));
+                    all[storage].is_shared |= declarers[storage] != number;
+                }
+                _ => {}
+            });
+            for statement in list {
+                if let Statement::Declare(storage) = statement {
+                    all[storage.0 as usize].is_always_declared = true;
+                }
+            }
+        }
+        all
+    }
+}
+
+fn table_word(word: u32) -> Array {
+    Array { space: Space::Table, base: word, words: 1 }
+}
+
 impl Evaluator<'_> {
     pub(super) fn prepare_storage(&mut self) -> Evaluated {
-        let mut written = vec![false; self.code.storage.len()];
-        code::walk(&self.code.body, &mut |statement| {
-            if let Statement::Store(place, _) = statement {
-                written[place.storage.0 as usize] = true;
-            }
-        });
+        let uses = Uses::of_each(self.code);
         let (mut memory_words, mut own_words) = (0u32, 0);
         for (number, storage) in self.code.storage.iter().enumerate() {
             let words = storage.words;
             let long = words > MAX_WORDS_AS_VALUES
                 || (words > MAX_WORDS_BY_SELECTS && self.variables.count() > CROWDED);
-            let in_memory = long || self.decisions.in_memory.contains(&(number as u32));
+            let is_shared = self.options.branches && uses[number].is_shared;
+            let in_memory =
+                long || is_shared || self.decisions.in_memory.contains(&(number as u32));
             let table = |base| Array { space: Space::Table, base, words };
             let source = match storage.home {
-                Home::Local => None,
+                Home::Local | Home::Passed => None,
+                Home::Constant(table) => {
+                    let array = self.builder.pool(&self.code.tables[table as usize]);
+                    self.variables.residences.push(Residence::ReadOnly(array));
+                    continue;
+                }
                 Home::Uniform(base) | Home::Persistent(base) => Some(base),
             };
             let residence = match source {
-                Some(base) if !written[number] => Residence::ReadOnly(table(base)),
+                Some(base) if !uses[number].is_written => Residence::ReadOnly(table(base)),
                 Some(base) if in_memory && self.persists(storage.home) => {
                     Residence::Memory(table(base))
                 }
@@ -56,11 +96,14 @@ impl Evaluator<'_> {
                     }
                     let array = Array { space: Space::Lane, base: memory_words, words };
                     memory_words = memory_words.saturating_add(words);
-                    self.builder.push(Kind::Fill(array, source), &[self.mask]);
+                    if storage.home != Home::Passed && !uses[number].is_always_declared {
+                        self.builder.push(Kind::Fill(array, source), &[self.mask]);
+                    }
                     Residence::Memory(array)
                 }
                 Some(base) => {
-                    let values: Vec<_> = (0..words).map(|word| self.uniform(base + word)).collect();
+                    let initial = |word| self.initial(storage.home, base + word);
+                    let values: Vec<_> = (0..words).map(initial).collect();
                     Residence::Values(self.variables.add(values.into_iter()))
                 }
                 None => Residence::Values(self.variables.add((0..words).map(|_| self.no))),
@@ -68,6 +111,15 @@ impl Evaluator<'_> {
             self.variables.residences.push(residence);
         }
         Ok(())
+    }
+
+    /// The first value of a word that the program writes. As a uniform, a word that each call
+    /// changes would move the work of every branch before the call, and redo it each time.
+    fn initial(&mut self, home: Home, word: u32) -> Value {
+        if !(self.options.branches && self.persists(home)) {
+            return self.uniform(word);
+        }
+        self.builder.push(Kind::Read(table_word(word)), &[self.no])
     }
 
     fn persists(&self, home: Home) -> bool {
@@ -81,9 +133,11 @@ impl Evaluator<'_> {
                 (storage.home, residence, self.options.persist)
             {
                 for word in 0..storage.words {
-                    let array = Array { space: Space::Table, base: base + word, words: 1 };
-                    let value = self.variables.get(first + word);
-                    self.builder.push(Kind::Write(array), &[self.yes, self.no, value]);
+                    let (array, value) =
+                        (table_word(base + word), self.variables.get(first + word));
+                    if self.builder.graph[value].kind != Kind::Read(array) {
+                        self.builder.push(Kind::Write(array), &[self.yes, self.no, value]);
+                    }
                 }
             }
         }
@@ -96,7 +150,7 @@ impl Evaluator<'_> {
         }
     }
 
-    fn residence(&self, storage: StorageId) -> (Residence, u32) {
+    pub(super) fn residence(&self, storage: StorageId) -> (Residence, u32) {
         let number = storage.0 as usize;
         (self.variables.residences[number], self.code.storage[number].words)
     }
@@ -142,6 +196,9 @@ impl Evaluator<'_> {
         }
         match (residence, self.position(place, words)) {
             (Residence::Values(first), Position::Known(word)) => self.variables.get(first + word),
+            (Residence::ReadOnly(array), Position::Known(word)) if array.space == Space::Pool => {
+                self.builder.constant(self.builder.graph.pool[(array.base + word) as usize])
+            }
             (Residence::ReadOnly(array), Position::Known(word)) => self.uniform(array.base + word),
             (Residence::ReadOnly(array), Position::Varying(index)) => {
                 self.builder.pure(Kind::Gather(array), &[index])
@@ -160,10 +217,15 @@ impl Evaluator<'_> {
         }
     }
 
+    /// One instruction indexes a single invocation's memory, so selects never pay there.
+    fn most_words_by_selects(&self) -> u32 {
+        if self.options.branches && !self.looks_up { 1 } else { MAX_WORDS_BY_SELECTS }
+    }
+
     /// `values[index]`, if that can be had without memory.
     fn choose(&mut self, values: Vec<Value>, index: Value) -> Option<Value> {
         self.decisions.visits += values.len() / 16;
-        if values.len() > MAX_WORDS_BY_SELECTS as usize {
+        if values.len() > self.most_words_by_selects() as usize {
             let words: Option<Vec<u32>> = values.iter().map(|&v| self.builder.known(v)).collect();
             return Some(self.builder.look_up(&words?, index));
         }
@@ -194,7 +256,7 @@ impl Evaluator<'_> {
                 self.assign(first + word, kept, value)
             }
             (Residence::Values(first), Position::Varying(index))
-                if words <= MAX_WORDS_BY_SELECTS =>
+                if words <= self.most_words_by_selects() =>
             {
                 let last = self.builder.constant(words - 1);
                 let index = self.builder.apply(Op::IMin, &[index, last]);

@@ -23,7 +23,7 @@ pub(super) struct Mark {
 pub(super) enum Residence {
     /// As values, from this word on.
     Values(u32),
-    /// In the table, and never written.
+    /// In the table or the pool, and never written.
     ReadOnly(Array),
     Memory(Array),
 }
@@ -113,6 +113,14 @@ impl Variables {
         changes.sort_unstable();
         changes.dedup();
         changes
+    }
+
+    /// What the words that have changed since a frame began were then.
+    pub(super) fn originals(&self, mark: Mark) -> Changes {
+        let mut originals = self.trail[mark.trail..].to_vec();
+        originals.sort_by_key(|entry| entry.0);
+        originals.dedup_by_key(|entry| entry.0);
+        originals
     }
 
     /// Ends a frame and undoes its changes.

@@ -176,13 +176,15 @@ impl Emitter {
                 let greater = self.wide_part(less, Part::Low, b, a);
                 return smallvec![self.apply(Op::Not, &[greater])];
             }
+            Equal => return smallvec![self.wide_part(WideOp::IEq, Part::Low, a, b)],
+            NotEqual => {
+                let equal = self.wide_part(WideOp::IEq, Part::Low, a, b);
+                return smallvec![self.apply(Op::Not, &[equal])];
+            }
             _ => {
-                let halves = [0, 1].map(|i| self.operate_on_words(op, Holding::INT, a[i], b[i]));
-                return match op {
-                    Equal => smallvec![self.apply(Op::And, &halves)],
-                    NotEqual => smallvec![self.apply(Op::Or, &halves)],
-                    _ => Words::from_slice(&halves),
-                };
+                return (0..2)
+                    .map(|i| self.operate_on_words(op, Holding::INT, a[i], b[i]))
+                    .collect();
             }
         };
         self.wide(primitive, a, b)

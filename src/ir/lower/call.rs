@@ -1,4 +1,4 @@
-//! Calls, which are all inlined.
+//! Calls, which are inlined unless `routine` has chosen otherwise.
 
 use super::emit::{Value, Words};
 use super::layout::tag;
@@ -97,7 +97,10 @@ impl Lowering<'_> {
             });
         }
         let (result, mut slots) = match function.body {
-            Some(_) => self.inline(id, slots)?,
+            Some(_) => match self.call_routine(id, &slots)? {
+                Some(result) => (result, slots),
+                None => self.inline(id, slots)?,
+            },
             None => (self.call_host(id, function, &slots)?, slots),
         };
         self.emit.span = span;

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 use super::Options;
 use crate::ir::Holding;
 use crate::ir::code::{
-    Code, Effect, Expr, Home, Label, Place, Statement, Storage, StorageId, Temp,
+    Code, Effect, Expr, Home, Label, Place, RoutineId, Statement, Storage, StorageId, Temp,
 };
 use crate::ir::interface::{Fault, Request, Site};
 use crate::ir::lookup::Lookup;
@@ -38,7 +38,11 @@ pub(super) struct Emitter {
     /// How many words have been marked by [`needs`](Self::needs).
     pub marks: usize,
     pub refused_early: Vec<(Capability, Span)>,
+    /// See [`Code::is_large`].
+    pub is_large: bool,
     list: Vec<Statement>,
+    routines: Vec<Vec<Statement>>,
+    tables: Vec<Vec<u32>>,
     /// Constants come before everything else, so that each is in scope everywhere.
     prologue: Vec<Statement>,
     constants: FxHashMap<u32, Temp>,
@@ -59,7 +63,10 @@ impl Emitter {
             size: 0,
             marks: 0,
             refused_early: Vec::new(),
+            is_large: false,
             list: Vec::new(),
+            routines: Vec::new(),
+            tables: Vec::new(),
             prologue: Vec::new(),
             constants: FxHashMap::default(),
             known: Vec::new(),
@@ -72,7 +79,20 @@ impl Emitter {
     pub fn finish(mut self, outputs: Vec<Place>) -> (Code, Vec<Site>) {
         self.prologue.append(&mut self.list);
         let temps = self.known.len() as u32;
-        (Code { body: self.prologue, storage: self.storage, temps, outputs }, self.sites)
+        let Self { prologue: body, routines, storage, tables, is_large, sites, .. } = self;
+        (Code { body, routines, storage, tables, is_large, temps, outputs }, sites)
+    }
+
+    pub fn add_routine(&mut self, body: Vec<Statement>) -> RoutineId {
+        self.routines.push(body);
+        RoutineId(self.routines.len() as u32 - 1)
+    }
+
+    /// Storage that holds `words` as data, if they are all constants.
+    pub fn table(&mut self, words: &[Temp]) -> Option<StorageId> {
+        let table = words.iter().map(|&word| self.known(word)).collect::<Option<_>>()?;
+        self.tables.push(table);
+        Some(self.allocate(words.len() as u32, Home::Constant(self.tables.len() as u32 - 1)))
     }
 
     pub fn holding(&self, scalar: Scalar) -> Holding {

@@ -54,6 +54,7 @@ impl Lowering<'_> {
         for (variable, global) in globals.iter().zip(0..) {
             self.start_global(GlobalId(global), variable)?;
         }
+        self.emit.is_large = self.plan_routines(id)?;
         let usage = self.usage(id);
         let mut parameters = Vec::new();
         for (variable, i) in own[..function.parameters.len()].iter().zip(0..) {

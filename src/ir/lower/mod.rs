@@ -1,6 +1,6 @@
 //! From the typed tree to [`Code`].
 //!
-//! In: a module without errors and one of its functions. Out: that function with every call
+//! In: a module without errors and one of its functions. Out: that function with its calls
 //! inlined, every value split into words and every rounding spelt out, and its [`Interface`].
 //! Nothing is optimised here beyond what keeps the code short.
 
@@ -17,6 +17,7 @@ mod layout;
 mod packing;
 mod parameters;
 mod place;
+mod routine;
 mod rules;
 mod semantics;
 mod state;
@@ -52,6 +53,8 @@ pub(crate) struct Options {
     /// Whether every change of format has its `Round`, even one that can change nothing, so that
     /// `compare` can put other formats in.
     pub keeps_roundings: bool,
+    /// The most expressions that a program for `vm` or `generic` has with every call inlined.
+    pub most_inlined: usize,
     /// The functions without a body that the host answers.
     pub host_functions: Vec<FunctionId>,
 }
@@ -67,6 +70,7 @@ impl Options {
             faults: false,
             stops: false,
             keeps_roundings: false,
+            most_inlined: 20_000,
             host_functions: Vec::new(),
         }
     }

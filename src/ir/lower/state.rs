@@ -8,6 +8,7 @@ use super::Options;
 use super::emit::{Emitter, Value};
 use super::layout::Layout;
 use super::place::Reference;
+use super::routine::Routines;
 use super::usage::{Root, Usage};
 use crate::ir::Interface;
 use crate::ir::code::{Label, StorageId};
@@ -65,6 +66,7 @@ pub(super) struct Lowering<'a> {
     pub frames: Vec<Frame>,
     /// The struct that each interface variable has been given.
     pub concrete: FxHashMap<(StorageId, u32), Type>,
+    pub routines: Routines,
     written_globals: Vec<bool>,
     usages: FxHashMap<FunctionId, Rc<Usage>>,
     depth: u32,
@@ -81,6 +83,7 @@ impl<'a> Lowering<'a> {
             globals: vec![Slot::Missing; module.globals.len()],
             frames: Vec::new(),
             concrete: FxHashMap::default(),
+            routines: Routines::default(),
             written_globals: Usage::of_globals(module),
             usages: FxHashMap::default(),
             depth: 0,

@@ -18,6 +18,13 @@ fn jumps(statement: &Stmt) -> bool {
     matches!(statement.kind, StmtKind::Break | StmtKind::Continue | StmtKind::Return(_))
 }
 
+fn ends_in_jump(block: &[Stmt]) -> bool {
+    block.last().is_some_and(|last| match &last.kind {
+        StmtKind::Block(inner) => ends_in_jump(inner),
+        _ => jumps(last),
+    })
+}
+
 impl Lowering<'_> {
     pub fn block(&mut self, block: &[Stmt]) -> Fallible<()> {
         let outer = self.frame().scope.len();
@@ -193,8 +200,9 @@ impl Lowering<'_> {
         };
         let matched: Vec<Option<Temp>> =
             cases.iter().map(|it| it.label.map(&mut matches)).collect();
-        let any =
-            self.emit.reduce(Op::Or, &matched.iter().flatten().copied().collect::<Vec<_>>(), 0);
+        // A lane that has matched an earlier case is at the default only if it falls into it.
+        let later = matched.iter().skip_while(|it| it.is_some()).flatten().copied();
+        let any = self.emit.reduce(Op::Or, &later.collect::<Vec<_>>(), 0);
         let none = self.emit.apply(Op::Not, &[any]);
         let mut falling = never;
         for (case, matched) in cases.iter().zip(matched) {
@@ -202,7 +210,7 @@ impl Lowering<'_> {
             let condition = self.emit.apply(Op::Or, &[falling, matched.unwrap_or(none)]);
             let then = self.list(|this| this.block(&case.body))?;
             self.emit.push(Statement::If { condition, then, otherwise: Vec::new(), span });
-            falling = if case.body.last().is_some_and(jumps) { never } else { condition };
+            falling = if ends_in_jump(&case.body) { never } else { condition };
         }
         Ok(())
     }

@@ -8,6 +8,9 @@ use super::usage::{Root, root, whole_variable};
 use crate::profile::Capability;
 use crate::sema::{Expr, LocalId, Shape, Type};
 
+/// A longer array of constants is data. A shorter one may still fold, word by word.
+const LONGEST_STORED_TABLE: usize = 2048;
+
 impl Lowering<'_> {
     pub fn declare(&mut self, id: LocalId, initialiser: Option<&Expr>) -> Fallible<()> {
         let module = self.module;
@@ -42,6 +45,9 @@ impl Lowering<'_> {
     /// Arrays stay in storage, for they may be indexed at run time. Storage that `is_stable` is
     /// shared, so that a uniform array is still one inside the function that it is passed to.
     pub fn freeze(&mut self, slot: Slot, is_stable: bool) -> Fallible<Slot> {
+        if let Some(table) = self.as_table(&slot) {
+            return Ok(Slot::Stored(table));
+        }
         Ok(match slot {
             Slot::Stored(Reference {
                 ty: Type::Numeric(_, Shape::Matrix(..)),
@@ -55,6 +61,13 @@ impl Lowering<'_> {
             }
             _ => slot,
         })
+    }
+
+    /// A long array of constants as data, which costs no operation for each word.
+    fn as_table(&mut self, slot: &Slot) -> Option<Reference> {
+        let Slot::Value(Value { ty: ty @ Type::Array(..), words }) = slot else { return None };
+        let is_long = words.len() > LONGEST_STORED_TABLE && !ty.is_open();
+        Some(Reference::whole(ty.clone(), is_long.then(|| self.emit.table(words))??))
     }
 
     /// A copy in new storage.
@@ -88,6 +101,7 @@ impl Lowering<'_> {
 
     /// Gives what was stored.
     pub fn assign(&mut self, to: &Reference, from: Slot) -> Fallible<Slot> {
+        let from = self.as_table(&from).map_or(from, Slot::Stored);
         match from {
             Slot::Stored(from) if from.ty.numeric().is_none() => {
                 self.copy(to, &from)?;

@@ -11,11 +11,11 @@ use super::{BLOCK, Context, Level, Limits, Machine, NoHost, Table};
 use crate::bytecode::Bytecode;
 use crate::ir::graph::Graph;
 
-/// One of a single lane, and a wide one for each level.
+/// One of a single lane, and a wide one for each level unless the graph has real branches.
 fn machines(graph: &Graph) -> Vec<Machine> {
     let bytecode = Arc::new(Bytecode::new(graph));
     let wide = (1..).zip(Level::available()).map(|(blocks, level)| (blocks * BLOCK, level));
-    let all = wide.chain([(1, Level::Baseline)]);
+    let all = wide.filter(|_| !graph.branches).chain([(1, Level::Baseline)]);
     all.map(|(lanes, level)| Machine::with_level(bytecode.clone(), lanes, level)).collect()
 }
 

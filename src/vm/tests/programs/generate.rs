@@ -4,7 +4,7 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 use super::tree::Type::{self, *};
-use super::tree::{ARRAYS, Expr, Place, Program, Statement, UNIFORM_ARRAY, UNIFORMS, VARIABLES};
+use super::tree::{ARRAYS, Expr, PARAMETERS, Place, Program, Statement, UNIFORM_ARRAY, VARIABLES};
 
 pub struct Generator {
     random: TestRng,
@@ -32,7 +32,11 @@ impl Generator {
             self.functions = number;
             let mut body = self.block(if number + 1 == count { 3 } else { 2 });
             let read = |variable| Expr::Read(Place::Variable(variable));
-            let sum = Expr::Binary("+", Float, Box::new([read(0), read(4)]));
+            let add = |sum, variable: usize| {
+                let term = Expr::Cast(VARIABLES[variable].1, Float, Box::new(read(variable)));
+                Expr::Binary("+", Float, Box::new([sum, term]))
+            };
+            let sum = [4, self.pick(&[4, 8, 9])].into_iter().fold(read(0), add);
             body.extend([Statement::Print(self.expression(Int, 2)), Statement::Return(sum)]);
             body
         };
@@ -59,7 +63,7 @@ impl Generator {
     fn statement(&mut self, depth: usize) -> Statement {
         match if depth == 0 { self.below(8) } else { self.below(16) } {
             0..5 => {
-                let variable = self.pick(&[0, 0, 1, 2, 3, 3, 4, 4, 5, 6, 7, 10]);
+                let variable = self.pick(&[0, 0, 1, 2, 3, 3, 4, 4, 5, 6, 7, 8, 8, 9, 9, 12]);
                 Statement::Assign(
                     Place::Variable(variable),
                     self.expression(VARIABLES[variable].1, 3),
@@ -67,7 +71,7 @@ impl Generator {
             }
             5..7 => {
                 let array = self.below(UNIFORM_ARRAY);
-                Statement::Assign(self.element(array, 1), self.expression(Float, 2))
+                Statement::Assign(self.element(array, 1), self.expression(ARRAYS[array].1, 2))
             }
             7 => Statement::Print(self.expression(Int, 2)),
             8..12 => {
@@ -76,7 +80,10 @@ impl Generator {
             }
             12 => {
                 let selector = self.small(1);
-                Statement::Switch(selector, (0..3).map(|_| self.branch(depth - 1, true)).collect())
+                Statement::Switch(
+                    selector,
+                    (0..3 + self.below(3)).map(|_| self.branch(depth - 1, true)).collect(),
+                )
             }
             _ => {
                 let bound = if self.below(3) == 0 {
@@ -98,7 +105,11 @@ impl Generator {
     }
 
     fn element(&mut self, array: usize, depth: usize) -> Place {
-        Place::Element(array, Box::new(self.expression(Int, depth)))
+        let subscript = |_| match self.below(2) {
+            0 => self.small(depth),
+            _ => self.expression(Int, depth),
+        };
+        Place::Element(array, ARRAYS[array].2.iter().map(subscript).collect())
     }
 
     fn leaf(&mut self, ty: Type) -> Expr {
@@ -106,13 +117,14 @@ impl Generator {
             (0, Bool) => Expr::Constant(ty, self.below(2) as i32),
             (0, _) => Expr::Constant(ty, self.below(20) as i32 - 6),
             (1..4, Int) if self.loops > 0 => Expr::Counter(self.below(self.loops)),
-            (1..3, Float) => {
-                let array = self.below(ARRAYS.len());
+            (1..3, Float | Double | Long) | (4, Int) => {
+                let fitting: Vec<_> = (0..ARRAYS.len()).filter(|&it| ARRAYS[it].1 == ty).collect();
+                let array = self.pick(&fitting);
                 Expr::Read(self.element(array, 0))
             }
             _ => {
                 // Parameters differ between lanes, so they count twice.
-                let all = (0..VARIABLES.len()).chain(0..UNIFORMS.start / 2);
+                let all = (0..VARIABLES.len()).chain(0..PARAMETERS);
                 let fitting: Vec<_> = all.filter(|&it| VARIABLES[it].1 == ty).collect();
                 Expr::Read(Place::Variable(self.pick(&fitting)))
             }
@@ -121,7 +133,7 @@ impl Generator {
 
     fn expression(&mut self, ty: Type, depth: usize) -> Expr {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(ty) };
-        let other = self.pick(&[Float, Float, Half, Fixed, Int, Int]);
+        let other = self.pick(&[Float, Float, Half, Fixed, Int, Int, Double, Long]);
         let binary = |this: &mut Self, ops: &[_], ty| {
             Expr::Binary(this.pick(ops), ty, Box::new([ty; 2].map(|ty| this.expression(ty, depth))))
         };
@@ -136,8 +148,10 @@ impl Generator {
             (_, Bool) => binary(self, &["<", "<=", ">", ">=", "==", "!="], other),
             (3..6, _) => Expr::Cast(other, ty, Box::new(self.expression(other, depth))),
             (6, _) => Expr::Cast(Bool, ty, Box::new(self.expression(Bool, depth))),
-            (7, Int) => unary(self, &["-", "~"]),
-            (_, Int) => binary(self, &["+", "+", "-", "*", "/", "%", "&", "|", "^"], Int),
+            (7, Int | Long) => unary(self, &["-", "~"]),
+            (_, Int | Long) => binary(self, &["+", "+", "-", "*", "/", "%", "&", "|", "^"], ty),
+            (7, Double) => unary(self, &["-", "floor"]),
+            (_, Double) => binary(self, &["+", "-", "*", "*", "/"], Double),
             (7..9, Float) if self.functions > 0 => {
                 let arguments = [Float, Int, Half].map(|ty| self.expression(ty, depth));
                 Expr::Call(self.below(self.functions), Box::new(arguments))

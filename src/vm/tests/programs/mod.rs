@@ -5,6 +5,8 @@ mod generate;
 mod plain;
 mod tree;
 
+use std::collections::BTreeSet;
+
 use self::generate::Generator;
 use self::plain::Plain;
 use self::tree::Program;
@@ -24,8 +26,11 @@ const INVOCATIONS: usize = 80;
 
 /// The output words unless it discards, and what it prints.
 type Behaviour = (Option<[u32; 2]>, Vec<i32>);
+/// The site of each fault that an invocation reports, and its arguments.
+type Faults = BTreeSet<(u32, Vec<u32>)>;
 
-struct Uniforms<'a>(Option<&'a [u32]>);
+/// The table, if the code is to be specialised on it.
+struct Uniforms<'a>(Option<&'a [u32]>, &'a Lowered);
 
 impl Environment for Uniforms<'_> {
     fn facing(&mut self, builder: &mut Builder) -> Value {
@@ -36,6 +41,10 @@ impl Environment for Uniforms<'_> {
         self.0.map(|table| table[word as usize])
     }
 
+    fn is_warning(&self, site: u32) -> bool {
+        matches!(self.1.interface.sites[site as usize].request, Request::Fault(_))
+    }
+
     fn lookup(&mut self, _: &mut Builder, _: u32, _: &Lookup<Value>) -> Result<[Value; 4], String> {
         Err("there are no textures".into())
     }
@@ -43,14 +52,19 @@ impl Environment for Uniforms<'_> {
 
 struct Printer<'a> {
     lowered: &'a Lowered,
-    by_lane: Vec<Vec<i32>>,
+    by_lane: Vec<(Vec<i32>, Faults)>,
 }
 
 impl Host for Printer<'_> {
     fn call(&mut self, call: &mut Call) -> Result<(), Stop> {
-        if let Request::Print(_) = self.lowered.interface.sites[call.site as usize].request {
-            call.active_lanes()
-                .for_each(|lane| self.by_lane[lane].push(call.argument(0, lane) as i32));
+        for lane in call.active_lanes() {
+            let (printed, faults) = &mut self.by_lane[lane];
+            let arguments = (0..call.argument_count()).map(|number| call.argument(number, lane));
+            match self.lowered.interface.sites[call.site as usize].request {
+                Request::Print(_) => printed.extend(arguments.map(|word| word as i32)),
+                Request::Fault(_) => _ = faults.insert((call.site, arguments.collect())),
+                _ => {}
+            }
         }
         Ok(())
     }
@@ -73,20 +87,20 @@ fn run(
     lowered: &Lowered,
     table: &[u32],
     inputs: &[[u32; 4]],
-) -> Vec<Behaviour> {
+) -> Vec<(Behaviour, Faults)> {
     let mut behaviours = Vec::new();
     for group in inputs.chunks(machine.lanes()) {
         for (lane, words) in group.iter().enumerate() {
             (0..4).for_each(|slot| machine.input_mut(slot)[lane] = words[slot]);
         }
-        let mut host = Printer { lowered, by_lane: vec![Vec::new(); group.len()] };
+        let mut host = Printer { lowered, by_lane: vec![Default::default(); group.len()] };
         let (table, limits) = (Table::Shared(table), Limits::default());
         machine
             .run(group.len(), &mut Context { table, textures: &[], host: &mut host, limits })
             .unwrap();
-        behaviours.extend(host.by_lane.into_iter().enumerate().map(|(lane, printed)| {
+        behaviours.extend(host.by_lane.into_iter().enumerate().map(|(lane, (printed, faults))| {
             let results = [0, 1].map(|output| canonical(machine.output(output)[lane]));
-            ((machine.output(2)[lane] == 0).then_some(results), printed)
+            (((machine.output(2)[lane] == 0).then_some(results), printed), faults)
         }));
     }
     behaviours
@@ -116,24 +130,35 @@ fn difference(program: &Program, seed: u64) -> Option<String> {
 
     let options = Options::new(Profile::VM);
     let watched = Options { faults: true, stops: seed.is_multiple_of(8), ..options.clone() };
-    let (lowered, watched) = (lower(program, &options), lower(program, &watched));
-    for (level, lowered, mut builder, known) in [
+    let outlined = Options { most_inlined: 0, ..options.clone() };
+    let [lowered, watched, outlined] = [options, watched, outlined].map(|it| lower(program, &it));
+    for (level, lowered, builder, known) in [
         ("unoptimised", &lowered, Builder::unoptimised(), None),
         ("optimised", &lowered, Builder::new(), None),
         ("specialised", &lowered, Builder::new(), Some(&table[..])),
         ("watched", &watched, Builder::new(), None),
+        ("outlined", &outlined, Builder::new(), None),
     ] {
-        let outcome =
-            ir::evaluate(&lowered.code, &mut builder, &mut Uniforms(known), Default::default())
-                .unwrap();
-        let graph = builder.finish(&[outcome.outputs[0], outcome.outputs[1], outcome.discarded]);
-        for mut machine in machines(&graph) {
-            let got = run(&mut machine, lowered, &table, &inputs);
-            if let Some(lane) = (0..INVOCATIONS).find(|&lane| got[lane] != expected[lane]) {
-                let (lanes, input, got, expected) =
-                    (machine.lanes(), inputs[lane], &got[lane], &expected[lane]);
+        let graphs = [false, true].map(|branches| {
+            let (mut builder, options) =
+                (builder.clone(), ir::Options { persist: false, branches });
+            let outcome =
+                ir::evaluate(&lowered.code, &mut builder, &mut Uniforms(known, lowered), options)
+                    .unwrap();
+            builder.finish(&[outcome.outputs[0], outcome.outputs[1], outcome.discarded])
+        });
+        let mut first_faults = None;
+        for (number, mut machine) in graphs.iter().flat_map(machines).enumerate() {
+            let (got, faults): (Vec<_>, Vec<_>) =
+                run(&mut machine, lowered, &table, &inputs).into_iter().unzip();
+            let first_faults = first_faults.get_or_insert_with(|| faults.clone());
+            let differs =
+                |&lane: &usize| got[lane] != expected[lane] || faults[lane] != first_faults[lane];
+            if let Some(lane) = (0..INVOCATIONS).find(differs) {
+                let (input, got) = (inputs[lane], (&got[lane], &faults[lane]));
+                let expected = (&expected[lane], &first_faults[lane]);
                 return Some(format!(
-                    "{level}, {lanes} lanes: {input:x?} with {table:x?} gives {got:x?}, not {expected:x?}"
+                    "{level}, machine {number}: {input:x?} with {table:x?} gives {got:x?}, not {expected:x?}"
                 ));
             }
         }

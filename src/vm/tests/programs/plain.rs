@@ -5,8 +5,16 @@ use super::tree::{
     ARRAYS, Expr, PARAMETERS, Place, Program, Statement, UNIFORM_ARRAY, UNIFORMS, VARIABLES,
 };
 
-/// Every value of every type is a `double` exactly.
+/// A `long` is kept as its bits. Every value of any other type is a `double` exactly.
 type Number = f64;
+
+fn long(number: Number) -> i64 {
+    number.to_bits() as i64
+}
+
+fn from_long(long: i64) -> Number {
+    Number::from_bits(long as u64)
+}
 
 /// Why a statement did not reach its end.
 enum Jump {
@@ -45,7 +53,12 @@ fn narrow(ty: Type, x: f32) -> Number {
 fn cast(from: Type, to: Type, x: Number) -> Number {
     match to {
         _ if from == to => x,
+        Int if from == Long => Number::from(long(x) as i32),
+        _ if from == Long => cast(Double, to, long(x) as f64),
+        Int if from == Double => Number::from(x as i64 as i32),
         Int => Number::from(x as i32),
+        Long => from_long(x as i64),
+        Double => x,
         _ => narrow(to, x as f32),
     }
 }
@@ -53,6 +66,10 @@ fn cast(from: Type, to: Type, x: Number) -> Number {
 fn unary(op: &str, ty: Type, x: Number) -> Number {
     match (op, ty) {
         ("!", _) => 1.0 - x,
+        ("~", Long) => from_long(!long(x)),
+        ("-", Long) => from_long(long(x).wrapping_neg()),
+        ("-", Double) => -x,
+        ("floor", Double) => x.floor(),
         ("~", _) => Number::from(!(x as i32)),
         ("-", Int) => Number::from((x as i32).wrapping_neg()),
         ("-", _) => narrow(ty, -x as f32),
@@ -63,9 +80,29 @@ fn unary(op: &str, ty: Type, x: Number) -> Number {
     }
 }
 
+fn binary_on_longs(op: &str, a: i64, b: i64) -> Number {
+    from_long(match op {
+        "&" => a & b,
+        "|" => a | b,
+        "^" => a ^ b,
+        "+" => a.wrapping_add(b),
+        "-" => a.wrapping_sub(b),
+        "*" => a.wrapping_mul(b),
+        "/" | "%" if b == 0 => 0,
+        "/" => a.wrapping_div(b),
+        "%" => a.wrapping_rem(b),
+        _ => return binary(op, Int, (a.cmp(&b) as i8).into(), 0.0),
+    })
+}
+
 fn binary(op: &str, ty: Type, a: Number, b: Number) -> Number {
     let ((i, j), (x, y)) = ((a as i32, b as i32), (a as f32, b as f32));
     match (op, ty) {
+        (_, Long) => binary_on_longs(op, long(a), long(b)),
+        ("+", Double) => a + b,
+        ("-", Double) => a - b,
+        ("*", Double) => a * b,
+        ("/", Double) => a / b,
         ("<", _) => (a < b).into(),
         ("<=", _) => (a <= b).into(),
         (">", _) => (a > b).into(),
@@ -126,6 +163,17 @@ impl<'a> Plain<'a> {
         }
     }
 
+    /// The element nearest to some subscripts, and whether they are all in range.
+    fn nearest(&mut self, array: usize, subscripts: &[Expr]) -> Ran<(usize, bool)> {
+        let (mut index, mut is_inside) = (0, true);
+        for (subscript, &length) in subscripts.iter().zip(ARRAYS[array].2) {
+            let subscript = self.value(subscript)?;
+            is_inside &= (0.0..length as Number).contains(&subscript);
+            index = index * length + (subscript as usize).min(length - 1);
+        }
+        Ok((index, is_inside))
+    }
+
     fn block(&mut self, block: &[Statement]) -> Ran {
         block.iter().try_for_each(|statement| self.statement(statement))
     }
@@ -135,10 +183,11 @@ impl<'a> Plain<'a> {
             Statement::Assign(Place::Variable(variable), value) => {
                 *self.variable(*variable) = self.value(value)?
             }
-            Statement::Assign(Place::Element(array, index), value) => {
-                let (index, value) = (self.value(index)?, self.value(value)?);
-                if (0.0..ARRAYS[*array].1 as Number).contains(&index) {
-                    self.frame.arrays[*array][index as usize] = value;
+            Statement::Assign(Place::Element(array, subscripts), value) => {
+                let ((index, is_inside), value) =
+                    (self.nearest(*array, subscripts)?, self.value(value)?);
+                if is_inside {
+                    self.frame.arrays[*array][index] = value;
                 }
             }
             Statement::If(test, then, otherwise) => {
@@ -180,10 +229,11 @@ impl<'a> Plain<'a> {
     fn value(&mut self, expr: &Expr) -> Ran<Number> {
         Ok(match expr {
             Expr::Constant(Int | Bool, number) => (*number).into(),
+            Expr::Constant(Long, number) => from_long((*number).into()),
             Expr::Constant(_, eighths) => Number::from(*eighths) / 8.0,
             Expr::Read(Place::Variable(variable)) => *self.variable(*variable),
-            Expr::Read(Place::Element(array, index)) => {
-                let index = (self.value(index)? as usize).min(ARRAYS[*array].1 - 1);
+            Expr::Read(Place::Element(array, subscripts)) => {
+                let (index, _) = self.nearest(*array, subscripts)?;
                 self.frame.arrays.get(*array).map_or(self.table[index].into(), |array| array[index])
             }
             Expr::Counter(depth) => self.frame.counters[*depth],

@@ -9,12 +9,14 @@ pub enum Type {
     Fixed,
     Int,
     Bool,
+    Double,
+    Long,
 }
 
 use Type::*;
 
 /// Four parameters, of which `c` is `inout`, then the locals, the uniforms and a static.
-pub const VARIABLES: [(&str, Type); 11] = [
+pub const VARIABLES: [(&str, Type); 13] = [
     ("a", Float),
     ("i", Int),
     ("h", Half),
@@ -23,21 +25,31 @@ pub const VARIABLES: [(&str, Type); 11] = [
     ("j", Int),
     ("x", Fixed),
     ("t", Bool),
+    ("d", Double),
+    ("l", Long),
     ("u", Float),
     ("n", Int),
     ("g", Float),
 ];
 pub const PARAMETERS: usize = 4;
-pub const UNIFORMS: std::ops::Range<usize> = 8..10;
+pub const UNIFORMS: std::ops::Range<usize> = 10..12;
 
-/// A vector, an array short enough for selects, one that needs memory, and a uniform.
-pub const ARRAYS: [(&str, usize); 4] = [("v", 4), ("few", 3), ("many", 11), ("table", 12)];
-pub const UNIFORM_ARRAY: usize = 3;
+/// A vector, an array short enough for selects, some that need memory, and a uniform.
+pub const ARRAYS: [(&str, Type, &[usize]); 7] = [
+    ("v", Float, &[4]),
+    ("few", Float, &[3]),
+    ("many", Float, &[11]),
+    ("grid", Int, &[3, 4]),
+    ("doubles", Double, &[5]),
+    ("longs", Long, &[2, 2, 3]),
+    ("table", Float, &[12]),
+];
+pub const UNIFORM_ARRAY: usize = 6;
 
 #[derive(Clone)]
 pub enum Place {
     Variable(usize),
-    Element(usize, Box<Expr>),
+    Element(usize, Vec<Expr>),
 }
 
 #[derive(Clone)]
@@ -119,7 +131,10 @@ impl Display for Place {
         match self {
             Self::Variable(variable) => f.write_str(VARIABLES[*variable].0),
             // With `+ zero` the index is no literal, which would be an error out of range.
-            Self::Element(array, index) => write!(f, "{}[{index} + zero]", ARRAYS[*array].0),
+            Self::Element(array, subscripts) => {
+                f.write_str(ARRAYS[*array].0)?;
+                subscripts.iter().try_for_each(|index| write!(f, "[{index} + zero]"))
+            }
         }
     }
 }
@@ -127,14 +142,14 @@ impl Display for Place {
 impl Display for Expr {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
-            Self::Constant(ty @ (Int | Bool), number) => write!(f, "{ty}({number})"),
+            Self::Constant(ty @ (Int | Bool | Long), number) => write!(f, "{ty}({number})"),
             Self::Constant(ty, eighths) => write!(f, "{ty}({:?})", *eighths as f32 / 8.0),
             Self::Read(place) => place.fmt(f),
             Self::Counter(depth) => write!(f, "k{depth}"),
             Self::Binary(name @ ("min" | "max"), _, both) => {
                 write!(f, "{name}({}, {})", both[0], both[1])
             }
-            Self::Binary(op @ ("/" | "%"), Int, both) => {
+            Self::Binary(op @ ("/" | "%"), Int | Long, both) => {
                 write!(f, "({} {op} ({} + zero))", both[0], both[1])
             }
             Self::Binary(op, _, both) => write!(f, "({} {op} {})", both[0], both[1]),
@@ -191,6 +206,7 @@ impl Display for Program {
                 f,
                 "float b; int j, zero = 0; fixed x; bool t; float4 v; float few[3], many[11];"
             )?;
+            writeln!(f, "double d, doubles[5]; long l, longs[2][2][3]; int grid[3][4];")?;
             writeln!(f, "{}\n}}", block(body))?;
         }
         Ok(())
