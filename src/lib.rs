@@ -16,6 +16,7 @@
 //! | Run a libretro preset | [`Preset`] |
 //! | Step through a shader | [`Debugger`] |
 //! | Find the lines that lose precision | [`Instance::compare`] |
+//! | Translate to GLSL | `Entry::translate`, with the feature `glsl` |
 //! | Build a prompt | [`Session`] |
 
 // Data flows down this list, and a module imports only from those above it.
@@ -27,6 +28,9 @@ mod profile; // number formats, capabilities and semantics
 mod syntax; // text -> syntax tree
 
 mod sema; // syntax tree -> typed functions
+
+#[cfg(feature = "glsl")]
+mod glsl; // typed functions -> GLSL
 
 mod ir; // typed functions -> inlined, scalarised SSA
 
@@ -43,6 +47,9 @@ mod value; // types and values as a host sees them, and their words
 mod engine; // the embedding API
 
 mod draw; // quads and meshes -> pictures
+
+#[cfg(feature = "glsl")]
+mod translate; // entry points -> GLSL that links
 
 mod hosts; // what an engine puts around a shader
 
@@ -65,6 +72,10 @@ pub use engine::{
     Printed, Program, Role, Rows, Signature, Technique, Variable,
 };
 pub use error::{Diagnostic, Error, HostError, Location, Result};
+#[cfg(feature = "glsl")]
+pub use glsl::{GlslTarget, GlslVariable};
+#[cfg(feature = "glsl")]
+pub use hosts::libretro::PresetFormat;
 pub use hosts::libretro::{Preset, PresetParameter};
 pub use precision::{Blame, Cause, Report, Worst};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
@@ -72,6 +83,8 @@ pub use sema::library::LibraryFunction;
 pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
+#[cfg(feature = "glsl")]
+pub use translate::Translation;
 pub use value::{Data, Number, Type, Value};
 
 // The pages that show Rust are doctests.

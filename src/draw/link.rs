@@ -139,7 +139,7 @@ fn plain(word: u32) -> Output {
 }
 
 /// The register that feeds an input. Where neither side gives a semantic, equal names match.
-fn producer(input: &Signal, outputs: &[Signal]) -> Semantic {
+pub(crate) fn producer(input: &Signal, outputs: &[Signal]) -> Semantic {
     let is_bare =
         |signal: &Signal| signal.leaf.binding.semantic.is_none() && signal.leaf.registers() == 1;
     let namesake =

@@ -12,7 +12,7 @@ mod clip;
 mod corners;
 mod facing;
 mod fragments;
-mod link;
+pub(crate) mod link;
 mod mesh;
 mod pipeline;
 mod probe;

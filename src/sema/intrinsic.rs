@@ -126,6 +126,18 @@ pub(crate) enum Packing {
     Biased,
 }
 
+impl Packing {
+    /// The least number that a field holds, the code of 1 less that of 0, and the code of 0.
+    pub(crate) fn range(self, bits: i32) -> [f32; 3] {
+        let half = (1 << (bits - 1)) as f32;
+        match self {
+            Self::Signed => [-1.0, half - 1.0, 0.0],
+            Self::Biased => [-half / (half - 1.0), half - 1.0, half],
+            Self::Unsigned | Self::Half => [0.0, 2.0 * half - 1.0, 0.0],
+        }
+    }
+}
+
 /// How to read the operands of a look-up.
 ///
 /// After the sampler comes a vector: the coordinates, the layer, the depth to compare with, and last

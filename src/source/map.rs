@@ -248,6 +248,13 @@ impl Sources {
         self.file_at(span).map(|file| (&*file.name, file.line(file.range(span).start).0))
     }
 
+    /// The text of a span's file, and the bytes of it that the span or its outermost macro covers.
+    #[cfg(feature = "glsl")]
+    pub fn file_text(&self, span: Span) -> Option<(&str, std::ops::Range<usize>)> {
+        let span = self.in_file(span);
+        self.file_at(span).map(|file| (&*file.text, file.range(span)))
+    }
+
     /// The text of a span as it is written; empty for a span that points nowhere.
     pub fn snippet(&self, span: Span) -> &str {
         let written = self.origins(span).next().unwrap_or_default();

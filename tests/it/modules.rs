@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 const ORDERS: [(&str, &str); 3] = [
     (
         "src",
-        "source profile syntax sema glsl ir bytecode texture vm error value engine draw hosts \
-         debug precision session analysis capi python",
+        "source profile syntax sema glsl ir bytecode texture vm error value engine draw translate \
+         hosts debug precision session analysis capi python",
     ),
     ("src/engine", "program run call reflect instance"),
     ("src/bin/cgvm", "output args rows commands repl lsp dap"),

@@ -15,7 +15,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use commands::{check, compare, debug, disasm, eval, filter, inspect, profiles, render, run, test};
+use commands::{
+    check, compare, debug, disasm, eval, filter, inspect, profiles, render, run, test, translate,
+};
 use output::console;
 
 /// NVIDIA's Cg shading language on the CPU.
@@ -50,6 +52,7 @@ enum Command {
     Render(render::Arguments),
     Filter(filter::Arguments),
     Compare(compare::Arguments),
+    Translate(translate::Arguments),
     Test(test::Arguments),
     Debug(Box<debug::Arguments>),
     Profiles(profiles::Arguments),
@@ -76,6 +79,7 @@ fn main() -> ExitCode {
         Command::Render(arguments) => arguments.run(),
         Command::Filter(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
+        Command::Translate(arguments) => arguments.run(),
         Command::Test(arguments) => arguments.run(),
         Command::Debug(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),

@@ -29,8 +29,8 @@ const MAX_TABLE_BYTES: usize = 256 << 20;
 /// ```
 pub struct Preset {
     engine: Engine,
-    plan: Plan,
-    passes: Vec<Pass>,
+    pub(super) plan: Plan,
+    pub(super) passes: Vec<Pass>,
     parameters: Vec<PresetParameter>,
     frames: Frames,
     canceller: Canceller,

@@ -4,7 +4,11 @@
 //! picture goes out. A texture is exactly as large as its picture, (0, 0) is the top left, and
 //! every pass is drawn in full in every frame.
 
+#[cfg(feature = "glsl")]
+mod bindings;
 mod chain;
+#[cfg(feature = "glsl")]
+mod export;
 mod feed;
 mod frame;
 mod parameter;
@@ -14,4 +18,6 @@ mod schedule;
 mod settings;
 
 pub use chain::Preset;
+#[cfg(feature = "glsl")]
+pub use export::PresetFormat;
 pub use parameter::PresetParameter;

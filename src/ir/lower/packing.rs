@@ -14,7 +14,7 @@ impl Emitter {
             let code = if packing == Packing::Half {
                 self.apply(Op::PackHalf, &[x])
             } else {
-                let [low, scale, bias] = range(packing, bits).map(|number| self.float(number));
+                let [low, scale, bias] = packing.range(bits).map(|number| self.float(number));
                 let (one, mask) = (self.float(1.0), self.int((1 << bits) - 1));
                 let steps = [(Op::Max, low), (Op::Min, one), (Op::Mul, scale), (Op::Add, bias)];
                 let scaled = steps.iter().fold(x, |x, &(op, with)| self.apply(op, &[x, with]));
@@ -61,7 +61,7 @@ impl Emitter {
             let number = if packing == Packing::Half {
                 self.apply(Op::UnpackHalf, &[code])
             } else {
-                let [low, scale, bias] = range(packing, bits).map(|number| self.float(number));
+                let [low, scale, bias] = packing.range(bits).map(|number| self.float(number));
                 let code = self.apply(Op::IntToFloat, &[code]);
                 let steps = [(Op::Sub, bias), (Op::Div, scale), (Op::Max, low)];
                 steps.iter().fold(code, |x, &(op, with)| self.apply(op, &[x, with]))
@@ -74,14 +74,4 @@ impl Emitter {
 
 fn capability(carrier: Scalar) -> Capability {
     if carrier.is_real() { Capability::Packing } else { Capability::BitOperators }
-}
-
-/// The least number that a field holds, the code of 1 less that of 0, and the code of 0.
-fn range(packing: Packing, bits: i32) -> [f32; 3] {
-    let half = (1 << (bits - 1)) as f32;
-    match packing {
-        Packing::Signed => [-1.0, half - 1.0, 0.0],
-        Packing::Biased => [-half / (half - 1.0), half - 1.0, half],
-        Packing::Unsigned | Packing::Half => [0.0, 2.0 * half - 1.0, 0.0],
-    }
 }

@@ -11,3 +11,4 @@ pub mod profiles;
 pub mod render;
 pub mod run;
 pub mod test;
+pub mod translate;
