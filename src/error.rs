@@ -168,6 +168,11 @@ impl Diagnostic {
         self.report.severity
     }
 
+    /// The number that NVIDIA's compiler gives the same warning, such as 7050 for its C7050.
+    pub fn number(&self) -> Option<u16> {
+        self.report.number
+    }
+
     /// The cause, in one line.
     pub fn message(&self) -> &str {
         &self.report.message

@@ -35,6 +35,8 @@ pub(crate) struct Lookup<T> {
     pub offset: SmallVec<[T; 3]>,
     /// The depth that a shadow look-up compares with.
     pub compare: Option<T>,
+    /// Whether that depth is ignored unless the texture's sampler has a comparison.
+    pub compares_if_set: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -78,6 +80,7 @@ impl<T: Copy> Lookup<T> {
             coordinates: self.coordinates.iter().map(|&item| convert(item)).collect(),
             offset: each(&self.offset),
             compare: self.compare.map(&convert),
+            compares_if_set: self.compares_if_set,
         }
     }
 

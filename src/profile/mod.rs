@@ -1,4 +1,4 @@
-//! Each profile's number formats, capabilities and semantics.
+//! Each profile's number formats, capabilities, semantics and resources.
 //!
 //! A [`Profile`] is a row of the one table in `table.rs`, plus any precision overrides. The rest of
 //! the compiler asks it questions and never tests its name, so a new profile is a new row.
@@ -222,6 +222,12 @@ impl Profile {
     /// Whether `sqrt` and `rsqrt` take the absolute value of their operand.
     pub(crate) fn roots_take_magnitude(self) -> bool {
         self.row().roots_take_magnitude
+    }
+
+    /// Whether its look-ups have no form for shadows, so that they compare depths only where the
+    /// texture's own state says so.
+    pub(crate) fn texture_decides_comparison(self) -> bool {
+        self.row().texture_decides_comparison
     }
 
     /// Whether `round` sends ties to even. Otherwise it is `floor(x + 0.5)`.

@@ -20,6 +20,7 @@ pub(super) struct Row {
     pub capabilities: u32,
     pub roots_take_magnitude: bool,
     pub rounds_ties_to_even: bool,
+    pub texture_decides_comparison: bool,
 }
 
 const fn set(capabilities: &[Capability]) -> u32 {
@@ -74,6 +75,7 @@ const fn fragment(
         capabilities,
         roots_take_magnitude,
         rounds_ties_to_even,
+        texture_decides_comparison: false,
     }
 }
 
@@ -95,6 +97,10 @@ impl Row {
         Self { roots_take_magnitude: true, ..self }
     }
 
+    const fn plain_lookups(self) -> Self {
+        Self { texture_decides_comparison: true, ..self }
+    }
+
     const fn ties_to_even(self) -> Self {
         Self { rounds_ties_to_even: true, ..self }
     }
@@ -104,20 +110,20 @@ impl Row {
 pub(super) const ROWS: &[Row] = &[
     fragment("vm",      "vm",      SCRIPTING,  Sized,  ANY,    ALL, "ps").ties_to_even(),
     fragment("generic", "generic", FULL,       Bits32, ANY,    ALL, "ps").forgiving(),
-    fragment("fp20",    "vp20",    NINE_BITS,  Floats, FP20,   COMBINERS, "ps"),
+    fragment("fp20",    "vp20",    NINE_BITS,  Floats, FP20,   COMBINERS, "ps").plain_lookups(),
     fragment("arbfp1",  "arbvp1",  FULL,       Floats, ARBFP1, PS2, "fp30 ps").forgiving(),
-    fragment("fp30",    "vp30",    GEFORCE_FX, Floats, FP30,   PS2X | PACK, "ps"),
+    fragment("fp30",    "vp30",    GEFORCE_FX, Floats, FP30,   PS2X | PACK, "ps").plain_lookups(),
     fragment("fp40",    "vp40",    GEFORCE_FX, Floats, FP40,   PS3 | PACK, "ps"),
     fragment("gp4fp",   "gp4vp",   FULL,       Bits32, GP4FP,  PS4 | PACK, "gp4 ps").ties_to_even(),
     fragment("gp5fp",   "gp5vp",   FULL,       Bits32, GP5FP,  PS5 | PACK, "gp5 gp4 ps").ties_to_even(),
     fragment("glslf",   "glslv",   FULL,       Bits32, GLSLF,  PS4 | GLSL, "glsl ps"),
-    fragment("ps_1_1",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps"),
-    fragment("ps_1_2",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps"),
-    fragment("ps_1_3",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps"),
-    fragment("ps_1_4",  "vs_1_1",  NINE_BITS,  Floats, PS_1_4, COMBINERS | set(&[Maths]), "ps_1 ps"),
-    fragment("ps_2_0",  "vs_2_0",  PARTIAL,    Floats, PS_2,   PS2, "ps_2 ps"),
-    fragment("ps_2_x",  "vs_2_x",  PARTIAL,    Floats, PS_2,   PS2X, "ps_2 ps"),
-    fragment("ps_3_0",  "vs_3_0",  PARTIAL,    Floats, PS_3,   PS3, "ps_3 ps"),
+    fragment("ps_1_1",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups(),
+    fragment("ps_1_2",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups(),
+    fragment("ps_1_3",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups(),
+    fragment("ps_1_4",  "vs_1_1",  NINE_BITS,  Floats, PS_1_4, COMBINERS | set(&[Maths]), "ps_1 ps").plain_lookups(),
+    fragment("ps_2_0",  "vs_2_0",  PARTIAL,    Floats, PS_2,   PS2, "ps_2 ps").plain_lookups(),
+    fragment("ps_2_x",  "vs_2_x",  PARTIAL,    Floats, PS_2,   PS2X, "ps_2 ps").plain_lookups(),
+    fragment("ps_3_0",  "vs_3_0",  PARTIAL,    Floats, PS_3,   PS3, "ps_3 ps").plain_lookups(),
     fragment("ps_4_0",  "vs_4_0",  FULL,       Bits32, PS_4,   PS4 | CHOICE, "hlsl10 hlslf hlsl ps"),
     fragment("ps_5_0",  "vs_5_0",  FULL,       Bits32, PS_4,   PS5, "hlsl11 ps_4_0 hlsl10 hlslf hlsl ps"),
     fragment("hlslf",   "hlslv",   FULL,       Floats, HLSLF,  PS3 & !set(&[Facing]) | INDEXING | CHOICE, "hlsl ps"),

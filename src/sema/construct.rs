@@ -177,6 +177,10 @@ impl Checker<'_> {
             _ => false,
         };
         match (&values[..], &ty) {
+            ([Expr { ty: Type::Sampler(_), .. }, _, ..], Type::Texture) => {
+                let error = Diagnostic::error(span, "`texture` is a type in Cg, and no function");
+                self.refuse(error.with_help("the look-ups are `tex2D`, `texCUBE` and their kin"))
+            }
             ([only], _) if !is_element(only) => self.cast(values.pop()?, &ty, span),
             (_, &Type::Numeric(scalar, shape)) => self.numeric(values, scalar, shape, span),
             _ => self.fill(Item::List(values.into_iter().map(Item::Value).collect(), span), &ty),

@@ -173,7 +173,7 @@ impl Checker<'_> {
         if dropped(&expr.ty, to) > 0 {
             let kept = Type::Numeric(expr.ty.scalar()?, shape);
             let message = format!("`{}` is silently truncated to `{kept}` {purpose}", expr.ty);
-            let warning = Diagnostic::warning(expr.span, message);
+            let warning = Diagnostic::warning(expr.span, message).numbered(7011);
             self.report(warning.with_help("if that is meant, say so with a swizzle or a cast"));
         }
         let converted = self.reshaped(expr, scalar, shape, false)?;

@@ -37,6 +37,19 @@ pub(super) struct Variable {
     pub is_extern: bool,
 }
 
+/// What stands in Cg for each built-in variable that a program ported from GLSL may still name.
+const GLSL_VARIABLES: &[(&str, &str)] = &[
+    ("gl_FragCoord", "declare an input such as `float4 pixel : WPOS`"),
+    ("gl_PointCoord", "declare an input such as `float2 point : POINTCOORD`"),
+    ("gl_FragColor", "return the colour, with the semantic `COLOR`"),
+    ("gl_FragData", "declare outputs such as `out float4 second : COLOR1`"),
+    ("gl_FragDepth", "declare an output such as `out float depth : DEPTH`"),
+    ("gl_Position", "return the position, with the semantic `POSITION`"),
+    ("gl_PointSize", "declare an output such as `out float size : PSIZE`"),
+    ("gl_VertexID", "declare an input such as `int vertex : VERTEXID`"),
+    ("gl_InstanceID", "declare an input such as `int instance : INSTANCEID`"),
+];
+
 impl Variable {
     pub fn new(kind: ExprKind, ty: Type, span: Span, is_const: bool) -> Self {
         Self { value: Expr { kind, ty, span }, is_const, is_static_const: false, is_extern: false }
@@ -137,6 +150,9 @@ impl Checker<'_> {
     pub(super) fn unknown_name(&mut self, name: &str, span: Span, is_call: bool) -> Diagnostic {
         let kind = if is_call { "function" } else { "name" };
         let error = Diagnostic::error(span, format!("unknown {kind} `{name}`"));
+        if let Some((_, advice)) = GLSL_VARIABLES.iter().find(|it| it.0 == name) {
+            return error.with_help(format!("in Cg, {advice}"));
+        }
         if !self.may_suggest() {
             return error;
         }

@@ -22,6 +22,8 @@ pub(crate) struct Diagnostic {
     pub notes: Vec<(Span, String)>,
     /// What to do about it.
     pub help: Option<String>,
+    /// The number of the same warning in NVIDIA's compiler, as in C7011.
+    pub number: Option<u16>,
 }
 
 impl Diagnostic {
@@ -32,6 +34,7 @@ impl Diagnostic {
             span,
             notes: Vec::new(),
             help: None,
+            number: None,
         }
     }
 
@@ -51,6 +54,10 @@ impl Diagnostic {
     pub fn with_help(mut self, message: impl Into<String>) -> Self {
         self.help = Some(message.into());
         self
+    }
+
+    pub fn numbered(self, number: u16) -> Self {
+        Self { number: Some(number), ..self }
     }
 
     /// Adds "did you mean" when one of `known` is close to `name`.

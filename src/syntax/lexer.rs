@@ -22,6 +22,8 @@ pub(super) struct Lexer {
     /// The offset of the text among all sources.
     base: u32,
     at_line_start: bool,
+    /// The white space and the comments before the latest token.
+    gap: std::ops::Range<usize>,
     is_friendly: bool,
     /// The opening of a comment, or a backslash, that the text ended after.
     pub left_open: Option<Span>,
@@ -29,13 +31,14 @@ pub(super) struct Lexer {
 
 impl Lexer {
     pub fn new(text: Arc<str>, base: u32, is_friendly: bool) -> Self {
-        Self { text, at: 0, base, at_line_start: true, is_friendly, left_open: None }
+        Self { text, at: 0, base, at_line_start: true, gap: 0..0, is_friendly, left_open: None }
     }
 
     pub fn next(&mut self, symbols: &mut Symbols, lines: Lines) -> Token {
         let before = self.at;
         self.skip_space(lines);
         let start = self.at;
+        self.gap = before..start;
         let kind = self.scan();
         if kind == Kind::End {
             return Token::end(self.span_from(start));
@@ -44,6 +47,12 @@ impl Lexer {
         let token =
             Token::new(kind, symbols.intern(&self.text[start..self.at]), self.span_from(start));
         Token { starts_line, follows_space: start > before, ..token }
+    }
+
+    /// The comments before the latest token, with the white space between them.
+    pub fn comments(&self) -> Option<&str> {
+        let gap = &self.text[self.gap.clone()];
+        gap.find('/').map(|first| gap[first..].trim_end())
     }
 
     /// Passes over text up to and including the next `#` that starts a line, and says whether there was one.

@@ -41,6 +41,10 @@ pub(crate) struct Reader {
     /// Accepts `[unroll]`, `vector<float, 3>` and other spellings that NVIDIA's compiler refuses, and
     /// refuses the mistakes that it passes over.
     pub is_friendly: bool,
+    /// Reads the keywords of effects as ordinary names.
+    pub ignores_effects: bool,
+    /// Leaves comments in the text that [`Self::preprocess`] gives.
+    pub keeps_comments: bool,
     /// Accepts those spellings and knows HLSL's types, even if it is not friendly.
     pub reads_hlsl: bool,
     symbols: Symbols,

@@ -31,7 +31,9 @@ pub(crate) fn expand(
     lookup: &Lookup<Value>,
 ) -> Result<[Value; 4], String> {
     let view = View::new(shape.layout, lookup.geometry)?;
-    let reader = Reader { unit, shape, integer: lookup.integer, compare: lookup.compare };
+    let compare =
+        lookup.compare.filter(|_| !lookup.compares_if_set || shape.sampling.has_comparison);
+    let reader = Reader { unit, shape, integer: lookup.integer, compare };
     Ok(match lookup.query {
         Query::Size(level) => size(b, &view, lookup.geometry, level),
         Query::Fetch(level) => fetch(b, &view, &reader, lookup, level),

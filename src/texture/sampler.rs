@@ -79,6 +79,8 @@ pub(super) struct Sampling {
     pub wrap: [Wrap; 3],
     pub border: [f32; 4],
     pub comparison: Comparison,
+    /// Whether the comparison was set, which makes it a depth texture where look-ups cannot say so.
+    pub has_comparison: bool,
     pub bias: f32,
     /// The lowest and the highest level of detail.
     pub levels: [Option<f32>; 2],
@@ -155,6 +157,7 @@ impl Sampler {
             wrap: self.wrap.map(|wrap| wrap.unwrap_or(Wrap::Repeat)),
             border: self.border.unwrap_or_default(),
             comparison: self.comparison.unwrap_or(Comparison::LessOrEqual),
+            has_comparison: self.comparison.is_some(),
             bias: self.bias.unwrap_or(0.0),
             levels: self.levels,
             srgb: self.srgb.unwrap_or(false),

@@ -129,6 +129,9 @@ impl Program {
     /// otherwise the first.
     pub fn pass(&self, technique: Option<&str>, pass: Option<&str>, stage: Stage) -> Result<Entry> {
         let (written, ..) = self.compile_state(technique, pass, stage)?;
+        let is_overridden = self.engine().overrides_passes
+            && (stage == Stage::Vertex || self.profile().stage() == Stage::Fragment);
+        let written = if is_overridden { "latest" } else { written };
         let profile = match (written.parse::<Profile>(), stage) {
             (Ok(named), _) => self
                 .profile()

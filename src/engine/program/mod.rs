@@ -70,6 +70,8 @@ fn begin(
 ) -> (Reader, Sources, FileId) {
     let mut sources = Sources::default();
     let mut reader = Reader::new(engine.resolver.clone(), engine.profile.is_friendly());
+    (reader.ignores_effects, reader.keeps_comments) =
+        (!engine.reads_effects, engine.keeps_comments);
     for (name, value) in &engine.defines {
         reader.define(&mut sources, name, value, found);
     }

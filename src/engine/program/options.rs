@@ -37,7 +37,10 @@ type Sink<T> = Arc<dyn Fn(&T) + Send + Sync>;
 #[must_use]
 pub struct Engine {
     pub(crate) profile: Profile,
+    pub(crate) overrides_passes: bool,
     pub(crate) dialect: Dialect,
+    pub(crate) reads_effects: bool,
+    pub(crate) keeps_comments: bool,
     pub(crate) defines: Vec<(String, String)>,
     pub(crate) resolver: Option<Arc<dyn IncludeResolver>>,
     pub(crate) hosts: Vec<Arc<HostFunction>>,
@@ -61,7 +64,10 @@ impl Engine {
     pub fn new() -> Self {
         Self {
             profile: Profile::default(),
+            overrides_passes: false,
             dialect: Dialect::default(),
+            reads_effects: true,
+            keeps_comments: false,
             defines: Vec::new(),
             resolver: None,
             hosts: Vec::new(),
@@ -78,6 +84,22 @@ impl Engine {
     /// Sets the rules and the number formats. [`Profile::with_format`] overrides a precision.
     pub fn profile(self, profile: Profile) -> Self {
         Self { profile, ..self }
+    }
+
+    /// Says whether the engine's profile also replaces those that the passes of an effect name. A
+    /// fragment profile replaces both of a pass, the vertex one by its [partner](Profile::vertex_partner).
+    pub fn override_passes(self, overrides_passes: bool) -> Self {
+        Self { overrides_passes, ..self }
+    }
+
+    /// Says whether `technique`, `pass`, `compile` and `sampler_state` are keywords, as they are at first.
+    pub fn effects(self, reads_effects: bool) -> Self {
+        Self { reads_effects, ..self }
+    }
+
+    /// Says whether [`Self::preprocess`] keeps comments.
+    pub fn keep_comments(self, keeps_comments: bool) -> Self {
+        Self { keeps_comments, ..self }
     }
 
     /// Chooses between NVIDIA's and Microsoft's definitions.

@@ -264,7 +264,10 @@ impl<'a> Varyings<'a> {
                 continue;
             };
             has_first |= semantic.index == 0;
-            if matches!(demand, Demand::Whole(_)) && written < 4 {
+            // NVIDIA's compiler converts a `half4` or a `fixed4` as a whole, which writes all of it.
+            let is_converted =
+                leaf.words == 4 && matches!(leaf.ty.scalar(), Some(Scalar::Half | Scalar::Fixed));
+            if matches!(demand, Demand::Whole(_)) && written < 4 && !is_converted {
                 let rule = format!("needs all four components of `{name}` to be written");
                 return Some(
                     self.refusal(leaf.span, &rule, |it| !matches!(it.demand(), Demand::Whole(_))),

@@ -41,22 +41,13 @@ impl Emitter {
             (_, Scalar::UInt) => Holding::Int { bits: 32, signed: false },
             _ => Holding::Real(Format::Fp32),
         };
-        let mut needs = vec![Capability::Textures];
-        match form.mode {
-            LookupMode::Bias => needs.push(Capability::TextureBias),
-            LookupMode::Level => needs.push(Capability::TextureLod),
-            LookupMode::Gradients => needs.push(Capability::TextureGradients),
-            LookupMode::Fetch | LookupMode::Size => needs.push(Capability::TextureFetch),
-            LookupMode::Gather => needs.push(Capability::TextureGather),
-            LookupMode::Plain | LookupMode::Projected => {}
-        }
         let texel = match channel {
             Some(channel) => self.gather(&lookup, channel),
             None => self.lookup(lookup),
         };
         let texel: Words = texel[..result.components()]
             .iter()
-            .map(|&word| needs.iter().fold(word, |word, &it| self.needs(it, word)))
+            .map(|&word| form.mode.needs().fold(word, |word, it| self.needs(it, word)))
             .collect();
         self.convert_held(held, self.holding(result.scalar().unwrap_or(Scalar::Float)), &texel)
     }
@@ -108,7 +99,8 @@ impl Emitter {
         let offset: SmallVec<_> =
             operands.flatten().map(|word| self.needs(Capability::RuntimeOffsets, word)).collect();
         let integer = form.sampler.texel != Scalar::Float;
-        Lookup { sampler, geometry, integer, query, coordinates, offset, compare }
+        let compares_if_set = self.profile.texture_decides_comparison();
+        Lookup { sampler, geometry, integer, query, coordinates, offset, compare, compares_if_set }
     }
 
     /// Gathers every channel and picks one. For a constant channel the others are dead code.

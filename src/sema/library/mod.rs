@@ -12,10 +12,10 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::intrinsic::Intrinsic;
+use super::intrinsic::{Intrinsic, LookupMode};
 use super::tree::Direction;
 use super::types::Type;
-use crate::profile::{Dialect, Profile};
+use crate::profile::{Capability, Dialect, Profile};
 pub use manual::LibraryFunction;
 use template::{Instance, Template};
 
@@ -177,11 +177,36 @@ pub(crate) fn names() -> impl Iterator<Item = &'static str> {
     NAMES.iter().map(String::as_str)
 }
 
-/// The profiles that have an overload of this name.
+impl LookupMode {
+    /// What a profile must have for a look-up of this kind.
+    pub(crate) fn needs(self) -> impl Iterator<Item = Capability> {
+        let special = match self {
+            Self::Bias => Some(Capability::TextureBias),
+            Self::Level => Some(Capability::TextureLod),
+            Self::Gradients => Some(Capability::TextureGradients),
+            Self::Fetch | Self::Size => Some(Capability::TextureFetch),
+            Self::Gather => Some(Capability::TextureGather),
+            Self::Plain | Self::Projected => None,
+        };
+        [Capability::Textures].into_iter().chain(special)
+    }
+}
+
+/// The profiles that have an overload of this name, and the hardware for it if it is a look-up.
 pub(crate) fn profiles_with(name: &str) -> Vec<&'static str> {
     let instances: Vec<_> = instances(name).collect();
+    let suits = |instance: &Instance, profile: Profile| {
+        let body = || Overload::new(instance.clone(), Dialect::Cg).map(|it| it.body());
+        instance.rank(profile).is_some()
+            && match body() {
+                Some(Body::Intrinsic(Intrinsic::Lookup(form))) => {
+                    form.mode.needs().all(|it| profile.has(it))
+                }
+                _ => true,
+            }
+    };
     let has = |profile: &Profile| {
-        profile.is_unlimited() || instances.iter().any(|it| it.rank(*profile).is_some())
+        profile.is_unlimited() || instances.iter().any(|it| suits(it, *profile))
     };
     Profile::all().filter(has).map(Profile::name).collect()
 }

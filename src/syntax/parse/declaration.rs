@@ -150,9 +150,12 @@ impl Parser<'_> {
                 Some(Initialiser::SamplerState(self.states()?))
             }
             false => None,
-            true if self.eat("sampler_state") => Some(Initialiser::SamplerState(self.states()?)),
+            true if !self.ignores_effects && self.eat("sampler_state") => {
+                Some(Initialiser::SamplerState(self.states()?))
+            }
             // An array of an effect's programs or samplers, which only its states can use.
             true if self.peek() == "{"
+                && !self.ignores_effects
                 && matches!(self.peek_ahead(1), "compile" | "asm" | "sampler_state") =>
             {
                 self.skip_enclosed("{", "}").map(|()| None)?

@@ -6,8 +6,9 @@ use crate::syntax::token::Kind;
 
 impl Parser<'_> {
     pub(super) fn at_technique(&self) -> bool {
-        self.peek().eq_ignore_ascii_case("technique")
-            || self.is_friendly && matches!(self.peek(), "technique10" | "technique11")
+        let is_direct3d10 =
+            self.is_friendly && matches!(self.peek(), "technique10" | "technique11");
+        !self.ignores_effects && (is_direct3d10 || self.peek().eq_ignore_ascii_case("technique"))
     }
 
     pub(super) fn technique(&mut self) -> Parsed<Technique> {

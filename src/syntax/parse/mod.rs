@@ -47,6 +47,7 @@ pub(super) struct Parser<'a> {
     symbols: &'a Symbols,
     sources: &'a Sources,
     is_friendly: bool,
+    ignores_effects: bool,
     reads_hlsl: bool,
     /// Whether the semicolon at the very end may be left out.
     is_interactive: bool,
@@ -77,6 +78,7 @@ impl<'a> Parser<'a> {
             symbols: &reader.symbols,
             sources,
             is_friendly: reader.is_friendly,
+            ignores_effects: reader.ignores_effects,
             reads_hlsl: reader.is_friendly || reader.reads_hlsl,
             is_interactive: false,
             meanings: &mut reader.meanings,
@@ -183,7 +185,8 @@ impl<'a> Parser<'a> {
     }
 
     fn is_name(&self, ahead: usize) -> bool {
-        self.token(ahead).kind == Kind::Word && !is_reserved(self.peek_ahead(ahead))
+        self.token(ahead).kind == Kind::Word
+            && !is_reserved(self.peek_ahead(ahead), self.ignores_effects)
     }
 
     fn ident(&self, token: Token) -> Ident {
@@ -335,7 +338,7 @@ impl<'a> Parser<'a> {
                     u32::from(stray)
                 )
             }
-            (Kind::Word, _) if is_reserved(text) => {
+            (Kind::Word, _) if is_reserved(text, self.ignores_effects) => {
                 format!("expected {wanted}, found the keyword `{text}`")
             }
             _ => {
@@ -374,18 +377,19 @@ impl<'a> Parser<'a> {
 }
 
 /// The words that can name nothing. Cg's documents reserve many more, which NVIDIA's compiler lets programs use.
-fn is_reserved(word: &str) -> bool {
+fn is_reserved(word: &str, ignores_effects: bool) -> bool {
+    let is_any_of = |words: &[&str]| words.iter().any(|it| word.eq_ignore_ascii_case(it));
     match word {
-        "asm_fragment" | "bool" | "break" | "case" | "char" | "class" | "compile" | "continue"
-        | "decl" | "default" | "discard" | "do" | "else" | "false" | "float" | "for" | "goto"
-        | "if" | "int" | "interface" | "namespace" | "operator" | "register" | "return"
-        | "sampler_state" | "short" | "signed" | "struct" | "switch" | "template" | "this"
-        | "true" | "unsigned" | "void" | "while" => true,
+        "compile" | "sampler_state" => !ignores_effects,
+        "asm_fragment" | "bool" | "break" | "case" | "char" | "class" | "continue" | "decl"
+        | "default" | "discard" | "do" | "else" | "false" | "float" | "for" | "goto" | "if"
+        | "int" | "interface" | "namespace" | "operator" | "register" | "return" | "short"
+        | "signed" | "struct" | "switch" | "template" | "this" | "true" | "unsigned" | "void"
+        | "while" => true,
         _ => {
             types::qualifier(word).is_some()
-                || ["asm", "pass", "technique"]
-                    .iter()
-                    .any(|reserved| word.eq_ignore_ascii_case(reserved))
+                || is_any_of(&["asm"])
+                || !ignores_effects && is_any_of(&["pass", "technique"])
         }
     }
 }

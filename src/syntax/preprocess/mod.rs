@@ -33,6 +33,8 @@ pub(super) struct Preprocessed {
     pub tokens: Vec<Token>,
     /// The text of each `#pragma`, with the number of tokens before it.
     pub pragmas: Vec<(usize, String)>,
+    /// The comments, if the reader keeps them, each with the number of tokens before it.
+    pub comments: Vec<(usize, String)>,
     /// The text ended inside a comment, a definition, a macro's arguments or an `#if`.
     pub is_unfinished: bool,
     /// An error left the tokens too incomplete for the parser's complaints to be of use.
@@ -181,6 +183,11 @@ impl Preprocessor<'_> {
     fn next_from_files(&mut self, obeys_directives: bool) -> Token {
         loop {
             let token = self.lex(Lines::Flow);
+            if self.reader.keeps_comments
+                && let Some(comments) = self.open.last().and_then(|open| open.lexer.comments())
+            {
+                self.output.comments.push((self.output.tokens.len(), comments.into()));
+            }
             if token.kind == Kind::End {
                 let Some(closed) = self.open.pop() else { return token };
                 if let Some(span) = closed.lexer.left_open {

@@ -1,3 +1,4 @@
 //! `cgvm check`: the command, the resources that it counts and the warnings that it gives.
 
 mod command;
+mod verdicts;

@@ -32,9 +32,11 @@ pub struct Target {
 }
 
 impl Target {
-    /// An engine for the chosen profile, or else for `vm`.
+    /// An engine for the chosen profile, also in an effect's passes, or else for `vm`.
     pub fn engine(&self) -> Engine {
-        self.settings.engine(self.profile.unwrap_or_default())
+        self.settings
+            .engine(self.profile.unwrap_or_default())
+            .override_passes(self.profile.is_some())
     }
 
     /// An engine for one invocation, which may take longer than one of many.
@@ -194,7 +196,7 @@ pub struct EntryPoint {
     /// The function to start in [default: main]
     #[arg(short, long, value_name = "NAME")]
     pub entry: Option<String>,
-    /// Take the entry point, its profile and its arguments from this technique of an effect
+    /// Take the entry point, its arguments and, without --profile, its profile from this technique of an effect
     #[arg(long, value_name = "NAME", conflicts_with = "entry")]
     pub technique: Option<String>,
     /// The same for this pass, by name or by position from 0
