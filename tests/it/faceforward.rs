@@ -95,10 +95,11 @@ fn hlsl_gives_zero_where_the_dot_product_has_no_sign() {
 }
 
 #[test]
-fn every_profile_has_fifteen_overloads() {
+fn every_profile_has_fifteen_overloads_and_vm_five_more_for_double() {
     let function = LibraryFunction::find("faceforward").unwrap();
     for profile in Profile::all() {
-        assert_eq!(function.signatures(profile).len(), 15, "{profile}");
+        let expected = if profile == Profile::VM { 20 } else { 15 };
+        assert_eq!(function.signatures(profile).len(), expected, "{profile}");
     }
 }
 
