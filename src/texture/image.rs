@@ -214,6 +214,20 @@ impl Image {
         Self { size, format: self.format, words: Arc::new(planes.collect::<Vec<_>>().concat()) }
     }
 
+    /// The image in the top left corner of a transparent black one that is at least as large.
+    pub(crate) fn padded(&self, size: [u32; 2]) -> Result<Self, TextureError> {
+        if size == self.size {
+            return Ok(self.clone());
+        }
+        let mut words = vec![0; self.format.measure(size, 1)?];
+        let (from, to) = (self.width() as usize, size[0] as usize);
+        let planes = words.chunks_mut(to * size[1] as usize).zip(self.format.planes(&self.words));
+        for (row, source) in planes.flat_map(|it| it.0.chunks_mut(to).zip(it.1.chunks(from))) {
+            row[..from].copy_from_slice(source);
+        }
+        Self::from_words(size, self.format, words)
+    }
+
     /// The same colours with an alpha of 1.
     pub(crate) fn opaque(mut self) -> Self {
         match self.format {

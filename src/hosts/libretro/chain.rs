@@ -174,6 +174,13 @@ impl Preset {
         self.frames.floats = floats;
     }
 
+    /// Follows RetroArch's GL driver: pictures lie in the corner of textures whose sides are powers
+    /// of two, earlier frames start black, the viewport is drawn from the bottom up, and `FEEDBACK`
+    /// is the input unless `feedback_pass` names a pass that draws to a texture.
+    pub fn set_padding(&mut self, is_padded: bool) {
+        self.frames.is_padded = is_padded;
+    }
+
     /// Filters the next frame to a viewport of this size. The result is opaque, as a screen is.
     /// Dropping it before the next call lets that call reuse its memory.
     pub fn draw(&mut self, input: &Image, width: u32, height: u32) -> Result<Image> {

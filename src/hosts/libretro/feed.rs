@@ -1,6 +1,7 @@
 //! What libretro's conventional names stand for.
 
 use super::plan::Plan;
+use crate::draw::signals::Signal;
 
 /// How many earlier input frames there are names for: `PREV` and `PREV1` to `PREV6`.
 pub(super) const HISTORY: usize = 7;
@@ -26,6 +27,33 @@ pub(super) enum Feed {
     FrameCount,
     FrameDirection,
     Projection,
+}
+
+/// What an input of the vertex program is set to.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Attribute {
+    White,
+    /// The corner of the unit square.
+    Position,
+    /// The coordinates of a picture's corner in its texture.
+    Coordinates(Picture),
+    /// The coordinates of the corner in a look-up texture, which is never padded.
+    TableCoordinates,
+}
+
+impl Attribute {
+    pub(super) fn of_input(plan: &Plan, pass: usize, input: &Signal) -> Self {
+        let owner = input.leaf.path.rsplit_once('.').map(|parts| parts.0);
+        let picture = owner.and_then(|owner| Picture::named(plan, pass, owner));
+        match (&*input.semantic.name, input.semantic.index, input.leaf.name(), picture) {
+            ("COLOR", ..) | (_, _, "color", _) => Self::White,
+            ("POSITION", ..) | (_, _, "vertex_coord", _) => Self::Position,
+            (_, _, "tex_coord", Some(picture)) => Self::Coordinates(picture),
+            (_, _, "lut_tex_coord", _) => Self::TableCoordinates,
+            ("TEXCOORD", 0, ..) => Self::Coordinates(Picture::Stage(pass)),
+            _ => Self::TableCoordinates,
+        }
+    }
 }
 
 impl Picture {

@@ -4,6 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::collections::VecDeque;
 
 use super::feed::Picture;
+use super::padding::Extent;
 use super::pass::{Job, Pass};
 use super::plan::Plan;
 use super::schedule::Schedule;
@@ -18,6 +19,8 @@ pub(super) struct Frames {
     pub tables: Vec<Texture>,
     /// Whether the last pass keeps floats.
     pub floats: bool,
+    /// Whether pictures are laid out and given as RetroArch's GL driver does.
+    pub is_padded: bool,
     /// Earlier inputs, the latest first.
     history: VecDeque<Image>,
     /// By pass, where some pass reads it.
@@ -51,10 +54,10 @@ impl Frames {
         last: usize,
         finish: impl FnOnce(&mut Pass, &Job) -> Result<T>,
     ) -> Result<(Stages, T)> {
-        let Schedule { sizes, targets, last_use } =
-            Schedule::new(plan, passes, input, viewport, self.floats)?;
+        let Schedule { extents, targets, last_use } =
+            Schedule::new(plan, passes, input, viewport, self)?;
         let suits = |image: &Image, pass: usize| {
-            (image.size(), image.format()) == (sizes[pass + 1], targets[pass].format())
+            (image.size(), image.format()) == (extents[pass + 1].video, targets[pass].format())
         };
         self.spare.retain(|it| !it.is_shared() && (0..passes.len()).any(|pass| suits(it, pass)));
         let is_fed_back = last_use[passes.len()] == usize::MAX;
@@ -67,14 +70,10 @@ impl Frames {
             let spare = Cell::new(spare.map(|at| self.spare.swap_remove(at)));
             let modulus = plan.passes[index].frame_modulus;
             let job = &Job {
-                picture: &|picture| self.texture(plan, &stages, picture),
-                size_of: &|picture| match picture {
-                    Picture::Stage(stage) => sizes[stage],
-                    Picture::Feedback(pass) => sizes[pass + 1],
-                    Picture::Earlier(age) => self.earlier(age).unwrap_or(input).size(),
-                    Picture::Table(table) => [0, 1].map(|axis| self.tables[table].size()[axis]),
-                },
-                size: sizes[index + 1],
+                picture: &|picture| self.texture(plan, &stages, &extents, picture),
+                extent_of: &|picture| self.extent(plan, &extents, picture),
+                size: extents[index + 1].video,
+                upwards: self.is_padded && index + 1 == passes.len(),
                 target: targets[index],
                 opaque: index + 1 == passes.len() && !is_fed_back,
                 frame: self.count.checked_rem(modulus).unwrap_or(self.count),
@@ -107,8 +106,8 @@ impl Frames {
             // A last pass with a scale of its own is stretched to the viewport.
             None => {
                 check_pixel(pixel, viewport)?;
-                let schedule = Schedule::new(plan, passes, input, viewport, self.floats)?;
-                let size = schedule.sizes[last + 1];
+                let schedule = Schedule::new(plan, passes, input, viewport, self)?;
+                let size = schedule.extents[last + 1].video;
                 pixel =
                     [0, 1].map(|axis| (2 * pixel[axis] + 1) * size[axis] / (2 * viewport[axis]));
             }
@@ -143,30 +142,73 @@ impl Frames {
         Ok(if self.feedback[last].is_some() { image.opaque() } else { image })
     }
 
-    /// Before the first frame the input has always been what it is then.
+    /// Before the first frame the input has always been what it is then, but RetroArch has none.
     fn earlier(&self, age: usize) -> Option<&Image> {
-        self.history.get(age - 1).or(self.history.back())
+        self.history.get(age - 1).or(self.history.back().filter(|_| !self.is_padded))
     }
 
-    fn texture(&self, plan: &Plan, stages: &Stages, picture: Picture) -> Result<Texture> {
-        // A picture is sampled as the pass after it asks, whichever pass reads it.
-        let as_input_of = |pass: usize, image: &Image| {
-            let sampler = plan.passes[pass.min(plan.passes.len() - 1)].input;
-            Ok(Texture::new(image.clone()).with_sampler(sampler)?)
-        };
-        let stage = |index: usize| stages[index].as_ref().expect("the schedule keeps what is read");
+    /// RetroArch gives the input as feedback where it has no target to keep.
+    fn stand_in(&self, plan: &Plan, picture: Picture) -> Picture {
         match picture {
+            Picture::Feedback(_) if self.is_padded && !plan.has_feedback_target() => {
+                Picture::Stage(0)
+            }
+            _ => picture,
+        }
+    }
+
+    fn extent(&self, plan: &Plan, extents: &[Extent], picture: Picture) -> Extent {
+        match self.stand_in(plan, picture) {
+            Picture::Stage(stage) => extents[stage],
+            Picture::Feedback(pass) => extents[pass + 1],
+            Picture::Earlier(age) => match self.earlier(age) {
+                Some(image) => Extent::of_input(image.size(), self.is_padded),
+                None => Extent::whole(extents[0].texture),
+            },
+            Picture::Table(table) => {
+                Extent::whole([0, 1].map(|axis| self.tables[table].size()[axis]))
+            }
+        }
+    }
+
+    fn texture(
+        &self,
+        plan: &Plan,
+        stages: &Stages,
+        extents: &[Extent],
+        picture: Picture,
+    ) -> Result<Texture> {
+        let sampled = |stage: usize, image: Image| {
+            Ok(Texture::new(image).with_sampler(plan.sampler(stage, self.is_padded))?)
+        };
+        let laid_out = |stage: usize, image: &Image| {
+            // Feedback from before a change of size may not fit the new texture.
+            let Extent { video, texture } = self.extent(plan, extents, picture);
+            sampled(
+                stage,
+                image.padded(if image.size() == video { texture } else { image.size() })?,
+            )
+        };
+        let black = |stage: usize| sampled(stage, Image::new(1, 1, PixelFormat::Rgba8)?);
+        let stage = |index: usize| stages[index].as_ref().expect("the schedule keeps what is read");
+        match self.stand_in(plan, picture) {
             Picture::Table(table) => Ok(self.tables[table].clone()),
             Picture::Stage(index) => match stage(index).texture.get() {
                 Some(texture) => Ok(texture.clone()),
-                None => as_input_of(index, &stage(index).image)
+                None => laid_out(index, &stage(index).image)
                     .map(|texture| stage(index).texture.get_or_init(|| texture).clone()),
             },
-            Picture::Earlier(age) => as_input_of(0, self.earlier(age).unwrap_or(&stage(0).image)),
+            Picture::Earlier(age) => match self.earlier(age) {
+                Some(image) => laid_out(0, image),
+                None if self.is_padded => black(0),
+                None => laid_out(0, &stage(0).image),
+            },
             Picture::Feedback(pass) => match self.feedback.get(pass) {
-                Some(Some(image)) => as_input_of(pass + 1, image),
-                _ if plan.feedback.is_none() => self.texture(plan, stages, Picture::Stage(pass)),
-                _ => as_input_of(pass + 1, &Image::new(1, 1, PixelFormat::Rgba8)?),
+                Some(Some(image)) => laid_out(pass + 1, image),
+                _ if plan.feedback.is_none() => {
+                    self.texture(plan, stages, extents, Picture::Stage(pass))
+                }
+                _ => black(pass + 1),
             },
         }
     }

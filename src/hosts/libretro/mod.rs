@@ -1,8 +1,8 @@
 //! libretro shader chains.
 //!
 //! A `.cgp` preset or a lone `.cg` shader comes in, and then one picture a frame; the filtered
-//! picture goes out. A texture is exactly as large as its picture, (0, 0) is the top left, and
-//! every pass is drawn in full in every frame.
+//! picture goes out. A texture is exactly as large as its picture unless the host asks for
+//! RetroArch's padding, (0, 0) is the top left, and every pass is drawn in full in every frame.
 
 #[cfg(feature = "glsl")]
 mod bindings;
@@ -11,6 +11,7 @@ mod chain;
 mod export;
 mod feed;
 mod frame;
+mod padding;
 mod parameter;
 mod pass;
 mod plan;

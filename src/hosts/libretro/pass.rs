@@ -4,8 +4,10 @@ use std::cell::Cell;
 use std::path::Path;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
-use super::feed::{Feed, Picture};
+use super::feed::{Attribute, Feed, Picture};
+use super::padding::Extent;
 use super::plan::Plan;
 use crate::draw::signals::{self, PADDING, Signal};
 use crate::draw::{Corners, LinkRules};
@@ -34,15 +36,11 @@ const STRETCH: &str = "
 /// RetroArch draws with OpenGL's default state, whose registers start as (0, 0, 0, 1).
 const LINK_RULES: LinkRules = LinkRules { clamps_colours: true, pads_unwritten: true };
 
-/// A colour is white, and every other attribute is the corner.
-fn attribute(input: &Signal, corner: [f32; 2]) -> f32 {
-    let is_colour = input.semantic.name == "COLOR" || input.leaf.name() == "color";
-    if is_colour { 1.0 } else { *corner.get(input.component).unwrap_or(&PADDING[input.component]) }
-}
-
 pub(super) struct Pass {
     pub vertex: Shader,
     pub fragment: Shader,
+    /// By the input words of the vertex program.
+    attributes: Vec<(u32, Attribute)>,
     corners: Corners,
     /// The output words of `COLOR0`.
     channels: [Option<u32>; 4],
@@ -62,8 +60,10 @@ pub(super) struct Shader {
 /// What a pass is given in one frame.
 pub(super) struct Job<'a> {
     pub picture: &'a dyn Fn(Picture) -> Result<Texture>,
-    pub size_of: &'a dyn Fn(Picture) -> [u32; 2],
+    pub extent_of: &'a dyn Fn(Picture) -> Extent,
     pub size: [u32; 2],
+    /// Whether the square's origin is the bottom left of the picture, as on OpenGL's screen.
+    pub upwards: bool,
     pub target: Target,
     /// Whether the picture is only shown, so that its alpha does not matter.
     pub opaque: bool,
@@ -103,8 +103,18 @@ impl Pass {
             );
             let channels =
                 signals::register(&written, &Semantic::new("COLOR"))?.unwrap_or_default();
+            let inputs = signals::inputs(&vertex).into_iter();
+            let attributes =
+                inputs.map(|it| (it.word, Attribute::of_input(plan, pass, &it))).collect();
             let [vertex, fragment] = [vertex, fragment].map(|it| Shader::new(it, plan, pass));
-            Ok(Self { vertex, fragment, corners, channels, drawing: Drawing::default() })
+            Ok(Self {
+                vertex,
+                fragment,
+                attributes,
+                corners,
+                channels,
+                drawing: Drawing::default(),
+            })
         };
         passes.map(instantiate).collect()
     }
@@ -115,7 +125,7 @@ impl Pass {
 
     pub(super) fn draw(&mut self, job: &Job) -> Result<Image> {
         let color = Color { channels: self.channels, target: job.target, opaque: job.opaque };
-        let canvas = Canvas { size: job.size, color, upwards: false, quiet: false };
+        let canvas = Canvas { size: job.size, color, upwards: job.upwards, quiet: false };
         self.on_surface(job, |Self { fragment, drawing, .. }, surface| {
             drawing.draw_over(job.spare.take(), &fragment.instance.state, surface, &canvas)
         })
@@ -125,7 +135,8 @@ impl Pass {
         check_pixel(pixel, job.size)?;
         self.on_surface(job, |Self { fragment, .. }, surface| {
             fragment.feed_uniforms(fragment.unread.clone(), job)?;
-            Replay::of_surface(&fragment.instance.state, surface, pixel, Invocation::Pixel(x, y))
+            let place = [x, if job.upwards { job.size[1] - 1 - y } else { y }];
+            Replay::of_surface(&fragment.instance.state, surface, place, Invocation::Pixel(x, y))
         })
     }
 
@@ -151,6 +162,22 @@ impl Pass {
 
     fn surface(&mut self, job: &Job) -> Result<Surface> {
         let (vertex, fragment) = (&self.vertex.instance, &self.fragment.instance);
+        let far_corner = |attribute| match attribute {
+            Attribute::Coordinates(picture) => (job.extent_of)(picture).far_corner(),
+            _ => [1.0; 2],
+        };
+        let attributes: FxHashMap<_, _> =
+            self.attributes.iter().map(|&(word, it)| (word, (it, far_corner(it)))).collect();
+        let upwards = job.upwards;
+        let attribute = |input: &Signal, [x, y]: [f32; 2]| {
+            let down = if upwards { 1.0 - y } else { y };
+            let corner = match attributes[&input.word] {
+                (Attribute::White, _) => return 1.0,
+                (Attribute::Position, _) => [x, y],
+                (_, [right, bottom]) => [x * right, down * bottom],
+            };
+            *corner.get(input.component).unwrap_or(&PADDING[input.component])
+        };
         self.corners.surface([vertex, fragment], attribute, job.size)?.ok_or_else(|| {
             Error::Input(format!(
                 "{}: `main_vertex` must give every corner a finite POSITION with w above 0; \
@@ -213,7 +240,13 @@ impl Shader {
         for (path, feed) in uniforms {
             let floats = |size: [u32; 2]| size.map(|side| side as f32);
             match feed {
-                Feed::Size(picture) => self.set(&path, &floats((job.size_of)(picture))),
+                Feed::Size(picture) => {
+                    let Extent { video, texture } = (job.extent_of)(picture);
+                    self.set(
+                        &path,
+                        &floats(if path.ends_with("video_size") { video } else { texture }),
+                    )
+                }
                 Feed::OutputSize => self.set(&path, &floats(job.size)),
                 Feed::FrameCount => self.set(&path, &[job.frame as f32]),
                 Feed::FrameDirection => self.set(&path, &[1.0]),

@@ -70,6 +70,20 @@ impl Plan {
         Self { passes: vec![pass], ..Self::default() }
     }
 
+    /// How a picture is sampled by whichever pass reads it: as the pass after it asks. RetroArch
+    /// reads no keys for the stretch.
+    pub(super) fn sampler(&self, stage: usize, is_padded: bool) -> Sampler {
+        match &self.passes[stage.min(self.passes.len() - 1)] {
+            PassPlan { shader: None, .. } if is_padded => PassPlan::stretch().input,
+            pass => pass.input,
+        }
+    }
+
+    /// Whether `feedback_pass` names a pass that draws to a texture, and not to the screen.
+    pub(super) fn has_feedback_target(&self) -> bool {
+        self.feedback.is_some_and(|pass| pass + 1 < self.passes.len())
+    }
+
     /// Paths in `text` start from the folder of `path`.
     pub(super) fn read(path: &Path, text: &str) -> Result<Self, Error> {
         let settings = Settings::new(path, text);

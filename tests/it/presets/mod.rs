@@ -2,6 +2,7 @@
 
 mod chains;
 mod output;
+mod padded;
 mod text;
 
 use cgvm::{Engine, FileResolver, Image, Preset, Profile, Result};

@@ -52,6 +52,9 @@ pub struct ChainFlags {
     /// The size of the result [default: four times the picture's]
     #[arg(long, value_name = "WxH", value_parser = pictures::parse_size)]
     size: Option<(u32, u32)>,
+    /// Pad textures to powers of two, and give feedback, as RetroArch's GL driver does
+    #[arg(long)]
+    pad: bool,
     /// Set a parameter or another uniform to numbers or a Cg expression
     #[arg(short, long, value_name = "NAME=VALUE", value_parser = flags::parse_assignment)]
     set: Vec<(String, String)>,
@@ -69,6 +72,7 @@ impl ChainFlags {
 
     pub fn open(&self, engine: &Engine) -> Result<Preset> {
         let mut preset = Preset::open(engine, &self.preset)?;
+        preset.set_padding(self.pad);
         textures::load_each(&self.texture, Origin::Top, |name, it| preset.set_texture(name, it))?;
         self.set.iter().try_for_each(|(name, value)| preset.set_text(name, value))?;
         Ok(preset)
