@@ -53,6 +53,8 @@ mod translate; // entry points -> GLSL that links
 
 mod hosts; // what an engine puts around a shader
 
+mod review; // whether an entry point fits its profile, and what in it is doubtful
+
 mod debug; // one invocation, a statement at a time
 
 mod precision; // the lines that lose precision
@@ -79,6 +81,7 @@ pub use hosts::libretro::PresetFormat;
 pub use hosts::libretro::{Preset, PresetParameter};
 pub use precision::{Blame, Cause, Report, Worst};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
+pub use review::{Cost, Review, ReviewOptions};
 pub use sema::library::LibraryFunction;
 pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};

@@ -22,6 +22,20 @@ pub(crate) struct Interface {
     pub units: u32,
     /// Indexed by `Effect::site`.
     pub sites: Vec<Site>,
+    /// In the order of their words, and only under `Options::marks_unset`.
+    pub unset: Vec<Unset>,
+}
+
+/// A variable without an initialiser, or a field of one. Its words start as inputs that follow the
+/// real ones, so that a check can see where they flow.
+#[derive(Clone, Debug)]
+pub(crate) struct Unset {
+    pub path: String,
+    pub first: u32,
+    pub words: u32,
+    /// Whether each word is a component that a swizzle can name.
+    pub is_vector: bool,
+    pub span: Span,
 }
 
 #[derive(Clone, Debug)]

@@ -23,6 +23,7 @@ mod reciprocal;
 mod rounding;
 mod simplify;
 mod survey;
+mod trace;
 pub(crate) mod wide;
 
 pub(crate) use builder::Builder;
@@ -33,6 +34,7 @@ pub(crate) use interface::Interface;
 pub(crate) use lower::{Lowered, lay_out, lower, lower_defaults};
 pub(crate) use over_grid::OverGrid;
 pub(crate) use survey::{Survey, survey};
+pub(crate) use trace::{Sample, Trace};
 
 use crate::source::Span;
 

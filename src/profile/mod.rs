@@ -6,6 +6,8 @@
 mod bindings;
 mod capability;
 mod format;
+mod prices;
+mod resources;
 mod semantic;
 mod table;
 
@@ -17,6 +19,8 @@ use crate::source::closest;
 pub(crate) use bindings::Demand;
 pub(crate) use capability::Capability;
 pub use format::Format;
+pub(crate) use prices::{InstructionSet, Operation};
+pub(crate) use resources::{Budget, Resource, Unapplied};
 pub(crate) use semantic::{Binding, Flow, Semantic};
 use table::{ROWS, Row};
 

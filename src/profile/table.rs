@@ -5,6 +5,7 @@ use super::Format::{self, *};
 use super::Integers::{self, *};
 use super::Stage;
 use super::bindings::*;
+use super::resources::{Limits, of};
 
 pub(super) struct Row {
     pub name: &'static str,
@@ -18,6 +19,7 @@ pub(super) struct Row {
     pub integers: Integers,
     pub bindings: Bindings,
     pub capabilities: u32,
+    pub limits: Option<Limits>,
     pub roots_take_magnitude: bool,
     pub rounds_ties_to_even: bool,
     pub texture_decides_comparison: bool,
@@ -73,6 +75,7 @@ const fn fragment(
         integers,
         bindings,
         capabilities,
+        limits: None,
         roots_take_magnitude,
         rounds_ties_to_even,
         texture_decides_comparison: false,
@@ -93,6 +96,10 @@ const fn vertex(
 }
 
 impl Row {
+    const fn within(self, limits: Option<Limits>) -> Self {
+        Self { limits, ..self }
+    }
+
     const fn forgiving(self) -> Self {
         Self { roots_take_magnitude: true, ..self }
     }
@@ -110,34 +117,34 @@ impl Row {
 pub(super) const ROWS: &[Row] = &[
     fragment("vm",      "vm",      SCRIPTING,  Sized,  ANY,    ALL, "ps").ties_to_even(),
     fragment("generic", "generic", FULL,       Bits32, ANY,    ALL, "ps").forgiving(),
-    fragment("fp20",    "vp20",    NINE_BITS,  Floats, FP20,   COMBINERS, "ps").plain_lookups(),
-    fragment("arbfp1",  "arbvp1",  FULL,       Floats, ARBFP1, PS2, "fp30 ps").forgiving(),
-    fragment("fp30",    "vp30",    GEFORCE_FX, Floats, FP30,   PS2X | PACK, "ps").plain_lookups(),
-    fragment("fp40",    "vp40",    GEFORCE_FX, Floats, FP40,   PS3 | PACK, "ps"),
-    fragment("gp4fp",   "gp4vp",   FULL,       Bits32, GP4FP,  PS4 | PACK, "gp4 ps").ties_to_even(),
-    fragment("gp5fp",   "gp5vp",   FULL,       Bits32, GP5FP,  PS5 | PACK, "gp5 gp4 ps").ties_to_even(),
+    fragment("fp20",    "vp20",    NINE_BITS,  Floats, FP20,   COMBINERS, "ps").plain_lookups().within(of::FP20),
+    fragment("arbfp1",  "arbvp1",  FULL,       Floats, ARBFP1, PS2, "fp30 ps").forgiving().within(of::ARBFP1),
+    fragment("fp30",    "vp30",    GEFORCE_FX, Floats, FP30,   PS2X | PACK, "ps").plain_lookups().within(of::FP30),
+    fragment("fp40",    "vp40",    GEFORCE_FX, Floats, FP40,   PS3 | PACK, "ps").within(of::FP40),
+    fragment("gp4fp",   "gp4vp",   FULL,       Bits32, GP4FP,  PS4 | PACK, "gp4 ps").ties_to_even().within(of::GP4FP),
+    fragment("gp5fp",   "gp5vp",   FULL,       Bits32, GP5FP,  PS5 | PACK, "gp5 gp4 ps").ties_to_even().within(of::GP4FP),
     fragment("glslf",   "glslv",   FULL,       Bits32, GLSLF,  PS4 | GLSL, "glsl ps"),
-    fragment("ps_1_1",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups(),
-    fragment("ps_1_2",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups(),
-    fragment("ps_1_3",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups(),
-    fragment("ps_1_4",  "vs_1_1",  NINE_BITS,  Floats, PS_1_4, COMBINERS | set(&[Maths]), "ps_1 ps").plain_lookups(),
-    fragment("ps_2_0",  "vs_2_0",  PARTIAL,    Floats, PS_2,   PS2, "ps_2 ps").plain_lookups(),
-    fragment("ps_2_x",  "vs_2_x",  PARTIAL,    Floats, PS_2,   PS2X, "ps_2 ps").plain_lookups(),
-    fragment("ps_3_0",  "vs_3_0",  PARTIAL,    Floats, PS_3,   PS3, "ps_3 ps").plain_lookups(),
+    fragment("ps_1_1",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups().within(of::PS_1_1),
+    fragment("ps_1_2",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups().within(of::PS_1),
+    fragment("ps_1_3",  "vs_1_1",  NINE_BITS,  Floats, PS_1,   COMBINERS, "ps_1 ps").plain_lookups().within(of::PS_1),
+    fragment("ps_1_4",  "vs_1_1",  NINE_BITS,  Floats, PS_1_4, COMBINERS | set(&[Maths]), "ps_1 ps").plain_lookups().within(of::PS_1_4),
+    fragment("ps_2_0",  "vs_2_0",  PARTIAL,    Floats, PS_2,   PS2, "ps_2 ps").plain_lookups().within(of::PS_2_0),
+    fragment("ps_2_x",  "vs_2_x",  PARTIAL,    Floats, PS_2,   PS2X, "ps_2 ps").plain_lookups().within(of::PS_2_X),
+    fragment("ps_3_0",  "vs_3_0",  PARTIAL,    Floats, PS_3,   PS3, "ps_3 ps").plain_lookups().within(of::PS_3_0),
     fragment("ps_4_0",  "vs_4_0",  FULL,       Bits32, PS_4,   PS4 | CHOICE, "hlsl10 hlslf hlsl ps"),
     fragment("ps_5_0",  "vs_5_0",  FULL,       Bits32, PS_4,   PS5, "hlsl11 ps_4_0 hlsl10 hlslf hlsl ps"),
     fragment("hlslf",   "hlslv",   FULL,       Floats, HLSLF,  PS3 & !set(&[Facing]) | INDEXING | CHOICE, "hlsl ps"),
-    vertex("vp20",   Floats, VP20,  VS1, "vs"),
-    vertex("arbvp1", Floats, VP20,  VS1, "vs").forgiving(),
-    vertex("vp30",   Floats, VP30,  VS2X, "vs"),
-    vertex("vp40",   Floats, VP30,  VS3, "vs"),
-    vertex("gp4vp",  Bits32, GP4VP, VS4 | PACK, "gp4 vs").ties_to_even(),
-    vertex("gp5vp",  Bits32, GP4VP, VS5 | PACK, "gp5 gp4 vs").ties_to_even(),
+    vertex("vp20",   Floats, VP20,  VS1, "vs").within(of::VP20),
+    vertex("arbvp1", Floats, VP20,  VS1, "vs").forgiving().within(of::ARBVP1),
+    vertex("vp30",   Floats, VP30,  VS2X, "vs").within(of::VP30),
+    vertex("vp40",   Floats, VP30,  VS3, "vs").within(of::VP40),
+    vertex("gp4vp",  Bits32, GP4VP, VS4 | PACK, "gp4 vs").ties_to_even().within(of::GP4VP),
+    vertex("gp5vp",  Bits32, GP4VP, VS5 | PACK, "gp5 gp4 vs").ties_to_even().within(of::GP4VP),
     vertex("glslv",  Bits32, GLSLV, VS4 | GLSL, "glsl vs"),
-    vertex("vs_1_1", Floats, VS_1,  VS1, "vs_1 vs"),
-    vertex("vs_2_0", Floats, VS_2,  VS1, "vs_2 vs"),
-    vertex("vs_2_x", Floats, VS_2,  VS2X, "vs_2 vs"),
-    vertex("vs_3_0", Floats, VS_3,  VS3, "vs_3 vs"),
+    vertex("vs_1_1", Floats, VS_1,  VS1, "vs_1 vs").within(of::VS_1_1),
+    vertex("vs_2_0", Floats, VS_2,  VS1, "vs_2 vs").within(of::VS_2),
+    vertex("vs_2_x", Floats, VS_2,  VS2X, "vs_2 vs").within(of::VS_2),
+    vertex("vs_3_0", Floats, VS_3,  VS3, "vs_3 vs").within(of::VS_3_0),
     vertex("vs_4_0", Bits32, VS_4,  VS4 | CHOICE, "hlsl10 hlslv hlsl vs"),
     vertex("vs_5_0", Bits32, VS_4,  VS5, "hlsl11 vs_4_0 hlsl10 hlslv hlsl vs"),
     vertex("hlslv",  Floats, HLSLV, VS3 | INDEXING | CHOICE, "hlsl vs"),

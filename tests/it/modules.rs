@@ -8,7 +8,7 @@ const ORDERS: [(&str, &str); 3] = [
     (
         "src",
         "source profile syntax sema glsl ir bytecode texture vm error value engine draw translate \
-         hosts debug precision session analysis capi python",
+         hosts review debug precision session analysis capi python",
     ),
     ("src/engine", "program run call reflect instance"),
     ("src/bin/cgvm", "output args rows commands repl lsp dap"),

@@ -24,9 +24,9 @@ pub(super) fn lower_entry(
     let mut lowering = Lowering::new(module, interface, options);
     let outputs = lowering.entry(entry)?;
     let refused = std::mem::take(&mut lowering.emit.refused_early);
-    let code;
-    (code, interface.sites) = lowering.emit.finish(outputs);
-    Ok((code, refused))
+    let (unset, code) = (std::mem::take(&mut lowering.unset), lowering.emit.finish(outputs));
+    (interface.unset, interface.sites) = (unset, code.1);
+    Ok((code.0, refused))
 }
 
 /// Code whose outputs are the initial words of `variables`, which are ascending indices into

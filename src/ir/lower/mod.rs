@@ -23,6 +23,7 @@ mod semantics;
 mod state;
 mod statement;
 mod texture;
+mod unset;
 mod usage;
 mod variable;
 
@@ -55,6 +56,8 @@ pub(crate) struct Options {
     pub keeps_roundings: bool,
     /// The most expressions that a program for `vm` or `generic` has with every call inlined.
     pub most_inlined: usize,
+    /// Whether a variable without an initialiser starts as inputs instead of zeros. Such code never runs.
+    pub marks_unset: bool,
     /// The functions without a body that the host answers.
     pub host_functions: Vec<FunctionId>,
 }
@@ -71,6 +74,7 @@ impl Options {
             stops: false,
             keeps_roundings: false,
             most_inlined: 20_000,
+            marks_unset: false,
             host_functions: Vec::new(),
         }
     }
@@ -111,6 +115,18 @@ pub(crate) fn lower(
         lowered.interface.leaves[leaf].semantic = Some(semantic);
     }
     Ok(lowered)
+}
+
+/// Lowers an entry point for a [`Trace`](super::Trace), without the checks that would keep dead code alive.
+pub(super) fn lower_marked(
+    module: &Module,
+    entry: FunctionId,
+    options: &Options,
+) -> Result<(Code, Interface), Diagnostic> {
+    let options = &Options { faults: false, stops: false, marks_unset: true, ..options.clone() };
+    let mut interface = lay_out(module, Some(entry), options)?;
+    let (code, _) = entry::lower_entry(module, entry, &mut interface, options)?;
+    Ok((code, interface))
 }
 
 fn lower_unchecked(

@@ -82,6 +82,9 @@ impl Lowering<'_> {
             return Ok(Slot::Unsized(self.emit.allocate(0, Home::Local)));
         }
         let mut reference = self.allocate(ty)?;
+        if self.options.marks_unset && !self.in_library() {
+            self.mark_unset(&reference, name);
+        }
         if self.emit.faults && !self.in_library() {
             reference.shadow = Some((self.emit.allocate_shadow(reference.storage), name.clone()));
         }

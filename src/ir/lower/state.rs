@@ -12,6 +12,7 @@ use super::routine::Routines;
 use super::usage::{Root, Usage};
 use crate::ir::Interface;
 use crate::ir::code::{Label, StorageId};
+use crate::ir::interface::Unset;
 use crate::sema::{FunctionId, LocalId, Module, Name, Origin, Type};
 use crate::source::{Diagnostic, Span};
 
@@ -67,6 +68,7 @@ pub(super) struct Lowering<'a> {
     /// The struct that each interface variable has been given.
     pub concrete: FxHashMap<(StorageId, u32), Type>,
     pub routines: Routines,
+    pub unset: Vec<Unset>,
     written_globals: Vec<bool>,
     usages: FxHashMap<FunctionId, Rc<Usage>>,
     depth: u32,
@@ -84,6 +86,7 @@ impl<'a> Lowering<'a> {
             frames: Vec::new(),
             concrete: FxHashMap::default(),
             routines: Routines::default(),
+            unset: Vec::new(),
             written_globals: Usage::of_globals(module),
             usages: FxHashMap::default(),
             depth: 0,

@@ -4,30 +4,35 @@
 //! `Verdict` in each profile. One file's failure never keeps another from being checked.
 
 mod cgc;
+mod cost;
+mod preprocess;
 mod subjects;
 mod verdict;
 
 use std::collections::HashSet;
+use std::io::Write;
 use std::path::PathBuf;
 
 pub use cgc::translate_cgc_flags;
-use cgvm::{Error, Profile, Result, Severity};
+use cgvm::{Diagnostic, Error, Profile, Result, ReviewOptions, Severity};
+use preprocess::Preprocessing;
 use subjects::{Demand, Subject};
 use verdict::Verdict;
 
 use crate::args::files;
 use crate::args::flags::{self, EntryPoint, Settings, Target};
-use crate::output::console;
+use crate::output::{atomic, console};
 
-/// Compile programs and report what their profiles refuse
+/// Say whether programs fit profiles, and warn of likely mistakes
 #[derive(clap::Args)]
 #[command(after_help = "\
-NVIDIA's spellings -profile, -entry, -noentry and -nowarn work too. Its flags that only tune the
-generated assembly are accepted and change nothing.
+The long flags that NVIDIA's cgc has also work with one dash, as -profile, -po and -MF. Its flags
+that only tune the generated assembly are accepted and change nothing.
 
 Examples:
   cgvm check shader.cg --profile arbfp1 --entry main_fragment
   cgvm check shaders --profile ps_2_0,arbfp1,fp40
+  cgvm check shader.cg --profile ps_2_x --cost -po NumInstructionSlots=96
   cgvm check -profile vs_2_0 -entry skin -DBONES=4 -Iinclude skin.cg
   cgvm check effect.cgfx --technique Bumpy
   cgvm check -E shader.cg")]
@@ -47,29 +52,54 @@ pub struct Arguments {
     /// Check the declarations without choosing an entry point
     #[arg(long)]
     noentry: bool,
-    /// Only preprocess, and print the result
-    #[arg(short = 'E', conflicts_with = "json")]
-    preprocess: bool,
-    /// Show no warnings
+    /// Move a limit of the profile, as NumInstructionSlots=96 or NumTemps=16
+    #[arg(long, alias = "profileopts", value_name = "OPTION", value_delimiter = ',')]
+    po: Vec<String>,
+    /// Show each resource beside its limit, and the lines that use the most
     #[arg(long)]
-    nowarn: bool,
+    cost: bool,
+    /// Also warn of implicit conversions that drop a fraction or digits
+    #[arg(long, overrides_with = "nostrict")]
+    strict: bool,
+    #[arg(long, hide = true)]
+    nostrict: bool,
+    /// Read `technique`, `pass`, `compile` and `sampler_state` as ordinary names
+    #[arg(long, overrides_with = "fx")]
+    nofx: bool,
+    #[arg(long, hide = true)]
+    fx: bool,
+    /// Show no warnings, or none with these numbers of NVIDIA's
+    #[arg(long, value_name = "N,N", num_args = 0.., require_equals = true, value_delimiter = ',')]
+    nowarn: Option<Vec<u16>>,
     /// Fail if there is a warning
     #[arg(long)]
     deny_warnings: bool,
+    /// Write the messages to this file instead of standard error
+    #[arg(short, value_name = "FILE")]
+    listing: Option<PathBuf>,
+    /// Start the messages with cgvm's version
+    #[arg(short, long)]
+    version: bool,
     /// Also print the verdicts and the messages as JSON
     #[arg(long)]
     json: bool,
+    #[arg(long, hide = true, value_parser = cgc::refuse)]
+    cgc_flag: Vec<String>,
+    #[command(flatten)]
+    preprocessing: Preprocessing,
 }
+
+const VERSION: &str = concat!("cgvm ", env!("CARGO_PKG_VERSION"), "\n");
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
+        if self.version && self.listing.is_none() {
+            console::remark(VERSION);
+        }
         let files = self.files()?;
-        if self.preprocess {
-            let engine = self.targets()[0].engine();
-            return files.iter().try_for_each(|(path, _)| {
-                let (name, text) = flags::read_source(path)?;
-                engine.preprocess(&name, &text).map(console::write)
-            });
+        self.preprocessing.run(&self.targets()[0], files.iter().map(|(path, _)| path.as_path()))?;
+        if self.preprocessing.is_instead() {
+            return Ok(());
         }
         let verdicts: Vec<_> =
             files.into_iter().flat_map(|(path, demand)| self.check(path, demand)).collect();
@@ -112,22 +142,32 @@ impl Arguments {
         let source = flags::read_source(&path);
         let file = source.as_ref().map_or(path.display().to_string(), |(name, _)| name.clone());
         let choice = EntryPoint { file: path, ..self.entry_point.clone() };
-        let mut verdicts = Vec::new();
+        let (mut verdicts, mut options) = (Vec::new(), ReviewOptions::default());
+        (options.profile_options, options.strict) = (self.po.clone(), self.strict);
         for target in self.targets() {
+            let engine = self.preprocessing.engine(&target).0.effects(!self.nofx);
             let subjects = match &source {
-                Ok(source) => subjects::find(&target.engine(), &choice, source, demand),
+                Ok(source) => subjects::find(&engine, &choice, source, demand),
                 Err(error) => {
                     let compiled = Err(Error::Input(error.to_string()));
                     vec![Subject { name: String::new(), compiled }]
                 }
             };
             for subject in subjects {
-                let mut verdict = Verdict::new(&file, target.profile.unwrap_or_default(), subject);
-                verdict.diagnostics.retain(|it| !self.nowarn || it.severity() == Severity::Error);
+                let mut verdict =
+                    Verdict::new(&file, target.profile.unwrap_or_default(), subject, &options);
+                verdict.diagnostics.retain(|it| !self.hides(it));
                 verdicts.push(verdict);
             }
         }
         verdicts
+    }
+
+    fn hides(&self, diagnostic: &Diagnostic) -> bool {
+        let is_listed = |numbers: &Vec<u16>| {
+            numbers.is_empty() || diagnostic.number().is_some_and(|it| numbers.contains(&it))
+        };
+        diagnostic.severity() == Severity::Warning && self.nowarn.as_ref().is_some_and(is_listed)
     }
 
     /// Shows the verdicts, and fails if any is a refusal.
@@ -136,15 +176,17 @@ impl Arguments {
         let is_denied =
             self.deny_warnings && verdicts.iter().any(|it| it.count(Severity::Warning) > 0);
         if self.json {
-            let json = verdict::json(&verdicts, refused == 0 && !is_denied);
+            let json = verdict::json(&verdicts, refused == 0 && !is_denied, self.cost);
             console::write_if_open(format_args!("{json}\n"));
+        } else if self.cost {
+            console::write_if_open(String::from_iter(verdicts.iter().map(cost::table)));
         }
         let has_table = self.profile.len() > 1 || self.paths().any(|path| path.is_dir());
-        if let ([_], 1, false) = (&verdicts[..], refused, has_table) {
+        if let ([_], 1, false, None) = (&verdicts[..], refused, has_table, &self.listing) {
             let Verdict { diagnostics, failure, .. } = verdicts.remove(0);
             return Err(failure.unwrap_or(Error::Compile(diagnostics)));
         }
-        show_messages(&verdicts);
+        self.show_messages(&verdicts)?;
         if has_table && !self.json {
             let profiles: Vec<_> =
                 self.targets().iter().map(|it| it.profile.unwrap_or_default()).collect();
@@ -156,15 +198,22 @@ impl Arguments {
             _ => Err(Error::Input(format!("{refused} of {} checks failed", verdicts.len()))),
         }
     }
-}
 
-/// Shows each message once, although several profiles or programs may have given it.
-fn show_messages(verdicts: &[Verdict]) {
-    let mut shown = HashSet::new();
-    for verdict in verdicts {
-        console::report(verdict.diagnostics.iter().filter(|it| shown.insert(it.to_string())));
-        if let Some(failure) = verdict.failure.as_ref().filter(|it| shown.insert(it.to_string())) {
-            console::fail(failure);
-        }
+    /// Shows each message once, although several profiles or programs may have given it.
+    fn show_messages(&self, verdicts: &[Verdict]) -> Result<()> {
+        let colour = self.listing.is_none() && console::has_colour(&std::io::stderr());
+        let messages = verdicts.iter().flat_map(|verdict| {
+            let placed = verdict.diagnostics.iter().map(|it| it.render(colour) + "\n\n");
+            placed.chain(verdict.failure.iter().map(|it| it.render(colour) + "\n"))
+        });
+        let mut shown = HashSet::new();
+        let text: String = messages.filter(|message| shown.insert(message.clone())).collect();
+        let Some(listing) = &self.listing else {
+            console::remark(text);
+            return Ok(());
+        };
+        atomic::replace(listing, |file| {
+            write!(file, "{}{text}", if self.version { VERSION } else { "" })
+        })
     }
 }

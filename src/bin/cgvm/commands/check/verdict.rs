@@ -1,6 +1,6 @@
 //! What `check` has found out about each program, as a table and as JSON.
 
-use cgvm::{Diagnostic, Error, Profile, Severity};
+use cgvm::{Cost, Diagnostic, Error, Profile, ReviewOptions, Severity};
 use serde_json::{Value, json};
 
 use super::subjects::{Compiled, Subject};
@@ -18,11 +18,13 @@ pub struct Verdict {
     pub diagnostics: Vec<Diagnostic>,
     /// A failure that has no place in the source, such as a file that cannot be read.
     pub failure: Option<Error>,
-    has_entry: bool,
+    /// `None` unless there is an entry point that compiles.
+    pub costs: Option<Vec<Cost>>,
 }
 
 impl Verdict {
-    pub fn new(file: &str, asked: Profile, Subject { name, compiled }: Subject) -> Self {
+    pub fn new(file: &str, asked: Profile, subject: Subject, options: &ReviewOptions) -> Self {
+        let Subject { name, compiled } = subject;
         let mut verdict = Self {
             file: file.to_owned(),
             name,
@@ -30,13 +32,20 @@ impl Verdict {
             profile: asked,
             diagnostics: Vec::new(),
             failure: None,
-            has_entry: false,
+            costs: None,
         };
         match compiled {
             Ok(Compiled::Declarations(program)) => verdict.diagnostics = program.warnings().into(),
             Ok(Compiled::Entry(entry)) => {
-                (verdict.profile, verdict.has_entry) = (entry.program().profile(), true);
+                verdict.profile = entry.program().profile();
                 verdict.diagnostics = entry.warnings().into();
+                match entry.review(options) {
+                    Ok(review) => {
+                        verdict.diagnostics.extend(review.diagnostics);
+                        verdict.costs = Some(review.costs);
+                    }
+                    Err(error) => verdict.failure = Some(error),
+                }
             }
             Err(error) if error.diagnostics().is_empty() => verdict.failure = Some(error),
             Err(error) => verdict.diagnostics = error.diagnostics().into(),
@@ -53,7 +62,7 @@ impl Verdict {
     }
 
     fn cell(&self) -> String {
-        let word = match self.has_entry {
+        let word = match self.costs.is_some() {
             _ if !self.is_accepted() => return "refused".into(),
             true => "ok",
             false => "no entry",
@@ -94,19 +103,23 @@ pub fn table(verdicts: &[Verdict], profiles: &[Profile]) -> String {
     table::align_rows::<Vec<_>>("", &headings.collect::<Vec<_>>(), &rows)
 }
 
-pub fn json(verdicts: &[Verdict], accepted: bool) -> Value {
+pub fn json(verdicts: &[Verdict], accepted: bool, with_costs: bool) -> Value {
     let mut messages = Vec::new();
     for message in verdicts.iter().flat_map(Verdict::messages) {
         messages.extend((!messages.contains(&message)).then_some(message));
     }
     let programs = verdicts.iter().map(|it| {
-        json!({
+        let mut program = json!({
             "file": it.file,
             "program": (!it.name.is_empty()).then_some(&it.name),
             "profile": it.profile.name(),
             "accepted": it.is_accepted(),
             "diagnostics": Value::from_iter(it.messages()),
-        })
+        });
+        if let Some(costs) = it.costs.as_ref().filter(|_| with_costs) {
+            program["cost"] = costs.iter().map(super::cost::json).collect();
+        }
+        program
     });
     json!({"accepted": accepted, "diagnostics": messages, "programs": Value::from_iter(programs)})
 }
@@ -116,6 +129,7 @@ fn describe(diagnostic: &Diagnostic) -> Value {
     json!({
         "severity": if diagnostic.severity() == Severity::Error { "error" } else { "warning" },
         "message": diagnostic.message(),
+        "number": diagnostic.number(),
         "notes": diagnostic.notes().collect::<Vec<_>>(),
         "file": place.as_ref().map(|place| &place.file),
         "line": place.as_ref().map(|place| place.line),
