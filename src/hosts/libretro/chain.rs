@@ -3,14 +3,16 @@
 use std::fmt;
 use std::path::Path;
 
+use super::files::Files;
 use super::frame::Frames;
+use super::ignored;
 use super::parameter::{self, PresetParameter};
 use super::pass::{Pass, Shader};
-use super::plan::{MAX_PRESET_BYTES, Plan};
+use super::plan::Plan;
+use super::report::Report;
 use crate::engine::run::Replay;
-use crate::source::read_text;
 use crate::texture::{Image, Texture};
-use crate::{Canceller, Engine, Error, Instance, Result};
+use crate::{Canceller, Diagnostic, Engine, Entry, Error, Instance, Result};
 
 /// The most bytes in all the look-up textures of a preset.
 const MAX_TABLE_BYTES: usize = 256 << 20;
@@ -32,23 +34,33 @@ pub struct Preset {
     pub(super) plan: Plan,
     pub(super) passes: Vec<Pass>,
     parameters: Vec<PresetParameter>,
+    warnings: Vec<Diagnostic>,
     frames: Frames,
     canceller: Canceller,
 }
 
 impl Preset {
     /// Compiles a `.cgp` preset, or a lone shader whose name ends in `.cg`, with the engine's
-    /// profile and macros. It reads the shaders and textures that the preset names, wherever they
-    /// are. Their `#include`s need [`Engine::includes`].
+    /// profile and macros. It reads the presets, shaders and textures that the preset names, wherever
+    /// they are. The shaders' `#include`s need [`Engine::includes`].
+    ///
+    /// A lone shader needs no `main_vertex`, and may have `main` in place of `main_fragment`.
     pub fn open(engine: &Engine, path: impl AsRef<Path>) -> Result<Self> {
-        let path = path.as_ref();
-        let plan = if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cg")) {
-            Plan::of_shader(path)
-        } else {
-            let text = read_text(path, MAX_PRESET_BYTES)
-                .map_err(|cause| Error::Io { path: path.into(), cause })?;
-            Plan::read(path, &text)?
-        };
+        let (path, report) = (path.as_ref(), Report::default());
+        if path.extension().is_some_and(|it| it.eq_ignore_ascii_case("cg")) {
+            return Self::compile(engine, Plan::of_shader(path, None), &Files::default(), &report);
+        }
+        let files = Files::read(path, &report)?;
+        Self::compile(engine, Plan::read(&files)?, &files, &report)
+    }
+
+    /// Compiles a lone shader, whatever its name ends in, with `entry` as its fragment program.
+    pub fn open_entry(engine: &Engine, path: impl AsRef<Path>, entry: &str) -> Result<Self> {
+        let plan = Plan::of_shader(path.as_ref(), Some(entry));
+        Self::compile(engine, plan, &Files::default(), &Report::default())
+    }
+
+    fn compile(engine: &Engine, plan: Plan, files: &Files, report: &Report) -> Result<Self> {
         let mut engine = engine.clone().define("PARAMETER_UNIFORM", "1");
         for alias in plan.passes.iter().filter_map(|pass| pass.alias.as_ref()) {
             engine = engine.define(format!("{alias}_ALIAS"), "1");
@@ -57,26 +69,32 @@ impl Preset {
             engine.install(|| rayon::join(|| Pass::compile_all(&engine, &plan), || tables(&plan)));
         let (passes, parameters, frames, canceller) =
             (passes?, Vec::new(), Frames::default(), Canceller::default());
-        let mut preset = Self { engine, plan, passes, parameters, frames, canceller };
+        let mut preset =
+            Self { engine, plan, passes, parameters, warnings: Vec::new(), frames, canceller };
         let canceller = preset.canceller();
         preset.shaders().for_each(|shader| shader.instance.state.canceller = canceller.clone());
         preset.frames.tables = tables?;
-        preset.declare_parameters()?;
+        preset.declare_parameters(files, report)?;
+        ignored::warn(files, &preset.plan, &preset.parameters, report);
+        for pass in &preset.passes {
+            pass.doubts(&preset.plan).for_each(|doubt| report.warn(|| doubt));
+        }
+        preset.warnings = report.finish();
         Ok(preset)
     }
 
     /// The first declaration of a name counts, and the preset's value goes before the shader's.
-    fn declare_parameters(&mut self) -> Result<()> {
+    fn declare_parameters(&mut self, files: &Files, report: &Report) -> Result<()> {
         let mut declared = Vec::new();
         for pass in &self.passes {
             for (file, text) in pass.fragment.instance.program().sources().files() {
-                declared.extend(parameter::declared(file, text)?);
+                declared.extend(parameter::declared(file, text, report));
             }
         }
         for mut parameter in declared {
             if self.parameters.iter().all(|known| known.name != parameter.name) {
-                if let Some(number) = self.plan.numbers.get(&parameter.name) {
-                    parameter.value = number.clone().map_err(Error::Input)?;
+                if let Some(entry) = files.latest(&parameter.name) {
+                    parameter.value = entry.number();
                 }
                 self.apply(&parameter.name, parameter.value)?;
                 self.parameters.push(parameter);
@@ -92,6 +110,17 @@ impl Preset {
 
     fn shaders(&mut self) -> impl Iterator<Item = &mut Shader> {
         self.passes.iter_mut().flat_map(|pass| [&mut pass.vertex, &mut pass.fragment])
+    }
+
+    /// What the preset's files say in vain, or say otherwise to RetroArch. The compiler's warnings
+    /// are with the [`entries`](Self::entries).
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// The vertex and the fragment program of each pass.
+    pub fn entries(&self) -> Vec<[Entry; 2]> {
+        self.passes[..self.plan.shaders()].iter().map(|pass| pass.entries.clone()).collect()
     }
 
     /// The `#pragma parameter`s of all its shaders, with their current values.
@@ -119,7 +148,7 @@ impl Preset {
         if self.parameters.iter().all(|parameter| parameter.name != name) {
             return self.give(name, |instance| instance.set_text(name, text));
         }
-        match super::settings::number(text) {
+        match super::entry::number(text) {
             Some(number) => self.set(name, number),
             None if text.contains(',') && !text.contains('(') => {
                 Err(Error::Input(format!("the parameter `{name}` takes one number, not `{text}`")))

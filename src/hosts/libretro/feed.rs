@@ -1,6 +1,7 @@
 //! What libretro's conventional names stand for.
 
 use super::plan::Plan;
+use super::settings::split_number;
 use crate::draw::signals::Signal;
 
 /// How many earlier input frames there are names for: `PREV` and `PREV1` to `PREV6`.
@@ -60,11 +61,12 @@ impl Picture {
     /// The picture of a struct such as `ORIG` or `PASS2`, as `pass` sees it.
     fn named(plan: &Plan, pass: usize, name: &str) -> Option<Self> {
         let aliased = plan.passes[..pass].iter().rposition(|it| it.alias.as_deref() == Some(name));
-        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
-        Some(match (stem, name[stem.len()..].parse::<usize>().ok(), aliased) {
+        let (stem, number) = split_number(name);
+        Some(match (stem, number, aliased) {
             ("IN", None, _) => Self::Stage(pass),
             (.., Some(earlier)) => Self::Stage(earlier + 1),
             ("ORIG", None, _) => Self::Stage(0),
+            ("FEEDBACK", None, _) if plan.feedback >= Some(plan.shaders()) => Self::Stage(0),
             ("FEEDBACK", None, _) => Self::Feedback(plan.feedback.unwrap_or(pass)),
             ("PREV", None, _) => Self::Earlier(1),
             ("PREV", Some(number @ 1..HISTORY), _) => Self::Earlier(number + 1),

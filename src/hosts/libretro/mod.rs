@@ -7,14 +7,18 @@
 #[cfg(feature = "glsl")]
 mod bindings;
 mod chain;
+mod entry;
 #[cfg(feature = "glsl")]
 mod export;
 mod feed;
+mod files;
 mod frame;
+mod ignored;
 mod padding;
 mod parameter;
 mod pass;
 mod plan;
+mod report;
 mod schedule;
 mod settings;
 

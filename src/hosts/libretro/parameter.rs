@@ -1,7 +1,8 @@
 //! The `#pragma parameter` lines of a shader.
 
-use super::settings::number;
-use crate::Error;
+use super::entry::number;
+use super::report::Report;
+use crate::source::Diagnostic;
 
 /// A number that a preset's shaders offer for adjustment.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,17 +21,24 @@ pub struct PresetParameter {
 }
 
 /// Reads the text itself and not what the preprocessor keeps, as libretro front ends do.
-pub(super) fn declared(file: &str, text: &str) -> Result<Vec<PresetParameter>, Error> {
-    let lines = (1..).zip(text.lines()).filter_map(|(line, content)| {
-        let rest = content.trim_start().strip_prefix('#')?.trim_start().strip_prefix("pragma")?;
+pub(super) fn declared(file: &str, text: &str, report: &Report) -> Vec<PresetParameter> {
+    const FORM: &str = "write `#pragma parameter NAME \"label\" VALUE MIN MAX [STEP]`";
+    if !text.contains("parameter") {
+        return Vec::new();
+    }
+    let parameters = report.lines(file, text).filter_map(|line| {
+        let rest = line.text.trim_start().strip_prefix('#')?.trim_start().strip_prefix("pragma")?;
         let rest = rest.trim_start().strip_prefix("parameter")?.strip_prefix([' ', '\t'])?;
-        Some(parse(rest).ok_or_else(|| {
-            Error::Input(format!(
-                "{file}:{line}:1: expected `#pragma parameter NAME \"label\" VALUE [MIN MAX [STEP]]`"
-            ))
-        }))
+        let parameter = parse(rest);
+        let fault = match &parameter {
+            None => "this parameter is malformed, and is ignored",
+            Some(it) if it.range.is_none() => "RetroArch ignores a parameter that has no range",
+            Some(_) => return parameter,
+        };
+        report.warn(|| Diagnostic::warning(line.span(rest.trim()), fault).with_help(FORM));
+        parameter
     });
-    lines.collect()
+    parameters.collect()
 }
 
 fn parse(text: &str) -> Option<PresetParameter> {

@@ -17,7 +17,7 @@ use crate::engine::{Engine, Entry, Instance, Invocation};
 use crate::error::{Error, Result};
 use crate::ir::interface::Source;
 use crate::profile::{Semantic, Stage};
-use crate::source::DEEP_STACK_BYTES;
+use crate::source::{DEEP_STACK_BYTES, Diagnostic, Span};
 use crate::texture::{Image, Texture};
 use crate::value::Number;
 
@@ -25,9 +25,11 @@ use crate::value::Number;
 const PROJECTION: [f32; 16] =
     [2.0, 0.0, 0.0, -1.0, 0.0, 2.0, 0.0, -1.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 1.0];
 
-const STRETCH: &str = "
-    void main_vertex(inout float4 position : POSITION, inout float2 uv : TEXCOORD0) {
-        position.xy = 2 * position.xy - 1;
+/// Stretches a picture. Its vertex program also serves a shader that has none.
+const STOCK: &str = "
+    void main_vertex(inout float4 position : POSITION, inout float4 color : COLOR,
+                     inout float2 uv : TEXCOORD0, uniform float4x4 modelViewProj) {
+        position = mul(modelViewProj, position);
     }
     float4 main_fragment(float2 uv : TEXCOORD0, uniform sampler2D picture) : COLOR {
         return tex2D(picture, uv);
@@ -37,6 +39,7 @@ const STRETCH: &str = "
 const LINK_RULES: LinkRules = LinkRules { clamps_colours: true, pads_unwritten: true };
 
 pub(super) struct Pass {
+    pub entries: [Entry; 2],
     pub vertex: Shader,
     pub fragment: Shader,
     /// By the input words of the vertex program.
@@ -73,13 +76,18 @@ pub(super) struct Job<'a> {
 }
 
 /// The vertex and fragment programs of a file, or those that stretch a picture.
-fn entries(engine: &Engine, file: Option<&Path>) -> Result<[Entry; 2]> {
-    let program = match file {
-        Some(path) => engine.compile_file(path)?,
-        None => engine.compile_named("<stretch>", STRETCH)?,
+fn entries(engine: &Engine, plan: &Plan, file: Option<&Path>) -> Result<[Entry; 2]> {
+    let stock = || engine.compile_named("<stock>", STOCK);
+    let program = file.map_or_else(stock, |path| engine.compile_file(path))?;
+    let has = |name| program.module().find_entry(name).is_ok();
+    let fragment = match &plan.entry {
+        Some(entry) => entry,
+        None if plan.is_lone && !has("main_fragment") && has("main") => "main",
+        None => "main_fragment",
     };
-    let vertex = program.stage_entry("main_vertex", Stage::Vertex)?;
-    Ok([vertex, program.stage_entry("main_fragment", Stage::Fragment)?])
+    let vertex = if plan.is_lone && !has("main_vertex") { &stock()? } else { &program };
+    let vertex = vertex.stage_entry("main_vertex", Stage::Vertex)?;
+    Ok([vertex, program.stage_entry(fragment, Stage::Fragment)?])
 }
 
 impl Pass {
@@ -90,13 +98,16 @@ impl Pass {
         let compiled: Vec<_> = (0..files.len())
             .into_par_iter()
             .with_min_len(least_share(files.len(), DEEP_STACK_BYTES))
-            .map(|pass| (first_use(pass) == pass).then(|| entries(engine, files[pass])).transpose())
+            .map(|pass| {
+                (first_use(pass) == pass).then(|| entries(engine, plan, files[pass])).transpose()
+            })
             .collect();
         let compiled = compiled.into_iter().collect::<Result<Vec<_>>>()?;
         let passes =
             (0..files.len()).filter_map(|it| Some((it, compiled[first_use(it)].as_ref()?)));
-        let instantiate = |(pass, [vertex, fragment]): (usize, &[Entry; 2])| {
-            let (vertex, fragment) = (vertex.instance()?, fragment.instance()?);
+        let instantiate = |(pass, entries): (usize, &[Entry; 2])| {
+            let entries = entries.clone();
+            let (vertex, fragment) = (entries[0].instance()?, entries[1].instance()?);
             let (corners, written) = (
                 Corners::new(&vertex, &fragment, LINK_RULES)?,
                 signals::outputs(&fragment, Stage::Fragment)?,
@@ -108,6 +119,7 @@ impl Pass {
                 inputs.map(|it| (it.word, Attribute::of_input(plan, pass, &it))).collect();
             let [vertex, fragment] = [vertex, fragment].map(|it| Shader::new(it, plan, pass));
             Ok(Self {
+                entries,
                 vertex,
                 fragment,
                 attributes,
@@ -121,6 +133,29 @@ impl Pass {
 
     pub(super) fn pictures(&self) -> impl Iterator<Item = Picture> {
         [&self.vertex, &self.fragment].into_iter().flat_map(|it| &it.samplers).map(|it| it.1)
+    }
+
+    /// Warnings of inputs that are not what the shader's author can have meant.
+    pub(super) fn doubts(&self, plan: &Plan) -> impl Iterator<Item = Diagnostic> {
+        let warning = |message: String| Diagnostic::warning(Span::default(), message);
+        let file = self.entries[1].program().files().next().unwrap_or_default();
+        let reads_feedback = self.pictures().any(|it| matches!(it, Picture::Feedback(_)));
+        let feedback = (reads_feedback && !plan.has_feedback_target()).then(|| {
+            warning(format!("`{file}` reads `FEEDBACK`, which in RetroArch would be the input"))
+                .with_help(
+                    "name a pass with `feedback_pass`, and give it a scale type if it is the last",
+                )
+        });
+        let is_stock = self.entries[1].program().module().find_entry("main_vertex").is_err();
+        let inputs = signals::inputs(&self.fragment.instance).into_iter();
+        let unfed = inputs
+            .filter(move |it| is_stock && it.semantic.name == "TEXCOORD" && it.semantic.index > 0);
+        feedback.into_iter().chain(unfed.map(move |Signal { leaf, semantic, .. }| {
+            warning(format!(
+                "`{}` is 0, since `{file}` has no `main_vertex` to write {semantic}",
+                leaf.path
+            ))
+        }))
     }
 
     pub(super) fn draw(&mut self, job: &Job) -> Result<Image> {

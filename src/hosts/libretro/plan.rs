@@ -2,25 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashMap;
-
+use super::entry::Entry;
+use super::files::Files;
 use super::settings::Settings;
 use crate::Error;
 use crate::engine::program::Target;
 use crate::texture::{Filter, Sampler, Wrap};
 
-pub(super) const MAX_PRESET_BYTES: usize = 1 << 20;
-const MAX_PASSES: u32 = 64;
+const MAX_PASSES: i64 = 64;
 const MAX_TEXTURES: usize = 64;
 
 #[derive(Debug, Default)]
 pub(super) struct Plan {
     pub passes: Vec<PassPlan>,
     pub textures: Vec<TexturePlan>,
-    /// The pass whose last picture `FEEDBACK` holds.
+    /// The pass whose last picture `FEEDBACK` holds. There may be no such pass.
     pub feedback: Option<usize>,
-    /// Every key, as the value of a parameter if one has that name.
-    pub numbers: FxHashMap<String, Result<f32, String>>,
+    /// Whether it is one shader with no preset, which may lack a vertex program.
+    pub is_lone: bool,
+    /// The fragment entry point that the host has chosen in a lone shader.
+    pub entry: Option<String>,
 }
 
 #[derive(Debug)]
@@ -51,6 +52,26 @@ pub(super) enum Scale {
 }
 
 impl Scale {
+    fn read(kind: Option<&Entry>, factor: Option<&Entry>) -> Result<Self, Error> {
+        let choices = [
+            ("source", Self::Source as fn(f32) -> Self),
+            ("viewport", Self::Viewport),
+            ("absolute", Self::Absolute),
+        ];
+        let scale = match kind {
+            Some(kind) => kind
+                .word(&choices)
+                .ok_or_else(|| kind.expected("one of source, viewport, absolute"))?,
+            None => Self::Source,
+        };
+        let Some(entry) = factor else { return Ok(scale(1.0)) };
+        let is_absolute = scale(1.0) == Self::Absolute(1.0);
+        match if is_absolute { entry.integer() as f32 } else { entry.number() } {
+            ..0.0 => Err(entry.expected("a number that is not negative")),
+            factor => Ok(scale(factor)),
+        }
+    }
+
     pub(super) fn apply(self, source: u32, viewport: u32) -> u32 {
         let side = match self {
             Self::Source(factor) => source as f32 * factor,
@@ -65,9 +86,14 @@ const VIEWPORT: [Scale; 2] = [Scale::Viewport(1.0); 2];
 
 impl Plan {
     /// The plan for one shader with no preset.
-    pub(super) fn of_shader(path: &Path) -> Self {
+    pub(super) fn of_shader(path: &Path, entry: Option<&str>) -> Self {
         let pass = PassPlan { shader: Some(path.into()), ..PassPlan::stretch() };
-        Self { passes: vec![pass], ..Self::default() }
+        Self {
+            passes: vec![pass],
+            is_lone: true,
+            entry: entry.map(String::from),
+            ..Self::default()
+        }
     }
 
     /// How a picture is sampled by whichever pass reads it: as the pass after it asks. RetroArch
@@ -79,43 +105,36 @@ impl Plan {
         }
     }
 
-    /// Whether `feedback_pass` names a pass that draws to a texture, and not to the screen.
-    pub(super) fn has_feedback_target(&self) -> bool {
-        self.feedback.is_some_and(|pass| pass + 1 < self.passes.len())
+    /// The number of passes without the stretch.
+    pub(super) fn shaders(&self) -> usize {
+        self.passes.iter().filter(|pass| pass.shader.is_some()).count()
     }
 
-    /// Paths in `text` start from the folder of `path`.
-    pub(super) fn read(path: &Path, text: &str) -> Result<Self, Error> {
-        let settings = Settings::new(path, text);
+    /// Whether `feedback_pass` names a pass that draws to a texture, and not to the screen.
+    pub(super) fn has_feedback_target(&self) -> bool {
+        self.feedback.is_some_and(|pass| pass < self.passes.len() - 1)
+    }
+
+    pub(super) fn read(files: &Files) -> Result<Self, Error> {
+        let settings = files.base();
         let shaders = settings.require("shaders", "so this is not a libretro preset")?;
-        let count = shaders.whole_number()?;
-        if !(1..=MAX_PASSES).contains(&count) {
-            return Err(shaders.expected(&format!("1 to {MAX_PASSES}")));
-        }
+        let count = match shaders.integer() {
+            count @ 1..=MAX_PASSES => count as usize,
+            _ => return Err(shaders.expected(&format!("1 to {MAX_PASSES}"))),
+        };
         let mut passes = Vec::new();
         for index in 0..count {
-            let (mut pass, is_scaled) = PassPlan::read(&settings, index, count)?;
-            if index + 1 < count {
-                passes.push(pass);
-            } else if is_scaled {
-                let input = input_sampler(&settings, count)?;
-                passes.extend([pass, PassPlan { input, ..PassPlan::stretch() }]);
-            } else {
-                (pass.scale, pass.target) = (VIEWPORT, Target::Rgba8);
-                passes.push(pass);
-            }
+            passes.extend(PassPlan::read(settings, index, count)?);
         }
-        let feedback = match settings.get("feedback_pass").filter(|entry| entry.text != "-1") {
-            Some(entry) if entry.whole_number()? >= count => {
-                return Err(entry.expected(&format!("a pass from 0 to {}", count - 1)));
+        let feedback = settings.get("feedback_pass").and_then(|entry| {
+            let pass = usize::try_from(entry.integer()).ok()?;
+            if pass >= count {
+                let help = format!("the passes are 0 to {}", count - 1);
+                entry.warn(format!("there is no pass {pass}, so `FEEDBACK` is the input"), help);
             }
-            Some(entry) => Some(entry.whole_number()? as usize),
-            None => None,
-        };
-        let numbers = settings
-            .entries()
-            .map(|entry| (entry.key.to_owned(), entry.number().map_err(|error| error.to_string())));
-        Ok(Self { passes, textures: textures(&settings)?, feedback, numbers: numbers.collect() })
+            Some(pass)
+        });
+        Ok(Self { passes, textures: textures(files)?, feedback, ..Self::default() })
     }
 }
 
@@ -131,71 +150,88 @@ impl PassPlan {
         }
     }
 
-    /// Also says whether the preset gives the pass a scale type.
-    fn read(settings: &Settings, index: u32, count: u32) -> Result<(Self, bool), Error> {
+    /// The pass, and after a last pass with a scale type the one that stretches it.
+    fn read(settings: &Settings, index: usize, count: usize) -> Result<Vec<Self>, Error> {
         let get = |key: &str| settings.get(&format!("{key}{index}"));
-        let flag = |key: &str| settings.flag(&format!("{key}{index}"), false);
         let reason = format!("though `shaders` is {count}");
         let shader = settings.require(&format!("shader{index}"), &reason)?.file()?;
 
-        let kinds = ["scale_type_x", "scale_type_y"].map(|key| get("scale_type").or(get(key)));
-        let is_scaled = kinds.iter().any(Option::is_some);
-        let mut scale = [Scale::Source(1.0); 2];
+        let kinds =
+            ["scale_type_x", "scale_type_y"].map(|key| get("scale_type").or_else(|| get(key)));
+        let (is_scaled, is_last) = (kinds.iter().any(Option::is_some), index + 1 == count);
+        let draws_viewport = is_last && !is_scaled;
+        let mut scale = if draws_viewport { VIEWPORT } else { [Scale::Source(1.0); 2] };
         for (axis, key) in ["scale_x", "scale_y"].into_iter().enumerate().filter(|_| is_scaled) {
-            let factor = get("scale").or(get(key)).map_or(Ok(1.0), |entry| entry.size())?;
-            let choices = [
-                ("source", Scale::Source(factor)),
-                ("viewport", Scale::Viewport(factor)),
-                ("absolute", Scale::Absolute(factor)),
-            ];
-            scale[axis] = kinds[axis].map_or(Ok(choices[0].1), |kind| kind.choice(&choices))?;
+            scale[axis] = Scale::read(kinds[axis], get("scale").or_else(|| get(key)))?;
         }
-        let target = match (flag("float_framebuffer")?, flag("srgb_framebuffer")?) {
+        let wants = |format: &str| {
+            let key = format!("{format}_framebuffer{index}");
+            let is_wanted = settings.flag(&key, false);
+            // The viewport has no choice of formats, so the line is left to be reported.
+            settings.peek(&key).inspect(|entry| entry.is_read.set(!(is_wanted && draws_viewport)));
+            is_wanted && !draws_viewport
+        };
+        let target = match (wants("float"), wants("srgb")) {
             (true, _) => Target::Float,
             (false, true) => Target::Srgb8,
             (false, false) => Target::Rgba8,
         };
         let pass = Self {
             shader: Some(shader),
-            alias: get("alias").map(|entry| entry.text.to_owned()),
-            input: input_sampler(settings, index)?,
+            alias: get("alias").map(|entry| entry.text.clone()),
+            input: input_sampler(settings, index),
             scale,
             target,
-            frame_modulus: get("frame_count_mod").map_or(Ok(0), |entry| entry.whole_number())?,
+            frame_modulus: get("frame_count_mod").map_or(0, |entry| entry.integer() as u32),
         };
-        Ok((pass, is_scaled))
+        let stretch = (is_last && is_scaled).then(|| Self::stretch_after(settings, count));
+        Ok([pass].into_iter().chain(stretch).collect())
+    }
+
+    /// The stretch takes the keys that a further pass would, though RetroArch reads none of them.
+    fn stretch_after(settings: &Settings, count: usize) -> Self {
+        let keys = ["filter_linear", "mipmap_input", "wrap_mode"];
+        for entry in keys.iter().filter_map(|key| settings.peek(&format!("{key}{count}"))) {
+            entry.warn(
+                format!("RetroArch ignores `{}`, since the last pass is {}", entry.key, count - 1),
+                "it applies to the stretch to the viewport, unless textures are padded as RetroArch's are",
+            );
+        }
+        Self { input: input_sampler(settings, count), ..Self::stretch() }
     }
 }
 
-fn input_sampler(settings: &Settings, index: u32) -> Result<Sampler, Error> {
-    let linear = settings.flag(&format!("filter_linear{index}"), false)?;
-    let mipmaps = settings.flag(&format!("mipmap_input{index}"), false)?;
-    Ok(sampler(linear, mipmaps, wrap(settings, &format!("wrap_mode{index}"))?))
+fn input_sampler(settings: &Settings, index: usize) -> Sampler {
+    let linear = settings.flag(&format!("filter_linear{index}"), false);
+    let mipmaps = settings.flag(&format!("mipmap_input{index}"), false);
+    sampler(linear, mipmaps, wrap(settings, &format!("wrap_mode{index}")))
 }
 
-fn textures(settings: &Settings) -> Result<Vec<TexturePlan>, Error> {
+fn textures(files: &Files) -> Result<Vec<TexturePlan>, Error> {
+    let settings = files.base();
     let Some(list) = settings.get("textures") else { return Ok(Vec::new()) };
     if list.names().count() > MAX_TEXTURES {
         return Err(list.error(format!("a preset can have at most {MAX_TEXTURES} textures")));
     }
     let read = |name: &str| {
-        let path = settings.require(name, "though `textures` lists it")?.file()?;
-        let linear = settings.flag(&format!("{name}_linear"), true)?;
-        let mipmaps = settings.flag(&format!("{name}_mipmap"), false)?;
-        let sampler = sampler(linear, mipmaps, wrap(settings, &format!("{name}_wrap_mode"))?);
+        let own = settings.require(name, "though `textures` lists it")?;
+        let path = files.latest(name).unwrap_or(own).file()?;
+        let linear = settings.flag(&format!("{name}_linear"), true);
+        let mipmaps = settings.flag(&format!("{name}_mipmap"), false);
+        let sampler = sampler(linear, mipmaps, wrap(settings, &format!("{name}_wrap_mode")));
         Ok(TexturePlan { name: name.to_owned(), path, sampler })
     };
     list.names().map(read).collect()
 }
 
-fn wrap(settings: &Settings, key: &str) -> Result<Wrap, Error> {
+fn wrap(settings: &Settings, key: &str) -> Wrap {
     let choices = [
         ("clamp_to_border", Wrap::ClampToBorder),
         ("clamp_to_edge", Wrap::ClampToEdge),
         ("repeat", Wrap::Repeat),
         ("mirrored_repeat", Wrap::MirroredRepeat),
     ];
-    settings.get(key).map_or(Ok(Wrap::ClampToBorder), |entry| entry.choice(&choices))
+    settings.get(key).and_then(|entry| entry.optional_word(&choices)).unwrap_or(Wrap::ClampToBorder)
 }
 
 fn sampler(linear: bool, mipmaps: bool, wrap: Wrap) -> Sampler {

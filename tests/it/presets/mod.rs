@@ -4,6 +4,7 @@ mod chains;
 mod output;
 mod padded;
 mod text;
+mod video;
 
 use cgvm::{Engine, FileResolver, Image, Preset, Profile, Result};
 

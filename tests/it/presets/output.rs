@@ -107,6 +107,7 @@ fn the_example_gives_the_picture_in_the_manual() {
     let page = include_str!("../../../docs/presets.md");
     let command = page.lines().find(|line| line.starts_with("cgvm filter")).unwrap();
     folder.sh(command).output();
+    folder.replay(page);
     let shown = Image::open(format!("{root}/docs/images/glow.png")).unwrap().to_rgba8();
     let drawn = Image::open(folder.path("glow.png")).unwrap().to_rgba8();
     assert!(shown.len() == drawn.len() && shown.iter().zip(drawn).all(|(a, b)| a.abs_diff(b) <= 1));

@@ -1,12 +1,13 @@
-//! `cgvm filter`: runs a libretro preset over a picture or a sequence of them.
+//! `cgvm filter`: runs a libretro preset over a picture, a sequence of them, or raw video.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use cgvm::{Engine, Image, Preset, Profile, Result};
+use cgvm::{Engine, Error, Image, Preset, Profile, Result};
 use clap::Args;
 
 use crate::args::flags::{self, Target};
 use crate::args::textures::{self, Origin};
+use crate::output::video::{self, Pixels};
 use crate::output::{console, pictures, sequence, table};
 
 /// Enough pixels for scanlines and masks to show.
@@ -19,7 +20,10 @@ Examples:
   cgvm filter crt-geom.cgp game.png --size 1024x896 -o crt.png
   cgvm filter crt-geom.cgp --parameters
   cgvm filter crt-geom.cgp game.png --set CURVATURE=0 -o flat.png
-  cgvm filter motionblur.cgp shot%03d.png --fps 60 -o blurred.gif";
+  cgvm filter motionblur.cgp shot%03d.png --fps 60 -o blurred.gif
+  cgvm filter scanlines.cg game.png --entry fragment -o lines.png
+  ffmpeg -i game.mp4 -f rawvideo -pix_fmt rgb24 - | cgvm filter crt-geom.cgp - --raw 256x224 -o - |
+    ffmpeg -f rawvideo -pix_fmt rgb24 -s 1024x896 -r 60 -i - crt.mp4";
 
 /// Run a libretro preset or shader over a picture
 #[derive(Args)]
@@ -27,10 +31,10 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     chain: ChainFlags,
-    /// A picture, or a numbered sequence such as shot%03d.png
+    /// A picture, or a numbered sequence such as shot%03d.png; with --raw, a file or `-` for standard input
     #[arg(required_unless_present = "parameters")]
     image: Option<PathBuf>,
-    /// A .png, .exr or .gif file; `%d` in the name makes a sequence
+    /// A .png, .exr or .gif file; `%d` in the name makes a sequence, and `-` is raw video on standard output
     #[arg(short, long, value_name = "FILE", required_unless_present = "parameters")]
     output: Option<PathBuf>,
     /// Draw frames 0 to N-1; a plain file name gets the last [default: one for each picture]
@@ -39,6 +43,12 @@ pub struct Arguments {
     /// The frames a second of a GIF
     #[arg(long, value_name = "N", default_value = "50", value_parser = pictures::parse_rate)]
     fps: f32,
+    /// The input is raw video, with frames of this size
+    #[arg(long, value_name = "WxH", value_parser = pictures::parse_size)]
+    raw: Option<(u32, u32)>,
+    /// The pixels of raw video, in and out [default: rgb24]
+    #[arg(long, value_name = "FORMAT")]
+    pixel_format: Option<Pixels>,
     /// List the preset's parameters and draw nothing
     #[arg(long)]
     parameters: bool,
@@ -49,6 +59,9 @@ pub struct Arguments {
 pub struct ChainFlags {
     /// A .cgp preset, or one .cg shader
     preset: PathBuf,
+    /// The fragment program of a lone shader [default: main_fragment, or else main]
+    #[arg(short, long, value_name = "NAME")]
+    entry: Option<String>,
     /// The size of the result [default: four times the picture's]
     #[arg(long, value_name = "WxH", value_parser = pictures::parse_size)]
     size: Option<(u32, u32)>,
@@ -71,7 +84,16 @@ impl ChainFlags {
     }
 
     pub fn open(&self, engine: &Engine) -> Result<Preset> {
-        let mut preset = Preset::open(engine, &self.preset)?;
+        let mut preset = match &self.entry {
+            None => Preset::open(engine, &self.preset)?,
+            Some(_) if self.preset.extension().is_some_and(|it| it.eq_ignore_ascii_case("cgp")) => {
+                return Err(Error::Input(
+                    "--entry is for a lone shader; a preset runs `main_fragment`".into(),
+                ));
+            }
+            Some(entry) => Preset::open_entry(engine, &self.preset, entry)?,
+        };
+        console::report(preset.warnings());
         preset.set_padding(self.pad);
         textures::load_each(&self.texture, Origin::Top, |name, it| preset.set_texture(name, it))?;
         self.set.iter().try_for_each(|(name, value)| preset.set_text(name, value))?;
@@ -85,26 +107,83 @@ impl ChainFlags {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let mut preset = self.chain.open(&self.chain.engine())?;
+        let is_piped = self.output.as_deref().is_some_and(video::is_standard);
+        let mut engine = self.chain.engine();
+        if is_piped {
+            engine = engine.on_print(|printed| console::remark(printed));
+        }
+        let mut preset = self.chain.open(&engine)?;
         let (Some(image), Some(output), false) = (&self.image, &self.output, self.parameters)
         else {
             list_parameters(&preset);
             return Ok(());
         };
+        if self.pixel_format.is_some() && self.raw.is_none() && !is_piped {
+            return Err(Error::Input(
+                "--pixel-format is for raw video, which --raw reads and `-o -` writes".into(),
+            ));
+        }
         flags::warn_of_unset(preset.unset());
         preset.set_float_output(pictures::holds_floats(output));
 
-        let files = sequence::files(image)?;
-        let mut input = Image::open(&files[0])?;
+        let pixels = self.pixel_format.unwrap_or_default();
+        let mut source = Source::open(image, self.raw, pixels)?;
+        let (frames, mut input) = (self.frames.or(source.length()), source.next()?);
         let (width, height) = self.chain.viewport(&input);
-        let frames = self.frames.unwrap_or(files.len() as u32);
-        pictures::write_frames(&[output], frames, self.fps, |frame| {
-            // The last picture of a sequence stays for any frames after it.
-            if let Some(file) = files.get(frame as usize).filter(|_| frame > 0) {
-                input = Image::open(file)?;
+        let files: &[&Path] = if is_piped { &[] } else { &[output] };
+        pictures::write_until_last(files, frames, self.fps, |frame| {
+            // The last picture stays for any frames after it.
+            if frame > 0 && !source.has_ended()? {
+                input = source.next()?;
             }
-            Ok(vec![preset.draw(&input, width, height)?])
+            let picture = preset.draw(&input, width, height)?;
+            if is_piped {
+                video::write(&picture, pixels)?;
+            }
+            let is_last =
+                frames.map_or_else(|| source.has_ended(), |count| Ok(frame + 1 == count))?;
+            Ok((vec![picture], is_last))
         })
+    }
+}
+
+/// The frames that are still to come. There is at least one at first.
+enum Source {
+    Files(std::vec::IntoIter<PathBuf>),
+    Raw(video::Reader),
+}
+
+impl Source {
+    fn open(path: &Path, raw: Option<(u32, u32)>, pixels: Pixels) -> Result<Self> {
+        match raw {
+            Some(size) => video::Reader::open(path, size, pixels).map(Self::Raw),
+            None if video::is_standard(path) && !path.exists() => Err(Error::Input(
+                "standard input is read as raw video; give the size of its frames with --raw WxH"
+                    .into(),
+            )),
+            None => Ok(Self::Files(sequence::files(path)?.into_iter())),
+        }
+    }
+
+    fn length(&self) -> Option<u32> {
+        match self {
+            Self::Files(files) => Some(files.len() as u32),
+            Self::Raw(_) => None,
+        }
+    }
+
+    fn has_ended(&mut self) -> Result<bool> {
+        match self {
+            Self::Files(files) => Ok(files.len() == 0),
+            Self::Raw(reader) => reader.has_ended(),
+        }
+    }
+
+    fn next(&mut self) -> Result<Image> {
+        match self {
+            Self::Files(files) => Ok(Image::open(files.next().unwrap_or_default())?),
+            Self::Raw(reader) => reader.read(),
+        }
     }
 }
 

@@ -59,7 +59,12 @@ pub fn has_colour(stream: &impl IsTerminal) -> bool {
 
 /// Writes to standard output. If that fails the process ends: quietly when the reader has merely left.
 pub fn write(text: impl Display) {
-    if !write_if_open(text) {
+    write_bytes(text.to_string().as_bytes());
+}
+
+/// As [`write`], for what is not text.
+pub fn write_bytes(bytes: &[u8]) {
+    if !send(bytes) {
         crate::output::atomic::abandon(|| std::process::exit(0));
     }
 }
@@ -70,9 +75,13 @@ pub fn write_line(text: impl Display) {
 
 /// As [`write`], for a command whose exit status matters even when nobody reads on. Says whether somebody does.
 pub fn write_if_open(text: impl Display) -> bool {
+    send(text.to_string().as_bytes())
+}
+
+fn send(bytes: &[u8]) -> bool {
     let written = {
         let (mut held, mut output) = (held(), io::stdout().lock());
-        held.extend(text.to_string().as_bytes());
+        held.extend(bytes);
         let written = output.write_all(&held).and_then(|()| output.flush());
         held.clear();
         written

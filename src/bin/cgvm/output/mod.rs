@@ -1,4 +1,4 @@
-//! What the commands write: messages, values, tables, pictures and files.
+//! What the commands write: messages, values, tables, pictures, video and files.
 
 pub mod atomic;
 pub mod console;
@@ -8,3 +8,4 @@ pub mod pictures;
 pub mod sequence;
 pub mod table;
 pub mod values;
+pub mod video;

@@ -12,6 +12,7 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::output::atomic::{self, Draft};
 use crate::output::sequence::Sequence;
+use crate::output::video;
 
 /// Work that ends sooner than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -84,14 +85,29 @@ pub fn write_frames(
     fps: f32,
     mut draw: impl FnMut(u32) -> Result<Vec<Image>>,
 ) -> Result<()> {
+    write_until_last(paths, Some(frames), fps, |frame| Ok((draw(frame)?, frame + 1 == frames)))
+}
+
+/// As [`write_frames`], where `draw` also says whether its frame is the last. `frames` is their
+/// number if that is known.
+pub fn write_until_last(
+    paths: &[&Path],
+    frames: Option<u32>,
+    fps: f32,
+    mut draw: impl FnMut(u32) -> Result<(Vec<Image>, bool)>,
+) -> Result<()> {
     // Opening first reports a bad path before the work, not after it.
     let mut films: Vec<_> = paths.iter().map(|path| Film::open(path)).collect::<Result<_>>()?;
     let (progress, mut drafts) = (Progress::new(frames), Vec::new());
-    for frame in 0..frames {
-        for (film, image) in films.iter_mut().zip(draw(frame)?) {
-            drafts.extend(film.push(&image, frame, frame + 1 == frames, fps)?);
+    for frame in 0..=u32::MAX {
+        let (images, is_last) = draw(frame)?;
+        for (film, image) in films.iter_mut().zip(images) {
+            drafts.extend(film.push(&image, frame, is_last, fps)?);
         }
         progress.advance();
+        if is_last {
+            break;
+        }
     }
     drafts.into_iter().try_for_each(Draft::commit)
 }
@@ -158,9 +174,7 @@ impl Film {
 fn png(image: &Image, file: &mut impl Write) -> io::Result<()> {
     let (mut bytes, mut color) = (image.to_rgba8(), ExtendedColorType::Rgba8);
     if bytes.as_chunks::<4>().0.iter().fold(u8::MAX, |all, pixel| all & pixel[3]) == u8::MAX {
-        let pixels = bytes.len() / 4;
-        (0..pixels).for_each(|pixel| bytes.copy_within(4 * pixel..4 * pixel + 4, 3 * pixel));
-        bytes.truncate(3 * pixels);
+        video::drop_alpha(&mut bytes);
         color = ExtendedColorType::Rgb8;
     }
     PngEncoder::new_with_quality(file, CompressionType::Fast, FilterType::Up)
@@ -224,11 +238,13 @@ impl<W: Write> Animation<W> {
 struct Progress(ProgressBar);
 
 impl Progress {
-    fn new(frames: u32) -> Self {
-        let bar = ProgressBar::with_draw_target(Some(frames.into()), ProgressDrawTarget::hidden());
+    fn new(frames: Option<u32>) -> Self {
+        let bar =
+            ProgressBar::with_draw_target(frames.map(u64::from), ProgressDrawTarget::hidden());
         if io::IsTerminal::is_terminal(&io::stderr()) {
             let template = match frames {
-                1 => "{spinner} drawing, {elapsed}",
+                None => "{spinner} frame {pos}, {elapsed}",
+                Some(1) => "{spinner} drawing, {elapsed}",
                 _ => "{spinner} frame {pos} of {len} {wide_bar} {eta} left",
             };
             bar.set_style(ProgressStyle::with_template(template).expect("the template is valid"));
