@@ -8,7 +8,7 @@ use super::print::{Line, print};
 use super::request::{Output, Owner, Port};
 use super::translator::Translator;
 use super::types::is_split;
-use super::value::Value;
+use super::value::{Form, Value};
 use super::variable::{Scope, Start};
 use crate::profile::Stage;
 use crate::sema::walk::{Root, block_expressions, root};
@@ -80,6 +80,9 @@ impl Translator<'_> {
                 arguments.push(Argument::Bound(value));
                 continue;
             }
+            if matches!((ty, &value.form), (Type::Struct(_), Form::Parts(_))) && !is_split(ty) {
+                value = self.gathered(name, &value);
+            }
             self.leaves(&value, &mut leaves);
             arguments.push(Argument::Passed(value));
         }
@@ -113,6 +116,16 @@ impl Translator<'_> {
             .for_each(|(owner, name, value): &(_, _, Value)| self.deliver(*owner, name, value));
     }
 
+    /// A struct of inputs, set field by field so that each line shows where one comes from.
+    fn gathered(&mut self, name: &str, value: &Value) -> Value {
+        let variable = self.declare(name, &value.ty, Start::Unset, Scope::Local);
+        for (i, field) in self.parts(value).iter().enumerate() {
+            let place = self.part(&variable, i);
+            self.assign(&place, field);
+        }
+        variable
+    }
+
     fn assemble(mut self) -> Result<Output, Vec<Diagnostic>> {
         let mut output = Output::default();
         let mut main = vec![Line::of("void main() {")];
@@ -139,8 +152,16 @@ impl Translator<'_> {
         };
         let precisions = precisions.lines().map(Line::of).collect();
         let functions = self.definitions.into_lines().collect();
-        let sections =
-            [precisions, self.structs.lines, uniforms, registers, globals, functions, main];
+        let sections = [
+            precisions,
+            self.macros.lines,
+            self.structs.lines,
+            uniforms,
+            registers,
+            globals,
+            functions,
+            main,
+        ];
         output.body = print(&sections.join(&Line::default()));
         output.notices = print(&self.comments.notices);
         output.extensions =

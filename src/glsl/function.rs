@@ -7,6 +7,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::code::Code;
+use super::names::legal_global;
 use super::print::Line;
 use super::samplers::SamplerUse;
 use super::translator::{Frame, Translator};
@@ -289,7 +290,7 @@ impl<'a> Translator<'a> {
         let wanted = match (&*function.name, function.origin) {
             ("main", _) => "cg_main".to_owned(),
             (name, Origin::Method) => format!("{}_{name}", function.parameters[0].ty),
-            (name, Origin::Library) => name.trim_start_matches('_').to_owned(),
+            (name, Origin::Library) => library_name(name),
             (name, _) => name.to_owned(),
         };
         let first = received.first().map_or(&returned, |it| &it.0.ty);
@@ -355,6 +356,15 @@ impl<'a> Translator<'a> {
         let (name, _) = self.define(name, result, types.join(","), 0, lines.collect());
         let codes: Vec<_> = arguments.iter().map(|(_, it)| self.code(it)).collect();
         Code::run_time_call(&name, &codes).at_precision(self.precision(result))
+    }
+}
+
+/// The name of a library function's translation, which says so where GLSL has one of its own.
+fn library_name(name: &str) -> String {
+    match name.strip_prefix("__") {
+        Some(inner) if legal_global(inner) != inner => format!("cg_{inner}_core"),
+        None if legal_global(name) != name => format!("cg_{name}"),
+        inner => inner.unwrap_or(name).to_owned(),
     }
 }
 

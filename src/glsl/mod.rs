@@ -18,6 +18,7 @@ mod constant;
 mod effects;
 mod entry;
 mod expression;
+mod formula;
 mod function;
 mod inputs;
 mod library;

@@ -2,11 +2,9 @@
 
 const INDENT: &str = "    ";
 const WIDTH: usize = 100;
-/// A line is not broken where that would leave less than this before the break.
-const SHORTEST_PIECE: usize = 24;
-/// Lines are broken before these, and first at the earlier ones.
-const OPERATORS: [&[&str]; 5] =
-    [&[" ? ", " : "], &[" || "], &[" && "], &[" + ", " - "], &[" * ", " / "]];
+/// A line is broken at the first of these that it has outside brackets.
+const SEPARATORS: [&[&str]; 7] =
+    [&["; "], &[", "], &[" ? ", " : "], &[" || "], &[" && "], &[" + ", " - "], &[" * ", " / "]];
 
 /// A line without its indentation, which follows from the braces at the ends of lines.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -47,7 +45,10 @@ pub(super) fn print(lines: &[Line]) -> String {
         }
         depth = depth.saturating_sub(closes.into());
         let is_label = line.code.ends_with(':');
-        write_wrapped(&mut text, &line.code, depth.saturating_sub(is_label.into()));
+        let own = depth.saturating_sub(is_label.into());
+        text.push_str(&INDENT.repeat(own));
+        // The rest of a head must not look like the start of its body.
+        write_wrapped(&mut text, &line.code, own + 1 + usize::from(line.code.ends_with('{')), 0);
         if !line.code.is_empty() && !line.comment.is_empty() {
             text.push(' ');
         }
@@ -59,42 +60,70 @@ pub(super) fn print(lines: &[Line]) -> String {
     text
 }
 
-fn write_wrapped(text: &mut String, code: &str, depth: usize) {
-    let mut indent = INDENT.repeat(depth);
-    let mut rest = code;
-    loop {
-        text.push_str(&indent);
-        let room = WIDTH.saturating_sub(indent.len()).max(2 * SHORTEST_PIECE);
-        let Some(at) = best_break(rest, room) else { return text.push_str(rest) };
-        text.push_str(&rest[..at]);
-        text.push('\n');
-        (rest, indent) = (rest[at..].trim_start(), INDENT.repeat(depth + 2));
-    }
+/// Whether the last line has room for so many more letters.
+fn fits(text: &str, length: usize) -> bool {
+    text.bytes().rev().take_while(|&letter| letter != b'\n').count() + length <= WIDTH
 }
 
-/// Where to break code that is longer than `room`: within the fewest brackets, at the loosest
-/// operator there, and as late as possible.
-fn best_break(code: &str, room: usize) -> Option<usize> {
-    if code.len() <= room {
-        return None;
+/// Each letter's position, with the number of brackets around it. A bracket is outside itself.
+fn depths(code: &str) -> impl Iterator<Item = (usize, usize)> {
+    code.bytes().enumerate().scan(0usize, |depth, (at, letter)| {
+        let own = depth.saturating_sub(matches!(letter, b')' | b']').into());
+        *depth = own + usize::from(matches!(letter, b'(' | b'['));
+        Some((at, own))
+    })
+}
+
+/// The operands of the loosest separator. A comma ends its piece, and an operator starts one.
+fn pieces(code: &str) -> Vec<&str> {
+    let outside: Vec<_> = depths(code).filter(|it| it.1 == 0).map(|it| it.0).collect();
+    let breaks = |symbols: &&[&str]| {
+        let found =
+            outside.iter().filter(|&&at| symbols.iter().any(|it| code[at..].starts_with(it)));
+        let ends: Vec<_> =
+            found.map(|&at| at + usize::from(!code[at..].starts_with(' '))).collect();
+        (!ends.is_empty()).then_some(ends)
+    };
+    let ends = SEPARATORS.iter().find_map(breaks).unwrap_or_default();
+    let starts = std::iter::once(0).chain(ends.iter().map(|end| end + 1));
+    starts
+        .zip(ends.iter().copied().chain([code.len()]))
+        .map(|(start, end)| &code[start..end])
+        .collect()
+}
+
+/// Adds code to the last line, and goes on at `depth` if it is too long. `spare` letters follow it.
+fn write_wrapped(text: &mut String, code: &str, depth: usize, spare: usize) {
+    let indent = INDENT.repeat(depth);
+    if fits(text, code.len() + spare) || indent.len() > WIDTH / 2 || !code.is_ascii() {
+        return text.push_str(code);
     }
-    let (mut depth, mut best) = (0, None);
-    for (at, letter) in code.char_indices() {
-        if at > room && best.is_some() {
-            break;
+    let all = pieces(code);
+    if all.len() > 1 {
+        let mut was_broken = false;
+        for (i, piece) in all.iter().enumerate() {
+            let spare = if i + 1 == all.len() { spare } else { 0 };
+            match i {
+                0 => {}
+                _ if !was_broken && fits(text, 1 + piece.len() + spare) => text.push(' '),
+                _ => *text += &format!("\n{indent}"),
+            }
+            was_broken = !fits(text, piece.len() + spare);
+            write_wrapped(text, piece, depth + 1, spare);
         }
-        depth += i32::from(matches!(letter, '(' | '[')) - i32::from(matches!(letter, ')' | ']'));
-        let starts = |symbols: &&[&str]| symbols.iter().any(|it| code[at..].starts_with(it));
-        let rank = match letter {
-            ' ' if code[..at].ends_with([',', ';']) => Some(0),
-            ' ' => OPERATORS.iter().position(starts).map(|rank| rank + 1),
-            _ => None,
-        };
-        if let Some(rank) = rank.filter(|_| at >= SHORTEST_PIECE)
-            && best.is_none_or(|(cost, _)| (depth, rank) <= cost)
-        {
-            best = Some(((depth, rank), at));
-        }
+        return;
     }
-    best.map(|(_, at)| at)
+    let outside: Vec<_> = depths(code).filter(|it| it.1 == 0).map(|it| it.0).collect();
+    let longest = outside.windows(2).max_by_key(|pair| pair[1] - pair[0]);
+    let Some(&[open, close]) = longest.filter(|pair| pair[1] - pair[0] > 1) else {
+        return text.push_str(code);
+    };
+    let (inside, tail) = (&code[open + 1..close], &code[close..]);
+    text.push_str(&code[..=open]);
+    if !fits(text, pieces(inside)[0].len()) {
+        *text += &format!("\n{indent}");
+    }
+    let deeper = usize::from(pieces(inside).len() == 1);
+    write_wrapped(text, inside, depth + deeper, spare + tail.len());
+    text.push_str(tail);
 }

@@ -1,5 +1,7 @@
 //! What a translation is asked for, and what it gives back.
 
+use rustc_hash::FxHashMap;
+
 use super::GlslTarget;
 use crate::profile::{Profile, Semantic, Stage};
 use crate::sema::{Binding, Constant, Expr, FunctionId, GlobalId, Module, Type};
@@ -9,6 +11,8 @@ use crate::source::{Diagnostic, Sources, Span};
 pub(crate) struct Request<'a> {
     pub module: &'a Module,
     pub sources: &'a Sources,
+    /// The bodies of the macros that have no parameters.
+    pub macros: FxHashMap<&'a str, &'a str>,
     pub entry: FunctionId,
     /// How many statements at the start of the entry assign a pass's arguments to its parameters.
     pub passed: usize,

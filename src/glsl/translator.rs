@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::GlslTarget;
 use super::comments::Comments;
 use super::effects::{Analysis, Effects};
+use super::formula::Macros;
 use super::function::{Definitions, Instance};
 use super::inputs::Interface;
 use super::names::Names;
@@ -37,6 +38,7 @@ pub(super) struct Translator<'a> {
     pub span: Span,
     pub diagnostics: Vec<Diagnostic>,
     pub extensions: BTreeSet<&'static str>,
+    pub macros: Macros,
     pub structs: Structs,
     pub interface: Interface,
     pub samplers: Vec<SamplerSlot>,
@@ -100,6 +102,7 @@ impl<'a> Translator<'a> {
             span: module.function(request.entry).span,
             diagnostics: Vec::new(),
             extensions: BTreeSet::new(),
+            macros: Macros::default(),
             structs: Structs::default(),
             interface: Interface::new(request.ports),
             samplers: Vec::new(),

@@ -125,6 +125,14 @@ impl Translator<'_> {
         let mut codes = self.codes(parts);
         match ty {
             Type::Numeric(..) if codes.len() == 1 => return codes.remove(0),
+            Type::Numeric(_, Shape::Vector(size))
+                if codes.len() == usize::from(*size)
+                    && codes.iter().all(|it| it.text == codes[0].text) =>
+            {
+                let scalar = Value::new(&part_type(ty, 0), codes.remove(0));
+                let smeared = self.pick(&scalar, &vec![0; ty.components()], ty);
+                return self.code(&smeared);
+            }
             Type::Struct(_) if codes.is_empty() => {
                 codes.push(self.literal(Constant::Bool(false), Scalar::Bool));
             }

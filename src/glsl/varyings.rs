@@ -264,8 +264,7 @@ impl Translator<'_> {
             is_colour && (semantic_of(it).index > 0 || !is_register(&it.ty))
         };
         let has_several = self.request.ports.iter().any(is_later);
-        self.extensions
-            .extend((has_several && self.target == Essl100).then_some("GL_EXT_draw_buffers"));
+        self.require("second colour output", |it| it != Essl100 || !has_several);
         let glsl_name =
             if has_several { format!("gl_FragData[{index}]") } else { "gl_FragColor".into() };
         let target = self.read_only(&glsl_name, &vector(Scalar::Float, 4));
@@ -383,7 +382,14 @@ impl Translator<'_> {
             let is_located = self.target.is_vulkan() || !is_between && !is_hosts;
             let location = location.filter(|_| is_located);
             let described = self.interface.described[flow as usize].iter_mut();
-            described.filter(|it| it.glsl_name == name).for_each(|it| it.binding = location);
+            let mut paths = Vec::new();
+            for variable in described.filter(|it| it.glsl_name == name) {
+                variable.binding = location;
+                paths.push(variable.name.trim_start_matches("return.").to_owned());
+            }
+            paths.retain(|path| path != "return" && !is_hosts);
+            let comment =
+                if paths.is_empty() { String::new() } else { format!("// {}", paths.join(", ")) };
             let storage = match flow {
                 _ if !self.target.is_modern() => {
                     if is_between {
@@ -399,10 +405,8 @@ impl Translator<'_> {
                 .filter(|_| self.target.is_modern())
                 .map(|it| format!("layout(location = {it}) "));
             let declarator = self.declarator(&ty, &name);
-            lines.push(Line::of(format!(
-                "{}{qualifiers}{storage} {declarator};",
-                layout.unwrap_or_default()
-            )));
+            let code = format!("{}{qualifiers}{storage} {declarator};", layout.unwrap_or_default());
+            lines.push(Line { comment, ..Line::of(code) });
         }
         if self.interface.clip_distances > 0 {
             lines.push(Line::of(format!(

@@ -94,12 +94,18 @@ impl<'a> Job<'a> {
             let is_given = outputs.iter().any(|it| it.is_given && sources.contains(&it.semantic));
             port.supply = (is_varying(&sources[0]) && !is_given).then_some(Supply::Nothing);
             port.semantic = Some(sources[0].clone());
-            read.extend(sources);
+            read.extend(sources.into_iter().map(|it| (it, port.binding.semantic.clone())));
         }
         for (leaf, port) in vertex.lowered.interface.leaves.iter().zip(&mut first.ports) {
             let mut own =
                 outputs.iter().filter(|it| leaf.output.is_some() && it.leaf.output == leaf.output);
-            port.is_wanted = own.any(|it| !is_varying(&it.semantic) || read.contains(&it.semantic));
+            let reader =
+                own.clone().find_map(|it| read.iter().find(|(source, _)| *source == it.semantic));
+            port.is_wanted = reader.is_some() || own.any(|it| !is_varying(&it.semantic));
+            // It is the fragment program that says how to interpolate, and GLSL wants both to agree.
+            if let Some((_, written)) = reader {
+                port.binding.semantic = written.clone();
+            }
         }
         Ok([first, second])
     }
@@ -114,9 +120,12 @@ impl<'a> Job<'a> {
             |expr: &Expr| Some(program.constant(expr)?.numbers().iter().map(constant).collect());
         let interface = entry.settable_interface();
         let pairs = interface.variables.iter().zip(&entry.lowered.interface.variables);
+        let macros = program.checked.reader.macros();
+        let macros = macros.filter_map(|(name, text)| Some((name, text.strip_prefix(name)?)));
         let request = Request {
             module: program.module(),
             sources: program.sources(),
+            macros: macros.filter(|(_, body)| body.starts_with(char::is_whitespace)).collect(),
             entry: entry.function,
             passed: pairs.filter(|(settable, declared)| settable.name != declared.name).count(),
             stage: self.stage(),
