@@ -78,6 +78,7 @@ impl Translator<'_> {
             let place = value.clone();
             *value = self.settled(value);
             let is_plain = value.as_code().is_some()
+                || matches!(value.ty, Type::Interface(_))
                 || is_split(&value.ty) && !matches!(value.form, Form::Choice(..));
             if !is_plain || !returned.contains(&i) || is_entangled(i) {
                 let start =

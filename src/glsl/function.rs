@@ -111,7 +111,11 @@ impl<'a> Translator<'a> {
         arguments: &[Value],
         leaves: &[Value],
     ) -> Rc<Instance> {
-        let key = (id, arguments.iter().chain(leaves).map(|it| it.ty.clone()).collect());
+        let key = (
+            id,
+            self.sampler_changes,
+            arguments.iter().chain(leaves).map(|it| it.ty.clone()).collect(),
+        );
         if let Some(known) = self.instances.get(&key) {
             return Rc::clone(known);
         }
@@ -134,6 +138,7 @@ impl<'a> Translator<'a> {
             effects: self.effects.of_function(id),
             read_unset: read_unset(self.module, function),
             rank: if function.origin == Origin::Library { 0 } else { id.0 + 1 },
+            is_conditional: self.frame.is_conditional || self.frame.depth > 0,
             ..Frame::default()
         };
         let outer = std::mem::replace(&mut self.frame, frame);
@@ -169,7 +174,14 @@ impl<'a> Translator<'a> {
                     self.map_leaves(given, name, &mut |this, path, given| {
                         let (ty, is_whole) = (&given.ty, path == name && !is_object);
                         let mut value = match ty {
-                            &Type::Sampler(sampler) => this.new_sampler(path, sampler, None),
+                            &Type::Sampler(sampler) => {
+                                let (own, slot) = (
+                                    this.new_sampler(path, sampler, None),
+                                    this.samplers.len() - 1,
+                                );
+                                this.samplers[slot].uniform = this.uniform_behind(given);
+                                own
+                            }
                             Type::Array(..) if is_split(ty) => Value::of_parts(ty, Vec::new()),
                             _ if is_split(ty) => Value::nothing(ty),
                             _ => {

@@ -16,6 +16,8 @@ pub(super) struct SamplerSlot {
     texel: Scalar,
     /// An index into `Request::ports`, unless it is a parameter.
     pub port: Option<usize>,
+    /// The slot of the uniform that it is, or that it stands for in the call at hand.
+    pub uniform: Option<usize>,
     /// With the GLSL name of each.
     pub uses: Vec<(SamplerUse, String)>,
 }
@@ -59,10 +61,24 @@ pub(super) fn opaque_type(stem: &str, texel: Scalar, kind: SamplerKind, compares
 
 impl Translator<'_> {
     pub fn new_sampler(&mut self, path: &str, sampler: Sampler, port: Option<usize>) -> Value {
-        let slot =
-            SamplerSlot { path: path.to_owned(), texel: sampler.texel, port, uses: Vec::new() };
+        let uniform = port.map(|_| self.samplers.len());
+        let slot = SamplerSlot {
+            path: path.to_owned(),
+            texel: sampler.texel,
+            port,
+            uniform,
+            uses: Vec::new(),
+        };
         self.samplers.push(slot);
         Value { ty: Type::Sampler(sampler), form: Form::Sampler(self.samplers.len() - 1) }
+    }
+
+    /// The slot of the uniform that a sampler comes down to.
+    pub fn uniform_behind(&self, sampler: &Value) -> Option<usize> {
+        match sampler.form {
+            Form::Sampler(slot) => self.samplers[slot].uniform,
+            _ => None,
+        }
     }
 
     /// WebGPU and Metal have no combined samplers, and naga reads none.

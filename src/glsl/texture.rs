@@ -1,17 +1,19 @@
 //! Texture look-ups.
 
+use std::ops::RangeInclusive;
+
 use super::GlslTarget::{self, *};
 use super::code::{Code, Qualifier};
 use super::samplers::{SamplerUse, kind_name, opaque_type};
 use super::translator::Translator;
-use super::types::{scalar_of, vector};
+use super::types::{scalar_of, vector, with_scalar};
 use super::value::{Form, Value};
 use crate::profile::Stage;
 use crate::sema::SamplerKind::{self, *};
 use crate::sema::{BinaryOp, Constant, LookupForm, LookupMode, Scalar, Shape, Type};
 
 /// The texel offsets that every implementation takes.
-const OFFSETS: std::ops::RangeInclusive<f64> = -8.0..=7.0;
+const OFFSETS: RangeInclusive<f64> = -8.0..=7.0;
 
 /// The operands of a look-up, whatever order its function has them in.
 struct Lookup {
@@ -35,6 +37,11 @@ fn coordinate_count(kind: SamplerKind) -> usize {
     }
 }
 
+/// Whether code is known to have all its components in a range.
+fn is_within(code: &Code, range: RangeInclusive<f64>) -> bool {
+    code.known.as_ref().is_some_and(|all| all.iter().all(|it| range.contains(&it.as_f64())))
+}
+
 impl Translator<'_> {
     /// `LookupForm` gives the order of the arguments.
     pub fn look_up(&mut self, form: LookupForm, arguments: &[Value], ty: &Type) -> Value {
@@ -52,6 +59,8 @@ impl Translator<'_> {
         self.flatten_kind(&sampler, texel, &mut lookup);
         let compares = lookup.depth.is_some();
         let handle = self.handle(&sampler, texel, lookup.kind, compares);
+        self.move_by_offset(&handle, &mut lookup);
+        self.compare_at_top_level(&mut lookup);
         if lookup.mode == LookupMode::Size {
             return self.size(handle, written, &lookup, ty);
         }
@@ -98,17 +107,12 @@ impl Translator<'_> {
         let mut size = packed.ty.components();
         let compares = form.shadow && !self.request.conventions.ignores_depths;
         // GLSL divides by the last coordinate too, but has the depth in the third.
-        let is_native = matches!(kind, D2 | D3) && (!form.shadow || compares && size == 4);
+        let is_native = matches!(kind, D2 | D3)
+            && operands.is_empty()
+            && (!form.shadow || compares && size == 4);
         if mode == Projected && is_native && (self.request.stage == Stage::Fragment || !compares) {
             let depth = compares.then_some(Value::VOID);
-            return Lookup {
-                kind,
-                mode,
-                coordinates: packed,
-                depth,
-                extra,
-                offset: operands.pop(),
-            };
+            return Lookup { kind, mode, coordinates: packed, depth, extra, offset: None };
         }
         if size > count && !matches!(packed.form, Form::Parts(_)) || mode == Projected {
             packed = self.repeatable(&packed);
@@ -247,6 +251,41 @@ impl Translator<'_> {
         }
     }
 
+    /// Adds to the coordinates an offset that GLSL would refuse, as it takes only small constants.
+    fn move_by_offset(&mut self, handle: &Code, lookup: &mut Lookup) {
+        let takes_any = matches!(lookup.mode, LookupMode::Fetch | LookupMode::Gather);
+        let is_refused = |offset: &mut Value| !takes_any && !is_within(&self.code(offset), OFFSETS);
+        let Some(offset) = lookup.offset.take_if(is_refused) else { return };
+        let (ty, axes) = (lookup.coordinates.ty.clone(), offset.ty.components());
+        let mut shift = self.convert(&offset, Scalar::Float);
+        if lookup.kind != Rect {
+            self.warn("GLSL takes only an offset that is a small constant, so this one counts texels of level 0");
+            let size =
+                Code::run_time_call("textureSize", &[handle.clone(), Code::variable("0", None)]);
+            let size = self.slice(&Value::new(&with_scalar(&ty, Scalar::Int), size), 0, axes);
+            let size = self.convert(&size, Scalar::Float);
+            shift = self.binary(BinaryOp::Divide, &shift, &size);
+        }
+        let shift = self.fitted(&shift, &ty, [0.0; 4]);
+        lookup.coordinates = self.binary(BinaryOp::Add, &lookup.coordinates, &shift);
+    }
+
+    /// Where the depth is a fourth coordinate GLSL takes no level, but gradients of zero give level 0.
+    fn compare_at_top_level(&mut self, lookup: &mut Lookup) {
+        if lookup.depth.is_none()
+            || lookup.mode != LookupMode::Level
+            || coordinate_count(lookup.kind) < 3
+        {
+            return;
+        }
+        if lookup.kind == CubeArray || lookup.extra[0].known_number() != Some(0.0) {
+            self.refuse("GLSL cannot compare depths at a chosen level of this kind of texture");
+        }
+        let zeros =
+            self.filled(0.0, &vector(Scalar::Float, if lookup.kind == Cube { 3 } else { 2 }));
+        (lookup.mode, lookup.extra) = (LookupMode::Gradients, vec![zeros; 2]);
+    }
+
     /// The first argument of a GLSL look-up.
     fn handle(
         &mut self,
@@ -316,10 +355,10 @@ impl Translator<'_> {
             None => {}
         }
         let channel = extra.pop_if(|last| mode == Gather && last.ty == Type::INT);
-        let channel = channel.map(|it| self.fixed_operand(&it, "channel to gather", 0.0..=3.0));
-        let offset = offset.map(|it| {
-            if mode == Gather { it } else { self.fixed_operand(&it, "texel offset", OFFSETS) }
-        });
+        if channel.as_ref().is_some_and(|it| !is_within(&self.code(it), 0.0..=3.0)) {
+            self.refuse("in GLSL the channel to gather must be a constant from 0 to 3");
+        }
+        let [channel, offset] = [channel, offset].map(|it| it.map(|it| self.fixed_operand(&it)));
         // A bias comes after the offset, and a level or gradients before it.
         let at = if mode == Bias { 0 } else { extra.len() };
         extra.splice(at..at, offset);
@@ -328,29 +367,11 @@ impl Translator<'_> {
     }
 
     /// An operand that GLSL demands to be a constant expression.
-    fn fixed_operand(
-        &mut self,
-        value: &Value,
-        what: &str,
-        range: std::ops::RangeInclusive<f64>,
-    ) -> Value {
+    fn fixed_operand(&mut self, value: &Value) -> Value {
         let code = self.code(value);
-        match &code.known {
-            Some(known) if known.iter().all(|it| range.contains(&it.as_f64())) => {
-                return if code.is_constant {
-                    value.clone()
-                } else {
-                    self.constant(known, &value.ty)
-                };
-            }
-            None if code.is_constant => {}
-            _ => self.refuse(format!(
-                "in GLSL a {what} must be a constant from {} to {}",
-                range.start(),
-                range.end()
-            )),
-        }
-        value.clone()
+        code.known
+            .filter(|_| !code.is_constant)
+            .map_or(value.clone(), |it| self.constant(&it, &value.ty))
     }
 
     fn function_name(

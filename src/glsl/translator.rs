@@ -49,8 +49,10 @@ pub(super) struct Translator<'a> {
     /// All that the entry point and the initialisers of globals can change.
     pub program_effects: Effects,
     pub definitions: Definitions,
-    /// By function and by the concrete types of its arguments.
-    pub instances: FxHashMap<(FunctionId, Vec<Type>), Rc<Instance>>,
+    /// How often a global sampler has been assigned to. Each time, functions must be written anew.
+    pub sampler_changes: usize,
+    /// By function, by `sampler_changes`, and by the concrete types of its arguments.
+    pub instances: FxHashMap<(FunctionId, usize, Vec<Type>), Rc<Instance>>,
 }
 
 pub(super) struct GlobalVariable {
@@ -77,6 +79,8 @@ pub(super) struct Frame<'a> {
     /// How many branches and loops are open.
     pub depth: usize,
     pub loops: usize,
+    /// Whether any branch or loop is open in a caller.
+    pub is_conditional: bool,
     /// Within a loop that stands for a `switch`, the flag that passes a `continue` on.
     pub continue_flag: Option<String>,
     /// The concrete type of the first `return`.
@@ -111,6 +115,7 @@ impl<'a> Translator<'a> {
             globals_by_name: globals.map(|(it, id)| (&*it.name, GlobalId(id))).collect(),
             program_effects: Effects::default(),
             definitions: Definitions::default(),
+            sampler_changes: 0,
             instances: FxHashMap::default(),
         }
     }

@@ -51,7 +51,8 @@ impl Value {
 
     pub fn choice(condition: Code, then: Self, otherwise: Self) -> Self {
         let ty = match (&then.ty, &otherwise.ty) {
-            (Type::Struct(a), Type::Struct(b)) if a != b => Type::Interface(a.clone()),
+            // Objects of two types can be used only through their interface.
+            (Type::Struct(first), other) if then.ty != *other => Type::Interface(first.clone()),
             _ => then.ty.clone(),
         };
         Self { ty, form: Form::Choice(condition, Rc::new([then, otherwise])) }
@@ -78,7 +79,7 @@ impl Translator<'_> {
     /// The same value, in a form other than `Input` or `Cell`.
     pub fn settled(&mut self, value: &Value) -> Value {
         match value.form {
-            Form::Input(index) => self.input(index),
+            Form::Input(index) => self.input(index).retyped(&value.ty),
             Form::Cell(index) => match self.cells[index].value.clone() {
                 Some(held) => self.settled(&held),
                 None => Value::nothing(&value.ty),
@@ -142,7 +143,9 @@ impl Translator<'_> {
             }
             _ => {}
         }
-        Code::call(&self.type_name(ty), &codes)
+        let known = codes.iter().map(|it| it.known.as_deref()).collect::<Option<Vec<_>>>();
+        let known = known.filter(|_| ty.numeric().is_some()).map(|all| all.concat().into());
+        Code { known, ..Code::call(&self.type_name(ty), &codes) }
     }
 
     /// A field, an element, a row or a component.

@@ -238,11 +238,16 @@ impl Translator<'_> {
             self.cells[index].value = Some(variable.clone());
             return self.assign(&variable, value);
         }
-        let is_uniform =
-            matches!(value.form, Form::Sampler(slot) if self.samplers[slot].port.is_some());
         let is_fixed = matches!(value.form, Form::Sampler(_));
+        let uniform = self.uniform_behind(value).filter(|_| global.is_some());
+        let is_certain = self.frame.depth == 0 && !self.frame.is_conditional;
+        let is_first = held.as_ref().is_none_or(|held| self.uniform_behind(held) == uniform);
         self.cells[index].value = match held {
-            None if global.is_none() && is_fixed || is_uniform => Some(value.clone()),
+            _ if let Some(slot) = uniform.filter(|_| is_certain || is_first) => {
+                self.sampler_changes += 1;
+                Some(Value { ty: value.ty.clone(), form: Form::Sampler(slot) })
+            }
+            None if global.is_none() && is_fixed => Some(value.clone()),
             _ if global.is_none() && depth == self.frame.depth => {
                 Some(self.frozen(value, "chosen"))
             }

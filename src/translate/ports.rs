@@ -67,13 +67,13 @@ impl<'a> Job<'a> {
                 ports[index].semantic = Some(signal.semantic);
             }
         }
-        let clamps_colours = entry.program.profile().integers() == Integers::Floats;
-        Ok(Self {
-            entry,
-            instance,
-            ports,
-            conventions: Conventions { clamps_colours, ..Default::default() },
-        })
+        let profile = entry.program.profile();
+        let conventions = Conventions {
+            clamps_colours: profile.integers() == Integers::Floats,
+            ignores_depths: profile.texture_decides_comparison(),
+            ..Conventions::default()
+        };
+        Ok(Self { entry, instance, ports, conventions })
     }
 
     /// The two stages of one pass, linked as cgvm links them. A varying that only one of them uses is

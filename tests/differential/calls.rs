@@ -2,7 +2,7 @@
 
 use cgvm::{LibraryFunction, Profile};
 
-use crate::draft::{Draft, split_type, widen};
+use super::draft::{Draft, split_type, widen};
 
 const FRAGMENT: &str =
     "fp30 fp40 arbfp1 gp4fp gp5fp glslf ps_2_0 ps_2_x ps_3_0 ps_4_0 ps_5_0 hlslf";

@@ -2,7 +2,7 @@
 //!
 //! Values stay small and away from poles, so that a difference means a fault and not a rounding.
 
-use crate::draft::{Draft, Ty, widen};
+use super::draft::{Draft, Ty, widen};
 
 const FLOAT: Ty = Ty { base: "float", size: 1 };
 const INT: Ty = Ty { base: "int", size: 1 };

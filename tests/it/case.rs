@@ -14,7 +14,7 @@ type Colour = Option<Vec<f64>>;
 pub struct Case<'a> {
     pub name: &'a str,
     pub source: &'a str,
-    inputs: Vec<(&'a str, &'a str)>,
+    pub inputs: Vec<(&'a str, &'a str)>,
     pub verdicts: Vec<(Profile, bool)>,
     pub values: Vec<(Profile, Colour)>,
     tolerance: Option<f64>,

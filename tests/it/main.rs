@@ -25,4 +25,5 @@ mod scripts;
 mod shell;
 mod syntax_errors;
 mod textures;
+mod translate;
 mod type_checker;

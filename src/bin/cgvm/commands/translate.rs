@@ -3,7 +3,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use cgvm::{Error, GlslTarget, GlslVariable, Preset, PresetFormat, Profile, Result, Translation};
+use cgvm::{
+    Engine, Error, GlslTarget, GlslVariable, Preset, PresetFormat, Profile, Program, Result,
+    Translation,
+};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::json;
 
@@ -99,8 +102,26 @@ impl Arguments {
         drafts.collect::<Result<Vec<_>>>()?.into_iter().try_for_each(atomic::Draft::commit)
     }
 
+    /// `vm` reports mistakes that NVIDIA's compiler passes over, such as those in functions that the
+    /// entry point never calls. A shader that has shipped with them must still be translatable.
+    fn compile(&self) -> Result<Program> {
+        let (name, text) = flags::read_source(&self.entry_point.file)?;
+        let compile = |engine: Engine| engine.compile_named(&name, &text);
+        compile(self.target.engine()).or_else(|refusal| {
+            let generic = self.target.settings.engine(Profile::GENERIC);
+            let Some(Ok(program)) = self.target.profile.is_none().then(|| compile(generic)) else {
+                return Err(refusal);
+            };
+            if self.entry_point.find(&program).is_err() {
+                return Err(refusal);
+            }
+            console::warn("`vm` refuses this file, as `cgvm check` shows, so it is translated with the rules of `generic`");
+            Ok(program)
+        })
+    }
+
     fn write_program(mut self, target: GlslTarget) -> Result<()> {
-        let program = flags::compile(&self.target.engine(), &self.entry_point.file)?;
+        let program = self.compile()?;
         if self.entry_point.stage.is_none() && !self.entry_point.is_of_pass() {
             let name = self.entry_point.entry.as_deref().unwrap_or("main");
             self.entry_point.stage = Some(program.stage_of(name)?);
