@@ -22,6 +22,8 @@ const BEST_PRECISION: &str = "\
 #ifdef GL_FRAGMENT_PRECISION_HIGH
 precision highp float;
 precision highp int;
+precision highp sampler2D;
+precision highp samplerCube;
 #else
 precision mediump float;
 #endif";
@@ -147,6 +149,9 @@ impl Translator<'_> {
             (GlslTarget::Essl100, Stage::Fragment) => BEST_PRECISION,
             (GlslTarget::Essl300, Stage::Fragment) => {
                 "precision highp float;\nprecision highp int;"
+            }
+            (GlslTarget::Essl100, Stage::Vertex) if !output.samplers.is_empty() => {
+                "precision highp sampler2D;\nprecision highp samplerCube;"
             }
             _ => "",
         };

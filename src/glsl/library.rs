@@ -11,7 +11,9 @@ use super::types::{Base, Layout, scalar_of, with_scalar};
 use super::value::Value;
 use crate::profile::Stage;
 use crate::sema::walk::root;
-use crate::sema::{BinaryOp, Callee, Expr, ExprKind, Intrinsic, Scalar, Type, UnaryOp};
+use crate::sema::{
+    BinaryOp, Callee, Expr, ExprKind, Fp64Function, Intrinsic, Scalar, Type, UnaryOp,
+};
 
 /// The greatest constant exponent that allows a negative base in `vm`, and in the other profiles.
 const WHOLE_EXPONENTS: [f64; 2] = [127.0, 4.0];
@@ -212,6 +214,7 @@ impl Translator<'_> {
             Ddx => return self.derivative("dFdx", x),
             Ddy => return self.derivative("dFdy", x),
             Lookup(form) => return self.look_up(form, arguments, ty),
+            Fp64(function) => return self.in_32_bits(function, arguments, ty),
             Floor => "floor",
             Ceil => "ceil",
             Trunc => "trunc",
@@ -232,6 +235,32 @@ impl Translator<'_> {
             _ => return self.on_bits(intrinsic, x, ty),
         };
         self.glsl_call(name, arguments, ty)
+    }
+
+    /// The functions of `double`s that have no body in the library.
+    fn in_32_bits(&mut self, function: Fp64Function, arguments: &[Value], ty: &Type) -> Value {
+        use Fp64Function::*;
+        let name = format!("{function:?}").to_lowercase();
+        if let Some(built_in) = self.built_in(&name, arguments, ty) {
+            return built_in;
+        }
+        let formula = match function {
+            Log10 => "log2(x) * 0.30103",
+            Sinh => "0.5 * (exp(x) - exp(-x))",
+            Cosh => "0.5 * (exp(x) + exp(-x))",
+            Tanh => "1.0 - 2.0 / (exp(2.0 * min(x, 10.0)) + 1.0)",
+            Asinh => "sign(x) * log(abs(x) + sqrt(x * x + 1.0))",
+            Acosh => "log(x + sqrt(x * x - 1.0))",
+            Atanh => "0.5 * log((1.0 + x) / (1.0 - x))",
+            Fmod => "sign(x) * mod(abs(x), abs(y))",
+            Ldexp => "x * exp2(y)",
+            Log | Tan | Asin | Acos | Atan2 => return self.glsl_call(&name, arguments, ty),
+        };
+        let named: Vec<_> = ["x", "y"].into_iter().zip(arguments).collect();
+        Value::new(
+            ty,
+            self.helper(&format!("cg_{name}"), ty, &named, &[&format!("return {formula};")]),
+        )
     }
 
     fn root(&mut self, name: &str, x: &Value, may_be_negative: bool) -> Value {

@@ -98,7 +98,10 @@ impl Translator<'_> {
             SamplerUse::Texture { kind, .. } if self.separates_samplers() => {
                 opaque_type("texture", texel, kind, false)
             }
-            SamplerUse::Texture { kind, compares } if self.target == GlslTarget::Essl100 => {
+            // Only 2D and cube samplers have a default, which is `highp` if the GPU has that.
+            SamplerUse::Texture { kind, compares }
+                if self.target == GlslTarget::Essl100 && (compares || kind == SamplerKind::D3) =>
+            {
                 format!("mediump {}", opaque_type("sampler", texel, kind, compares))
             }
             SamplerUse::Texture { kind, compares } => {

@@ -394,7 +394,8 @@ impl Translator<'_> {
             return format!("texture{how}{}", if has_offset { "Offset" } else { "" });
         }
         let is_fragment = self.request.stage == Stage::Fragment;
-        let needs_extension = mode == Gradients || mode == Level && is_fragment;
+        let needs_extension =
+            mode == Gradients || mode == Level && (is_fragment || self.target == Glsl120);
         let vendor = match self.target {
             Glsl120 if needs_extension => {
                 self.extensions.insert("GL_ARB_shader_texture_lod");

@@ -206,6 +206,12 @@ impl Translator<'_> {
         if is_sized && self.request.profile.integers() == Integers::Sized {
             self.warn(format!("in GLSL a `{}` has 32 bits, as on NVIDIA's GPUs", scalar.name()));
         }
+        if scalar.is_unsigned() && !self.target.is_modern() {
+            self.warn(format!(
+                "{} has no unsigned numbers, so this is an `int` and does not wrap at 0",
+                self.target
+            ));
+        }
     }
 
     /// Only the latest versions have arrays of arrays, so an inner array is wrapped in a struct.

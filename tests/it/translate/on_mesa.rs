@@ -5,7 +5,7 @@
 
 use cgvm::{
     Engine, Entry, Error, Facing, Filter, GlslTarget, Instance, LibraryFunction, Profile, Sampler,
-    Stage, Texture, Wrap,
+    Stage, Texture, Translation, Wrap,
 };
 
 use super::judges;
@@ -81,7 +81,7 @@ fn judge(trials: &[Trial]) {
                     let is_vulkan_only = translation.samplers.iter().any(|it| it.set.is_some());
                     if !is_vulkan_only {
                         jobs.push(judges::job(None, &translation, &trial.instance, trial.is_back));
-                        drawn.push((trial, translation.text.clone()));
+                        drawn.push((trial, translation.clone()));
                     }
                     translations.push((trial.name.clone(), translation));
                 }
@@ -97,8 +97,17 @@ fn judge(trials: &[Trial]) {
             jobs.len()
         );
         assert!(2 * translations.len() > trials.len());
-        for ((trial, text), got) in drawn.iter().zip(judges::draw(target, &jobs)) {
-            let is_free = trial.is_narrow && target.name().starts_with("es");
+        for ((trial, Translation { text, warnings, .. }), got) in
+            drawn.iter().zip(judges::draw(target, &jobs))
+        {
+            // Mesa lacks some of the extensions of ES 2, for which glslang is the only judge.
+            if target == GlslTarget::Essl100
+                && got.as_ref().is_err_and(|log| log.contains("' unsupported in"))
+            {
+                continue;
+            }
+            let does_not_wrap = warnings.iter().any(|it| it.message().contains("does not wrap"));
+            let is_free = does_not_wrap || trial.is_narrow && target.name().starts_with("es");
             if !got.as_ref().is_ok_and(|got| is_free || agrees(got, &trial.expected)) {
                 faults.push(format!(
                     "{} in {target}: {got:?} for {:?}\n{text}",
