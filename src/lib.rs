@@ -13,6 +13,7 @@
 //! | Compile and call functions | [`Engine`], then [`Program`] and [`Instance`] |
 //! | Call one over many elements | [`Batch`] |
 //! | Draw a quad or a mesh | [`Renderer`] |
+//! | Draw a file of Unity or Panda3D, or an effect | `Material` and `Preview`, with the feature `hosts` |
 //! | Run a libretro preset | [`Preset`] |
 //! | Step through a shader | [`Debugger`] |
 //! | Find the lines that lose precision | [`Instance::compare`] |
@@ -79,6 +80,8 @@ pub use glsl::{GlslTarget, GlslVariable};
 #[cfg(feature = "glsl")]
 pub use hosts::libretro::PresetFormat;
 pub use hosts::libretro::{Preset, PresetParameter};
+#[cfg(feature = "hosts")]
+pub use hosts::{Material, MaterialPass, Preview, Selection, Setup};
 pub use precision::{Blame, Cause, Report, Worst};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use review::{Cost, Review, ReviewOptions};

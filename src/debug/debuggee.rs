@@ -29,6 +29,15 @@ impl Renderer {
     }
 }
 
+#[cfg(feature = "hosts")]
+impl crate::hosts::Preview {
+    /// The fragment at a column and a row from the top left, for a [`Debugger`](crate::Debugger). It
+    /// is the one that any pass writes there last, or else the last that is tried.
+    pub fn debuggee(&mut self, frame: u32, x: u32, y: u32) -> Result<Debuggee> {
+        self.replay(frame, [x, y]).map(Debuggee)
+    }
+}
+
 impl Preset {
     /// One pixel of the next frame, for a [`Debugger`](crate::Debugger). It is at a column and a row
     /// of what `pass` draws. With no pass it is the last pass's pixel under that place in the viewport.

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::fragments::Queue;
+use super::merge::{Fate, Merger};
 use super::pipeline::Pipeline;
 use super::triangle::{Fragment, Gradients, Triangle};
 use crate::engine::Invocation;
@@ -20,6 +21,8 @@ pub(super) struct Band<'a> {
     /// Where the shader's first outputs go.
     pub planes: Vec<&'a mut [u32]>,
     pub queue: Queue,
+    /// A plain draw only notes in it that some fragment has been shaded.
+    pub merger: Merger<'a>,
 }
 
 impl Band<'_> {
@@ -83,7 +86,7 @@ impl Band<'_> {
         pixel: [i32; 2],
         is_covered: bool,
     ) -> Fragment {
-        let Pipeline { link, records, depth, runner, .. } = self.pipeline;
+        let Pipeline { link, records, tests_late, runner, .. } = self.pipeline;
         let mut fragment = gradients.fragment(pixel);
         let is_clipped = |place: usize| {
             let distances =
@@ -91,7 +94,7 @@ impl Band<'_> {
             fragment.interpolate(distances) < 0.0
         };
         fragment.is_helper = !is_covered || (4..4 + link.clip_distances).any(is_clipped);
-        if fragment.is_helper || depth.is_some() {
+        if fragment.is_helper || *tests_late {
             return fragment;
         }
         let stored = &mut self.depths[self.offset(pixel)];
@@ -131,7 +134,7 @@ impl Band<'_> {
         }
         for (slot, &(_, feed)) in pipeline.link.feeds.iter().enumerate() {
             if runner.reads_input(slot) {
-                self.queue.fill(feed, &pipeline.records, runner.input(slot));
+                self.queue.fill(feed, &pipeline.records, pipeline.window, runner.input(slot));
             }
         }
         runner.areas().into_iter().for_each(|areas| self.queue.fill_areas(areas));
@@ -143,6 +146,22 @@ impl Band<'_> {
             Invocation::Pixel(x, row)
         })?;
 
+        if let Some(merging) = &pipeline.merging {
+            let (top, width) = (self.rows.start, pipeline.settings.width as usize);
+            let offset = |pixel| {
+                let (x, row) = pipeline.column_and_row(pixel);
+                (row - top) as usize * width + x as usize
+            };
+            merging.write(
+                &mut self.merger,
+                (&self.queue, runner),
+                (self.depths, &mut self.planes),
+                offset,
+            );
+            self.queue.clear();
+            return Ok(());
+        }
+        self.merger.fate = Fate::Discarded;
         let output = |number| runner.output(number);
         let (depths, discarded) = (pipeline.depth.map(output), runner.discarded());
         let colours: smallvec::SmallVec<[&[u32]; 4]> = (0..self.planes.len()).map(output).collect();

@@ -1,5 +1,7 @@
-//! A perspective camera, and the conventional names by which uniforms ask for its matrices.
+//! A perspective camera.
 
+use super::matrix::{IDENTITY, Matrix, Transform, transpose};
+use super::matrix_names::MatrixName;
 use super::mesh::Mesh;
 use super::vector::{self, Vector};
 use crate::engine::Instance;
@@ -7,41 +9,6 @@ use crate::error::Result;
 use crate::ir::interface::Source;
 use crate::sema::Shape;
 use crate::value::Number;
-
-/// By rows, and applied to column vectors: `mul(matrix, position)`.
-type Matrix = [[f32; 4]; 4];
-
-const IDENTITY: Matrix =
-    [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
-
-/// The spellings of the parts of a name, with each longer one before its prefixes.
-const WORDS: [(&str, &str); 25] = [
-    ("modeltoworld", "m"),
-    ("glstate", ""),
-    ("state", ""),
-    ("matrix", ""),
-    ("mat", ""),
-    ("xform", ""),
-    ("xf", ""),
-    ("projection", "p"),
-    ("proj", "p"),
-    ("model", "m"),
-    ("world", "m"),
-    ("view", "v"),
-    ("invtrans", "it"),
-    ("inverse", "i"),
-    ("inv", "i"),
-    ("transpose", "t"),
-    ("trans", "t"),
-    ("normal", "mvit"),
-    ("0", ""),
-    ("m", "m"),
-    ("w", "m"),
-    ("v", "v"),
-    ("p", "p"),
-    ("i", "i"),
-    ("t", "t"),
-];
 
 /// A right-handed camera with y up. The model matrix is the identity.
 ///
@@ -104,79 +71,49 @@ impl Camera {
     }
 
     fn matrix(&self, name: &str, aspect: f32) -> Option<Matrix> {
-        let letters = abbreviate(name)?;
-        let chain: String = letters.chars().filter(|letter| "mvp".contains(*letter)).collect();
-        let (inverted, transposed) = (letters.contains('i'), letters.contains('t'));
-        let stages = match chain.as_str() {
-            "m" => vec![],
-            "v" | "mv" => vec![self.view()],
-            "p" => vec![self.projection(aspect)],
-            "vp" | "mvp" | "pv" | "pvm" | "pmv" => vec![self.view(), self.projection(aspect)],
-            _ => return None,
-        };
-        let matrix = stages.into_iter().fold(IDENTITY, |so_far, [forward, backward]| {
-            if inverted { multiply(so_far, backward) } else { multiply(forward, so_far) }
-        });
-        Some(if transposed != self.row_vectors { transpose(matrix) } else { matrix })
+        let matrix = MatrixName::parse(name)?.of(self.view(), self.projection(aspect));
+        Some(if self.row_vectors { transpose(matrix) } else { matrix })
     }
 
-    /// The matrix and its inverse.
-    fn view(&self) -> [Matrix; 2] {
+    pub(crate) fn view(&self) -> Transform {
         let back = vector::unit(vector::sub(self.eye, self.target)).unwrap_or([0.0, 0.0, 1.0]);
         let right = vector::unit(vector::cross([0.0, 1.0, 0.0], back)).unwrap_or([1.0, 0.0, 0.0]);
         let axes = [right, vector::cross(back, right), back];
         let row = |[x, y, z]: Vector, w| [x, y, z, w];
         let [x, y, z] = axes.map(|axis| row(axis, -vector::dot(axis, self.eye)));
         let [right, up, back] = axes.map(|axis| row(axis, 0.0));
-        [[x, y, z, IDENTITY[3]], transpose([right, up, back, row(self.eye, 1.0)])]
+        Transform {
+            forward: [x, y, z, IDENTITY[3]],
+            backward: transpose([right, up, back, row(self.eye, 1.0)]),
+        }
     }
 
-    /// The matrix and its inverse.
-    fn projection(&self, aspect: f32) -> [Matrix; 2] {
+    pub(crate) fn projection(&self, aspect: f32) -> Transform {
         let zoom = (1.0 / (f64::from(self.field_of_view).to_radians() / 2.0).tan()) as f32;
         let (x, y) = (zoom / aspect.max(1.0), zoom * aspect.min(1.0));
         let z = (self.far + self.near) / (self.near - self.far);
         let w = 2.0 * self.near * (self.far / (self.near - self.far));
-        [
-            [[x, 0.0, 0.0, 0.0], [0.0, y, 0.0, 0.0], [0.0, 0.0, z, w], [0.0, 0.0, -1.0, 0.0]],
-            [
+        Transform {
+            forward: [
+                [x, 0.0, 0.0, 0.0],
+                [0.0, y, 0.0, 0.0],
+                [0.0, 0.0, z, w],
+                [0.0, 0.0, -1.0, 0.0],
+            ],
+            backward: [
                 [1.0 / x, 0.0, 0.0, 0.0],
                 [0.0, 1.0 / y, 0.0, 0.0],
                 [0.0, 0.0, 0.0, -1.0],
                 [0.0, 0.0, 1.0 / w, z / w],
             ],
-        ]
-    }
-}
-
-/// A name as the letters of model, view, projection, inverse and transpose, if it is made of those.
-fn abbreviate(name: &str) -> Option<String> {
-    let squeezed: String = name.chars().filter(char::is_ascii_alphanumeric).collect();
-    let squeezed = squeezed.to_ascii_lowercase();
-    // One letter could be any matrix.
-    ["", "gl", "g", "u"].iter().filter(|_| squeezed.len() > 1).find_map(|prefix| {
-        let (mut rest, mut letters) = (squeezed.strip_prefix(prefix)?, String::new());
-        while !rest.is_empty() {
-            let (word, meaning) = WORDS.iter().find(|(word, _)| rest.starts_with(word))?;
-            rest = &rest[word.len()..];
-            letters += meaning;
         }
-        Some(letters)
-    })
-}
-
-fn transpose(matrix: Matrix) -> Matrix {
-    std::array::from_fn(|row| matrix.map(|column| column[row]))
-}
-
-fn multiply(left: Matrix, right: Matrix) -> Matrix {
-    let dot = |a: [f32; 4], b: [f32; 4]| a.iter().zip(b).map(|(a, b)| a * b).sum();
-    left.map(|row| transpose(right).map(|column| dot(row, column)))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::draw::matrix::multiply;
 
     fn matrix(name: &str) -> Option<Matrix> {
         Camera::framing(&Mesh::torus()).matrix(name, 1.5)
@@ -191,6 +128,7 @@ mod tests {
                 "WvpXf",
                 "WORLDVIEWPROJECTION",
                 "g_mvp",
+                "g_mWorldViewProjection",
                 "gl_ModelViewProjectionMatrix",
             ],
             &["modelView", "worldView", "glstate.matrix.modelview[0]", "viewMatrix", "uMVMatrix"],
@@ -206,7 +144,17 @@ mod tests {
             assert!(matrix(names[0]).is_some());
             names.iter().for_each(|name| assert_eq!(matrix(name), matrix(names[0]), "{name}"));
         }
-        for name in ["m", "transform", "textureMatrix", "lightViewProj", "matrix", "tint"] {
+        for name in [
+            "m",
+            "transform",
+            "textureMatrix",
+            "lightViewProj",
+            "matrix",
+            "tint",
+            "itp_modelview",
+            "tWVP",
+            "p_modelview",
+        ] {
             assert_eq!(matrix(name), None, "{name}");
         }
     }

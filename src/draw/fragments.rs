@@ -26,6 +26,11 @@ impl Queue {
         }
     }
 
+    /// Each triangle with the lanes of its fragments.
+    pub fn runs(&self) -> &[(Triangle, Range<usize>)] {
+        &self.runs
+    }
+
     pub fn clear(&mut self) {
         self.fragments.clear();
         self.runs.clear();
@@ -38,8 +43,14 @@ impl Queue {
         }
     }
 
-    /// Writes one input word for each lane.
-    pub fn fill(&self, feed: Feed, records: &Records, register: &mut [u32]) {
+    /// Writes one input word for each lane. `window` is from `signals::window_axes`.
+    pub fn fill(
+        &self,
+        feed: Feed,
+        records: &Records,
+        window: [(f32, f32); 2],
+        register: &mut [u32],
+    ) {
         for (triangle, lanes) in &self.runs {
             let (words, fragments) = (&mut register[lanes.clone()], &self.fragments[lanes.clone()]);
             match feed {
@@ -48,7 +59,10 @@ impl Queue {
                 }
                 Feed::Window(2) => compute(words, fragments, |it| it.depth),
                 Feed::Window(3) => compute(words, fragments, |it| it.inverse_w),
-                Feed::Window(axis) => compute(words, fragments, |it| it.pixel[axis] as f32 + 0.5),
+                Feed::Window(axis) => {
+                    let (start, step) = window[axis];
+                    compute(words, fragments, |it| start + step * it.pixel[axis] as f32)
+                }
                 Feed::Varying(places, interpolation) => {
                     let place = places[usize::from(triangle.oriented_area < 0.0)];
                     let corners = triangle.vertices.map(|vertex| records.of(vertex)[place]);

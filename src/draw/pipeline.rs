@@ -5,9 +5,12 @@ use rayon::prelude::*;
 use super::band::{Band, EMPTY};
 use super::fragments::Queue;
 use super::link::{Link, LinkRules};
+use super::merge::{Fate, Merger, Merging};
 use super::mesh::Mesh;
 use super::settings::{Attachment, RenderSettings};
 use super::signals;
+use super::states::States;
+use super::targets::Targets;
 use super::triangle::{self, Triangle};
 use super::vertices::Records;
 use crate::engine::Instance;
@@ -15,9 +18,7 @@ use crate::engine::program::{Color, Output, Ports, Target};
 use crate::engine::run::{Cache, Runner, State};
 use crate::error::{Error, Result};
 use crate::ir::interface::Source;
-use crate::ir::maths::pack_unorm8;
 use crate::profile::Stage;
-use crate::texture::{Image, PixelFormat};
 
 /// The most pixels that the triangles of one draw may cover, counting each layer.
 const MAX_FRAGMENTS: u64 = 1 << 30;
@@ -34,30 +35,44 @@ pub(super) struct MeshCode {
     fragment: Cache,
 }
 
+/// A mesh with the programs and the output states that draw it.
+#[derive(Clone, Copy)]
+pub(crate) struct MeshPass<'a> {
+    pub mesh: &'a Mesh,
+    pub vertex: &'a Instance,
+    pub fragment: &'a Instance,
+    pub states: &'a States,
+}
+
 pub(super) struct Pipeline<'a> {
     pub settings: &'a RenderSettings,
     pub link: Link,
     pub records: Records,
+    pub window: [(f32, f32); 2],
     /// The fragment program. Its inputs are the link's feeds. Its outputs are a word for each plane
     /// of the colour pictures, and then any depth.
     pub runner: &'a Runner,
     pub state: &'a State,
     /// The output that is the depth, if the program writes one.
     pub depth: Option<usize>,
-    mesh: &'a Mesh,
+    /// Only for states that are not plain. The outputs are then as it says.
+    pub merging: Option<Merging<'a>>,
+    /// Whether the depth test waits for the fragment program.
+    pub tests_late: bool,
+    pub mesh: &'a Mesh,
 }
 
 impl<'a> Pipeline<'a> {
     pub fn new(
         code: &'a mut MeshCode,
         settings: &'a RenderSettings,
-        mesh: &'a Mesh,
-        vertex: &Instance,
-        fragment: &'a Instance,
+        MeshPass { mesh, vertex, fragment, states }: MeshPass<'a>,
     ) -> Result<Self> {
         let (written, mut outputs) = (signals::outputs(fragment, Stage::Fragment)?, Vec::new());
-        for &(attachment, format) in settings.outputs.iter().filter(|it| it.0 != Attachment::Depth)
-        {
+        let colours = settings.outputs.iter().filter(|it| it.0 != Attachment::Depth);
+        let mut merging = (!states.is_plain())
+            .then(|| Merging::new(states, &written, colours.clone(), &mut outputs));
+        for &(attachment, format) in colours.filter(|_| merging.is_none()) {
             let channels = signals::channels(&written, attachment)?;
             outputs.push(Output::Color(Color {
                 channels,
@@ -71,6 +86,7 @@ impl<'a> Pipeline<'a> {
         outputs.extend(depth.map(Output::Saturated));
 
         let (link, state) = (Link::new(vertex, fragment, LinkRules::default())?, &fragment.state);
+        let window = signals::window_axes(fragment, settings.height);
         let inputs = link.feeds.iter().map(|&(word, _)| (Source::Input(word), None)).collect();
         let runner = &*code.fragment.runner(
             state,
@@ -78,8 +94,21 @@ impl<'a> Pipeline<'a> {
             &Ports { inputs, outputs, quads: true },
         )?;
         let depth = depth.map(|_| runner.executable().outputs - 1);
+        merging.iter_mut().for_each(|merging| merging.depth = depth);
+        let tests_late = depth.is_some() || merging.is_some();
         let records = Records::of_mesh(&mut code.vertex, mesh, vertex, &link.exports)?;
-        Ok(Self { settings, link, records, runner, state, depth, mesh })
+        Ok(Self {
+            settings,
+            link,
+            records,
+            window,
+            runner,
+            state,
+            depth,
+            merging,
+            tests_late,
+            mesh,
+        })
     }
 
     /// The place of a window's pixel in the picture, from the top left.
@@ -128,12 +157,14 @@ impl<'a> Pipeline<'a> {
         visible
     }
 
-    pub fn draw(&self) -> Result<Vec<Image>> {
+    /// Draws into the targets, and says how far the fragment got that got farthest.
+    pub fn draw(&self, targets: &mut Targets) -> Result<Fate> {
         let RenderSettings { width, height, outputs, .. } = self.settings;
         let (width, height, pixels) = (*width, *height, *width as usize * *height as usize);
-        let blank = outputs.iter().map(|&(_, format)| Image::new(width, height, format));
-        let mut images: Vec<_> = blank.collect::<Result<_, _>>()?;
-        let mut depths = vec![EMPTY; pixels];
+        let Targets { images, depths, stencils } = targets;
+        if self.merging.as_ref().is_some_and(|it| it.states.tests_stencil) {
+            stencils.resize(pixels, 0);
+        }
 
         let band_rows = height.div_ceil(MAX_BANDS).next_multiple_of(MIN_BAND_ROWS);
         let band_pixels = (band_rows * width) as usize;
@@ -141,6 +172,7 @@ impl<'a> Pipeline<'a> {
             images.iter_mut().zip(outputs).filter(|(_, (it, _))| *it != Attachment::Depth);
         let planes = colours.flat_map(|(image, _)| image.words_mut().chunks_mut(pixels));
         let mut planes: Vec<_> = planes.map(|plane| plane.chunks_mut(band_pixels)).collect();
+        let mut stencils = stencils.chunks_mut(band_pixels);
         let tops = (0..).step_by(band_rows as usize);
         let mut bands: Vec<_> = (depths.chunks_mut(band_pixels).zip(tops))
             .map(|(depths, top)| Band {
@@ -149,6 +181,10 @@ impl<'a> Pipeline<'a> {
                 depths,
                 planes: planes.iter_mut().filter_map(Iterator::next).collect(),
                 queue: Queue::default(),
+                merger: Merger {
+                    stencils: stencils.next().unwrap_or_default(),
+                    ..Merger::default()
+                },
             })
             .collect();
 
@@ -165,24 +201,9 @@ impl<'a> Pipeline<'a> {
                 .share(jobs.collect(), |runner, (band, bin)| band.draw(runner, bin.into_iter()))
         })?;
 
-        for (image, _) in
-            images.iter_mut().zip(outputs).filter(|(_, (it, _))| *it == Attachment::Depth)
-        {
-            paint_depths(&depths, image);
-        }
-        Ok(images)
-    }
-}
-
-fn paint_depths(depths: &[f32], image: &mut Image) {
-    let (format, words) = (image.format(), image.words_mut());
-    for (pixel, &depth) in depths.iter().enumerate().filter(|&(_, &depth)| depth != EMPTY) {
-        let grey = [depth, depth, depth, 1.0];
-        match format {
-            PixelFormat::Rgba8 => words[pixel] = pack_unorm8(grey),
-            _ => {
-                (0..4).for_each(|plane| words[plane * depths.len() + pixel] = grey[plane].to_bits())
-            }
-        }
+        let fate = bands.iter().map(|band| band.merger.fate).max().unwrap_or_default();
+        // A plain draw keeps no account, but each fragment that it writes leaves a depth.
+        let has_written = self.merging.is_none() && depths.iter().any(|&depth| depth != EMPTY);
+        Ok(if has_written { Fate::Written } else { fate })
     }
 }

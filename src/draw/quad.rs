@@ -24,8 +24,8 @@ pub(crate) fn varyings<'a>(
         ClipOrigin::UpperLeft => Plane { dy: -dv, ..flat(1.0 - dv / 2.0) },
     };
     let square = [Plane { dx: du, ..flat(du / 2.0) }, v, flat(0.0), flat(1.0)];
-    let window =
-        [Plane { dx: 1.0, ..flat(0.5) }, Plane { dy: 1.0, ..flat(0.5) }, flat(0.5), flat(1.0)];
+    let [(left, dx), (bottom, dy)] = signals::window_axes(fragment, settings.height);
+    let window = [Plane { dx, ..flat(left) }, Plane { dy, ..flat(bottom) }, flat(0.5), flat(1.0)];
     let supplied = signals::inputs(fragment).into_iter().filter(|input| !input.is_given);
     let with_plane = supplied.filter_map(|input| {
         let planes = match (input.semantic.name.as_str(), input.semantic.index) {
@@ -47,8 +47,16 @@ pub(super) fn surface(fragment: &Instance, settings: &RenderSettings) -> Result<
     for (input, plane) in varyings(fragment, settings) {
         inputs[input.real()? as usize] = Varying::Plane(plane);
     }
+    Ok(Surface { inputs, area: area(fragment, settings), ..Surface::default() })
+}
+
+fn area(fragment: &Instance, settings: &RenderSettings) -> f32 {
     let winding = if settings.front_face == FrontFace::Ccw { 1.0 } else { -1.0 };
-    Ok(Surface { inputs, area: winding * fragment.state.facing.area(), ..Surface::default() })
+    winding * fragment.state.facing.area()
+}
+
+pub(crate) fn is_culled(fragment: &Instance, settings: &RenderSettings) -> bool {
+    settings.cull.drops(area(fragment, settings).into())
 }
 
 /// Draws each picture with the drawing that is kept for it.
@@ -65,7 +73,7 @@ pub(super) fn draw(
         let color = Color { channels, target, opaque: false };
         // Each picture runs the program again, and it must print only once.
         let canvas = Canvas { size, color, upwards: true, quiet: !images.is_empty() };
-        let mut image = match settings.cull.drops(surface.area.into()) {
+        let mut image = match is_culled(fragment, settings) {
             true => Image::new(settings.width, settings.height, format)?,
             false => drawing.draw(&fragment.state, &surface, &canvas)?,
         };

@@ -4,16 +4,15 @@ use std::fmt;
 
 use super::link::{Link, LinkRules};
 use super::mesh::Mesh;
-use super::pipeline::{MeshCode, Pipeline};
+use super::passes::{self, Passes};
+use super::pipeline::MeshPass;
 use super::settings::RenderSettings;
-use super::{probe, quad, signals, vertices};
+use super::states::States;
+use super::{quad, signals, vertices};
 use crate::engine::run::{Drawing, Replay, check_pixel};
 use crate::engine::{Instance, Invocation};
 use crate::error::{Error, Result};
-use crate::texture::{Image, PixelFormat};
-
-/// The most words in all the pictures of one draw together.
-const MAX_OUTPUT_WORDS: usize = 1 << 28;
+use crate::texture::Image;
 
 /// Programs, with their uniforms and textures, and what they are drawn on.
 #[derive(Clone, Copy, Debug)]
@@ -87,33 +86,32 @@ pub struct Renderer {
     settings: RenderSettings,
     /// For quads: one for each output.
     drawings: Vec<Drawing>,
-    mesh_code: MeshCode,
+    passes: Passes,
 }
 
 impl Renderer {
     /// A renderer for pictures of one size.
     pub fn new(settings: RenderSettings) -> Self {
         let drawings = settings.outputs.iter().map(|_| Drawing::default()).collect();
-        Self { settings, drawings, mesh_code: MeshCode::default() }
+        Self { settings, drawings, passes: Passes::default() }
     }
 
     /// A picture for each of [`RenderSettings::outputs`].
     pub fn draw(&mut self, scene: Scene) -> Result<Vec<Image>> {
-        self.check_size()?;
+        self.settings.check_size()?;
         scene.check()?;
         let Scene { fragment, geometry } = scene;
         let Some((mesh, vertex)) = geometry else {
             return quad::draw(fragment, &self.settings, &mut self.drawings);
         };
-        let images = Pipeline::new(&mut self.mesh_code, &self.settings, mesh, vertex, fragment)
-            .and_then(|pipeline| pipeline.draw());
-        vertex.state.canceller.settle(fragment.state.canceller.settle(images))
+        let pass = MeshPass { mesh, vertex, fragment, states: &self.plain_states() };
+        self.passes.draw(&[pass], &self.settings, [0.0; 4]).map(|(images, _)| images)
     }
 
     /// The fragment that a column and a row from the top left show.
     pub(crate) fn replay(&self, scene: Scene, [x, y]: [u32; 2]) -> Result<Replay> {
         let (Scene { fragment, geometry }, settings) = (scene, &self.settings);
-        self.check_size()?;
+        self.settings.check_size()?;
         scene.check()?;
         check_pixel([x, y], [settings.width, settings.height])?;
         let Some((mesh, vertex)) = geometry else {
@@ -129,28 +127,19 @@ impl Renderer {
                 invocation,
             );
         };
-        let found = Pipeline::new(&mut MeshCode::default(), settings, mesh, vertex, fragment)
-            .and_then(|it| probe::replay(&it, [x, y]));
-        vertex.state.canceller.settle(fragment.state.canceller.settle(found))
+        passes::replay(
+            &[MeshPass { mesh, vertex, fragment, states: &self.plain_states() }],
+            settings,
+            [x, y],
+        )
     }
 
-    fn check_size(&self) -> Result<()> {
-        let RenderSettings { width, height, outputs, .. } = &self.settings;
-        let mut words = PixelFormat::Rgba8.measure([*width, *height], 1)?;
-        for &(attachment, format) in outputs {
-            words += format.measure([*width, *height], 1)?;
-            if format == PixelFormat::Integer {
-                return Err(Error::Input(format!(
-                    "{attachment} can be drawn in bytes or floats, not in integers"
-                )));
-            } else if words > MAX_OUTPUT_WORDS {
-                let limit = (4 * MAX_OUTPUT_WORDS) >> 20;
-                return Err(Error::Input(format!(
-                    "the pictures together pass the limit of {limit} MiB"
-                )));
-            }
+    fn plain_states(&self) -> States {
+        States {
+            cull: self.settings.cull,
+            front_face: self.settings.front_face,
+            ..States::default()
         }
-        Ok(())
     }
 }
 

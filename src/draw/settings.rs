@@ -8,6 +8,9 @@ use crate::error::Error;
 use crate::profile::Semantic;
 use crate::texture::PixelFormat;
 
+/// The most words in all the pictures of one draw together.
+const MAX_OUTPUT_WORDS: usize = 1 << 28;
+
 /// What a picture shows. Where nothing was drawn it is transparent black.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -71,5 +74,24 @@ impl RenderSettings {
             cull: Cull::default(),
             outputs: vec![(Attachment::Color(0), PixelFormat::Rgba8)],
         }
+    }
+
+    pub(crate) fn check_size(&self) -> Result<(), Error> {
+        let RenderSettings { width, height, outputs, .. } = self;
+        let mut words = PixelFormat::Rgba8.measure([*width, *height], 1)?;
+        for &(attachment, format) in outputs {
+            words += format.measure([*width, *height], 1)?;
+            if format == PixelFormat::Integer {
+                return Err(Error::Input(format!(
+                    "{attachment} can be drawn in bytes or floats, not in integers"
+                )));
+            } else if words > MAX_OUTPUT_WORDS {
+                let limit = (4 * MAX_OUTPUT_WORDS) >> 20;
+                return Err(Error::Input(format!(
+                    "the pictures together pass the limit of {limit} MiB"
+                )));
+            }
+        }
+        Ok(())
     }
 }

@@ -101,6 +101,16 @@ pub(crate) fn inputs(instance: &Instance) -> Vec<Signal<'_>> {
     signals.flatten().collect()
 }
 
+/// The x and the y of a program's window position: the value in the bottom left pixel, and the step
+/// to the right or upwards. Direct3D counts from the top, and its `VPOS` names a pixel's corner.
+pub(super) fn window_axes(fragment: &Instance, height: u32) -> [(f32, f32); 2] {
+    if !fragment.program().module().is_y_down {
+        return [(0.5, 1.0); 2];
+    }
+    let start = if inputs(fragment).iter().any(|it| it.is_marked("VPOS")) { 0.0 } else { 0.5 };
+    [(start, 1.0), ((height - 1) as f32 + start, -1.0)]
+}
+
 /// `vm` needs no semantics, so where no output has `POSITION` it is the result, or else the output of that name.
 fn bare_position(interface: &Interface) -> Option<&Leaf> {
     let outputs = || interface.leaves.iter().filter(|leaf| leaf.output.is_some());

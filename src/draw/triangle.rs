@@ -188,6 +188,11 @@ pub(super) struct Gradients {
 }
 
 impl Gradients {
+    /// The most that the depth changes from one pixel to the next.
+    pub(super) fn depth_slope(&self) -> f32 {
+        self.depth.per_x.abs().max(self.depth.per_y.abs()) as f32
+    }
+
     #[inline]
     fn at(&self, plane: Plane, [x, y]: [i32; 2]) -> f64 {
         let (x, y) = (f64::from(x) - self.origin[0], f64::from(y) - self.origin[1]);

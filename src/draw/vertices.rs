@@ -1,7 +1,9 @@
 //! Runs the vertex program over a mesh.
 
+use super::matrix::widen;
 use super::mesh::Mesh;
 use super::signals::{self, PADDING, Signal};
+use super::vector::{cross, dot};
 use crate::engine::program::{Output, Ports};
 use crate::engine::run::Cache;
 use crate::engine::{Instance, Invocation};
@@ -67,7 +69,11 @@ impl Records {
                 Attribute::Normal => &vertex.normal,
                 Attribute::Color => &vertex.color,
                 Attribute::Texcoord => &vertex.texcoord,
-                Attribute::Tangent => &frames[index][0],
+                // The fourth number is the sign by which `cross(normal, tangent)` becomes the binormal.
+                Attribute::Tangent => {
+                    let [tangent, binormal] = frames[index];
+                    &widen(tangent, dot(cross(vertex.normal, tangent), binormal).signum())
+                }
                 Attribute::Binormal => &frames[index][1],
                 Attribute::Index => &[index as f32],
             };

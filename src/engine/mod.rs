@@ -22,6 +22,8 @@ pub use call::{Batch, Function, Outcome, Rows};
 pub use instance::Instance;
 #[cfg(feature = "capi")]
 pub(crate) use instance::flat::FlatFunction;
+#[cfg(feature = "hosts")]
+pub(crate) use program::Framing;
 pub use program::{Engine, Entry, Invocation, Printed, Program};
 pub use reflect::{Pass, Role, Signature, Technique, Variable};
 pub use run::{Canceller, Facing};

@@ -6,13 +6,39 @@ use rustc_hash::FxHashMap;
 
 use super::checker::{Body, Checker, Postpones};
 use super::scope::redeclared;
-use super::tree::{Annotation, Binding, Expr, Pass, Semantic, State, StateValue, Technique};
+use super::tree::{
+    Annotation, Binding, Expr, Global, Pass, Semantic, State, StateValue, Technique,
+};
+use crate::profile::Stage;
 use crate::source::Diagnostic;
 use crate::syntax::ast;
 
 impl From<&ast::Ident> for Semantic {
     fn from(written: &ast::Ident) -> Self {
         Self { name: written.name.clone(), span: written.span }
+    }
+}
+
+impl Global {
+    /// The name of the texture that a sampler's states say it reads.
+    pub(crate) fn texture(&self) -> Option<&str> {
+        match &self.states.iter().rfind(|it| it.name.eq_ignore_ascii_case("Texture"))?.value {
+            StateValue::Word(name) => Some(name),
+            _ => None,
+        }
+    }
+}
+
+impl Pass {
+    /// The state that sets its program for a stage.
+    pub(crate) fn program(&self, stage: Stage) -> Option<&State> {
+        let names: &[&str] = match stage {
+            Stage::Vertex => &["VertexProgram", "VertexShader"],
+            Stage::Fragment => {
+                &["FragmentProgram", "FragmentShader", "PixelProgram", "PixelShader"]
+            }
+        };
+        self.states.iter().rfind(|it| names.iter().any(|name| name.eq_ignore_ascii_case(&it.name)))
     }
 }
 

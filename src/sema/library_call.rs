@@ -5,8 +5,11 @@ use std::sync::Arc;
 use super::call::Signature;
 use super::checker::{Body, Checker};
 use super::fold::fold;
+use super::intrinsic::Intrinsic;
 use super::operator::exceeds_fixed;
-use super::tree::{BinaryOp, Callee, Constant, Direction, Expr, FunctionId, Name, Origin};
+use super::tree::{
+    BinaryOp, Callee, Constant, Direction, Expr, ExprKind, FunctionId, Name, Origin, UnaryOp,
+};
 use super::types::{Scalar, Shape, Type};
 use super::undecided::float_as;
 use super::{library, overload};
@@ -101,7 +104,13 @@ impl Checker<'_> {
         if let Callee::Function(id) = callee {
             self.note_call(id, span);
         }
-        self.call_node(callee, wanted, arguments, ty, span)
+        let is_reversed =
+            self.module.is_y_down && matches!(callee, Callee::Intrinsic(Intrinsic::Ddy));
+        let call = self.call_node(callee, wanted, arguments, ty.clone(), span)?;
+        Some(match is_reversed {
+            true => Expr { kind: ExprKind::Unary(UnaryOp::Negate, Box::new(call)), ty, span },
+            false => call,
+        })
     }
 
     fn warn_of_integer_overload(

@@ -22,6 +22,8 @@ pub(crate) struct Module {
     /// In the order of declaration, which is that of initialisation.
     pub globals: Vec<Arc<Global>>,
     pub techniques: Vec<Arc<Technique>>,
+    /// Whether window y grows downwards, as in Direct3D. Set it before anything is checked.
+    pub is_y_down: bool,
     pub(super) scope: Scope,
     /// By [`StructId`], once defined.
     pub(super) structs: Vec<Option<Type>>,

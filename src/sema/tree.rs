@@ -322,7 +322,7 @@ pub(crate) struct State {
     pub name: Name,
     pub value: StateValue,
     /// The operands of a value such as `int2(SrcAlpha, One)` or `Red | Green`, or else the value.
-    #[allow(dead_code, reason = "only the readers of hosts need it")]
+    #[cfg_attr(not(feature = "hosts"), allow(dead_code))]
     pub parts: Vec<StateValue>,
     pub span: Span,
 }

@@ -90,6 +90,12 @@ impl Lexer {
         Some((rest[..length].to_owned(), self.span_from(start)))
     }
 
+    /// Goes on from a byte in the middle of a line.
+    #[cfg(feature = "hosts")]
+    pub fn seek(&mut self, at: usize) {
+        (self.at, self.at_line_start) = (at, false);
+    }
+
     pub fn skip_interpreter_line(&mut self) {
         if self.text.starts_with("#!") {
             self.at = self.line_end();

@@ -11,6 +11,8 @@ mod literal;
 mod operator;
 mod parse;
 mod preprocess;
+#[cfg(feature = "hosts")]
+mod scanner;
 #[cfg(test)]
 mod tests;
 mod token;
@@ -20,6 +22,8 @@ use std::sync::Arc;
 
 use parse::{Meaning, Parser};
 use preprocess::{Macro, Preprocessed, preprocess};
+#[cfg(feature = "hosts")]
+pub(crate) use scanner::{Lexeme, Scanner};
 use token::{BySymbol, Symbols};
 
 use crate::source::{

@@ -78,8 +78,14 @@ impl Mesh {
         &self.triangles
     }
 
+    /// The same triangles between changed vertices.
+    pub(crate) fn map(mut self, change: impl Fn(Vertex) -> Vertex) -> Self {
+        self.vertices.iter_mut().for_each(|vertex| *vertex = change(*vertex));
+        self
+    }
+
     /// The centre of the bounding box, and the distance from there to the farthest vertex.
-    pub(super) fn bounds(&self) -> (Vector, f32) {
+    pub(crate) fn bounds(&self) -> (Vector, f32) {
         let positions = || self.vertices.iter().map(|vertex| vertex.position);
         let centre = [0, 1, 2].map(|axis| {
             let along = || positions().map(|position| position[axis] / 2.0);

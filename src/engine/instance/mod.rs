@@ -15,7 +15,7 @@ use super::program::{Entry, Program};
 use super::run::{Canceller, Facing, State};
 use crate::error::{Error, Result};
 use crate::ir::interface::{Leaf, Role, Source};
-use crate::sema::Scalar;
+use crate::sema::{self, Scalar};
 use crate::texture::{Sampler, Texture};
 use crate::value::{Number, Type, Value, codec};
 
@@ -169,9 +169,20 @@ impl Instance {
     }
 
     /// Binds a texture to a sampler. The sampler's `sampler_state` decides what the texture's own
-    /// [`Sampler`] leaves open.
+    /// [`Sampler`] leaves open. The name of an effect's `texture` stands for the samplers that read it.
     pub fn set_texture(&mut self, path: &str, texture: Texture) -> Result<()> {
-        for target in self.state.target(path)? {
+        let mut targets = self.state.target(path)?;
+        let State { interface, program, .. } = &self.state;
+        let named: Vec<_> =
+            targets.iter().map(|it| &*interface.variables[it.variable].name).collect();
+        let globals = program.module().globals.iter().enumerate();
+        let readers: Vec<_> = globals
+            .filter(|(_, it)| matches!(it.ty, sema::Type::Sampler(_)))
+            .filter(|(_, it)| it.texture().is_some_and(|name| named.contains(&name)))
+            .map(|(index, _)| Target::variable(interface, index))
+            .collect();
+        targets.retain(|it| it.ty != sema::Type::Texture || readers.is_empty());
+        for target in targets.into_iter().chain(readers) {
             let [Source::Unit(unit)] = self.state.sources(path, &target)?[..] else {
                 return Err(Error::Input(format!("`{path}` is a `{}`, not a sampler", target.ty)));
             };

@@ -9,7 +9,7 @@ use crate::ir::interface::{Role, Variable};
 use crate::ir::lower::Options;
 use crate::ir::{self, Interface, Lowered};
 use crate::profile::{Profile, Stage};
-use crate::sema::{self, Expr, ExprKind, FunctionId, LocalId, Name, StateValue, Stmt, StmtKind};
+use crate::sema::{self, Expr, ExprKind, FunctionId, LocalId, StateValue, Stmt, StmtKind};
 use crate::source::{has_errors, on_deep_stack};
 
 /// An entry point that obeys its profile's rules. It is `Send + Sync` and cheap to clone.
@@ -158,17 +158,10 @@ impl Program {
         pass: Option<&str>,
         stage: Stage,
     ) -> Result<(&str, FunctionId, &[Expr])> {
-        let technique = choose("technique", technique, &self.module().techniques, |it| &it.name)?;
-        let pass = choose("pass", pass, &technique.passes, |it| &it.name)?;
-        let names: &[&str] = match stage {
-            Stage::Vertex => &["VertexProgram", "VertexShader"],
-            Stage::Fragment => {
-                &["FragmentProgram", "FragmentShader", "PixelProgram", "PixelShader"]
-            }
-        };
-        let is_wanted =
-            |it: &&sema::State| names.iter().any(|name| name.eq_ignore_ascii_case(&it.name));
-        match pass.states.iter().rfind(is_wanted).map(|state| &state.value) {
+        let technique =
+            choose("technique", technique, &self.module().techniques, |it| it.name.as_deref())?;
+        let pass = choose("pass", pass, &technique.passes, |it| it.name.as_deref())?;
+        match pass.program(stage).map(|state| &state.value) {
             Some(StateValue::Compile { profile, entry, arguments }) => {
                 Ok((profile, *entry, arguments))
             }
@@ -178,20 +171,19 @@ impl Program {
     }
 }
 
-fn choose<'a, T>(
+/// The one of `all` that has a name or a position from 0, or else the first.
+pub(crate) fn choose<'a, T>(
     what: &str,
     wanted: Option<&str>,
     all: &'a [T],
-    name: fn(&T) -> &Option<Name>,
+    name: impl Fn(&'a T) -> Option<&'a str>,
 ) -> Result<&'a T> {
     let Some(wanted) = wanted else {
         return all.first().ok_or_else(|| Error::Input(format!("there is no {what}")));
     };
-    (all.iter().find(|it| name(it).as_deref() == Some(wanted)))
+    (all.iter().find(|it| name(it) == Some(wanted)))
         .or_else(|| all.get(wanted.parse::<usize>().ok()?))
-        .ok_or_else(|| {
-            Error::unknown(what, wanted, all.iter().filter_map(|it| name(it).as_deref()))
-        })
+        .ok_or_else(|| Error::unknown(what, wanted, all.iter().filter_map(&name)))
 }
 
 /// The function with its uniform parameters assigned on entry, so that an argument that names a

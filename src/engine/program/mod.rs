@@ -6,6 +6,7 @@
 mod callable;
 mod entry;
 mod executable;
+mod framing;
 pub(crate) mod host;
 mod options;
 pub(crate) mod path;
@@ -23,6 +24,8 @@ pub(crate) use self::executable::{Color, Executable, Output, Ports, Target};
 use self::host::HostFunction;
 pub use self::options::Engine;
 pub use self::printed::{Invocation, Printed};
+#[cfg(feature = "hosts")]
+pub(crate) use self::{entry::choose, framing::Framing};
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir;
 use crate::profile::Profile;
@@ -72,6 +75,7 @@ fn begin(
     let mut reader = Reader::new(engine.resolver.clone(), engine.profile.is_friendly());
     (reader.ignores_effects, reader.keeps_comments) =
         (!engine.reads_effects, engine.keeps_comments);
+    reader.reads_hlsl = engine.profile.is_unlimited();
     for (name, value) in &engine.defines {
         reader.define(&mut sources, name, value, found);
     }
@@ -89,8 +93,12 @@ impl Program {
             let mut found = Vec::new();
             let (mut reader, mut sources, root) = begin(engine, name, text, &mut found);
             let (mut module, mut hosts) = (Module::default(), Vec::new());
+            module.is_y_down = engine.framing.as_ref().is_some_and(|it| it.is_y_down);
             let mut add = |module: &mut Module, sources: &mut Sources, file| {
-                let unit = reader.parse(sources, file, &mut found);
+                let unit = match engine.framing.as_ref().filter(|_| file == root) {
+                    Some(framing) => framing.parse(&mut reader, sources, file, &mut found),
+                    None => reader.parse(sources, file, &mut found),
+                };
                 // What is missing from a broken tree would only give false errors.
                 if !has_errors(&found) {
                     module.extend(&unit.items, sema_options(engine), &mut found);

@@ -5,6 +5,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+use super::framing::Framing;
 use super::host::HostFunction;
 use super::{Printed, Program};
 use crate::error::{Diagnostic, Error, HostError, Result};
@@ -42,6 +43,7 @@ pub struct Engine {
     pub(crate) reads_effects: bool,
     pub(crate) keeps_comments: bool,
     pub(crate) defines: Vec<(String, String)>,
+    pub(crate) framing: Option<Arc<Framing>>,
     pub(crate) resolver: Option<Arc<dyn IncludeResolver>>,
     pub(crate) hosts: Vec<Arc<HostFunction>>,
     pub(crate) print: Sink<Printed>,
@@ -69,6 +71,7 @@ impl Engine {
             reads_effects: true,
             keeps_comments: false,
             defines: Vec::new(),
+            framing: None,
             resolver: None,
             hosts: Vec::new(),
             // A closed pipe is no fault of the program's, and no reason to panic.
@@ -137,6 +140,11 @@ impl Engine {
         function: impl Fn(&[A], &mut [R]) -> Result<(), HostError> + Send + Sync + 'static,
     ) -> Self {
         self.host(HostFunction::batched(name, function))
+    }
+
+    #[cfg(feature = "hosts")]
+    pub(crate) fn framed(self, framing: Framing) -> Self {
+        Self { framing: Some(Arc::new(framing)), ..self }
     }
 
     pub(crate) fn host(mut self, function: HostFunction) -> Self {

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use cgvm::{
-    Dialect, Engine, Entry, Error, Facing, FileResolver, Format, Instance, Precision, Profile,
-    Program, Result, Stage,
+    Dialect, Engine, Entry, Error, Facing, FileResolver, Format, Instance, Material, Precision,
+    Profile, Program, Result, Selection, Stage,
 };
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Args, Command};
@@ -205,6 +205,9 @@ pub struct EntryPoint {
     /// Which program of the pass, or which kind of program the entry is [default: the profile's]
     #[arg(long, value_parser = PossibleValuesParser::new(["vertex", "fragment"]).try_map(|name| name.parse::<Stage>()))]
     pub stage: Option<Stage>,
+    /// Enable a keyword of Unity's multi_compile or shader_feature
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    pub keyword: Vec<String>,
 }
 
 impl EntryPoint {
@@ -220,11 +223,45 @@ impl EntryPoint {
         }
     }
 
-    /// Compiles the file and the entry point, and shows their warnings.
+    /// Selects every pass of a host's file that the flags allow.
+    pub fn selection(&self) -> Selection {
+        let mut selection = Selection::default();
+        (selection.technique, selection.pass) = (self.technique.clone(), self.pass.clone());
+        (selection.keywords, selection.everything) = (self.keyword.clone(), true);
+        match self.stage {
+            Some(Stage::Vertex) => selection.vertex.clone_from(&self.entry),
+            _ => selection.fragment.clone_from(&self.entry),
+        }
+        selection
+    }
+
+    /// The programs of a material that the flags choose, each named by its pass and its stage.
+    pub fn programs_of<'m>(&self, material: &'m Material) -> Vec<(String, &'m Entry)> {
+        let stages = self.stage.map_or(vec![Stage::Vertex, Stage::Fragment], |stage| vec![stage]);
+        let all = material.passes().iter().flat_map(|pass| {
+            let name = move |stage| format!("{} {stage}", pass.name()).trim_start().to_owned();
+            stages.iter().filter_map(move |&stage| Some((name(stage), pass.entry(stage)?)))
+        });
+        all.filter(|(_, it)| self.entry.as_ref().is_none_or(|name| it.signature().name == *name))
+            .collect()
+    }
+
+    /// Compiles the file and the entry point, and shows their warnings. That of a host's file is by
+    /// default the fragment program of its first pass.
     pub fn compile(&self, engine: &Engine) -> Result<Entry> {
-        let entry = self.find(&compile(engine, &self.file)?)?;
-        console::report(entry.warnings());
-        Ok(entry)
+        let ((name, text), selection) = (read_source(&self.file)?, self.selection());
+        if !Material::is_hosted(&name, &text, &selection) && self.keyword.is_empty() {
+            let entry = self.find(&engine.compile_named(&name, &text)?)?;
+            console::report(entry.warnings());
+            return Ok(entry);
+        }
+        let material = Material::read(engine, &name, &text, &selection)?;
+        console::report(material.warnings());
+        let stage = self.stage.or(self.entry.is_none().then_some(Stage::Fragment));
+        let first = Self { stage, ..self.clone() }.programs_of(&material).into_iter().next();
+        first
+            .map(|it| it.1.clone())
+            .ok_or_else(|| Error::Input(format!("`{name}` has no such program")))
     }
 }
 

@@ -1,6 +1,6 @@
 //! `cgvm inspect`: what a program takes and gives.
 
-use cgvm::{Result, Signature, Technique, Value, Variable};
+use cgvm::{Entry, Material, Result, Signature, Stage, Technique, Value, Variable};
 use serde_json::json;
 
 use crate::args::flags::{self, EntryPoint, Target};
@@ -9,7 +9,8 @@ use crate::output::{console, table};
 /// List a file's entry points with their inputs and outputs, its globals and its techniques
 #[derive(clap::Args)]
 #[command(after_help = "\
-Every function is listed unless --entry, --technique or --pass chooses one.
+Every function is listed unless --entry, --technique or --pass chooses one. For a file of Unity,
+Panda3D or Shadertoy it lists the passes, with where each uniform comes from.
 
 Examples:
   cgvm inspect shader.cg
@@ -26,7 +27,12 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let program = flags::compile(&self.target.engine(), &self.entry_point.file)?;
+        let (engine, selection) = (self.target.engine(), self.entry_point.selection());
+        let (name, text) = flags::read_source(&self.entry_point.file)?;
+        if Material::is_hosted(&name, &text, &selection) || !selection.keywords.is_empty() {
+            return self.show_passes(&Material::read(&engine, &name, &text, &selection)?);
+        }
+        let program = engine.compile_named(&name, &text)?;
         console::report(program.warnings());
         let entries = match self.entry_point.entry.is_some() || self.entry_point.is_of_pass() {
             true => vec![self.entry_point.find(&program)?.signature()],
@@ -46,6 +52,48 @@ impl Arguments {
             .chain((!globals.is_empty()).then(|| format!("globals\n{}", variables_text(&globals))))
             .chain(techniques.iter().map(technique_text));
         console::write(sections.collect::<Vec<_>>().join("\n"));
+        Ok(())
+    }
+
+    /// A host's includes declare far more than a pass uses, so only what it reads is listed.
+    fn show_passes(&self, material: &Material) -> Result<()> {
+        console::report(material.warnings());
+        let (mut sections, mut passes) = (vec![format!("host {}\n", material.host())], Vec::new());
+        for pass in material.passes() {
+            let entries = [Stage::Vertex, Stage::Fragment]
+                .map(|stage| pass.entry(stage).map(Entry::signature));
+            let uniforms = pass.uniforms()?;
+            let states = pass.states();
+            let heading = format!("pass {}", pass.name()).trim_end().to_owned();
+            sections.push(states.iter().fold(heading + "\n", |text, (name, value)| {
+                text + &format!("  {name} = {value}\n")
+            }));
+            sections.extend(entries.iter().flatten().map(entry_text));
+            let rows: Vec<_> = uniforms
+                .iter()
+                .map(|(name, ty, from)| [name.clone(), ty.to_string(), from.unwrap_or("-").into()])
+                .collect();
+            sections.extend((!rows.is_empty()).then(|| {
+                format!("uniforms\n{}", table::align("  ", ["name", "type", "from"], &rows))
+            }));
+            let uniforms = uniforms.iter().map(
+                |(name, ty, from)| json!({"name": name, "type": ty.to_string(), "from": from}),
+            );
+            passes.push(json!({
+                "name": pass.name(),
+                "states": serde_json::Value::from_iter(states),
+                "vertex": entries[0].as_ref().map(entry_json),
+                "fragment": entries[1].as_ref().map(entry_json),
+                "uniforms": serde_json::Value::from_iter(uniforms),
+            }));
+        }
+        match self.json {
+            true => console::write_line(format_args!(
+                "{:#}",
+                json!({"host": material.host(), "passes": passes})
+            )),
+            false => console::write(sections.join("\n")),
+        }
         Ok(())
     }
 }

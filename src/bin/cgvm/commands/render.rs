@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use cgvm::{Attachment, PixelFormat, Renderer, Result};
+use cgvm::{Attachment, PixelFormat, Result};
 
 use crate::args::scene::SceneFlags;
-use crate::output::pictures;
+use crate::output::{console, pictures};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -13,7 +13,9 @@ Examples:
   cgvm render waves.cg --frames 50 -o waves.gif
   cgvm render lit.cg --vertex place --fragment shade --mesh torus -o torus.png
   cgvm render lit.cg --vertex place --mesh pot.obj -o pot.exr --also DEPTH=depth.exr
-  cgvm render effect.cgfx --technique glossy --mesh sphere -t albedo=wood.jpg -o ball.png";
+  cgvm render effect.cgfx --technique glossy --mesh sphere -t albedo=wood.jpg -o ball.png
+  cgvm render Toon.shader -I CGIncludes --mesh sphere --stand-ins -o toon.png
+  cgvm render Blur.shader -I CGIncludes -t _MainTex=photo.png -o blurred.png";
 
 /// Draw a fragment program over a quad, or vertex and fragment programs over a mesh
 #[derive(clap::Args)]
@@ -43,12 +45,19 @@ impl Arguments {
         settings.outputs =
             outputs.iter().map(|(attachment, path)| (*attachment, format(path))).collect();
 
-        let (mut programs, mut renderer) =
-            (self.scene.load(&self.scene.target.engine())?, Renderer::new(settings));
+        let mut preview = self.scene.load(&self.scene.target.engine(), settings)?;
+        let (colour, mut why_empty) =
+            (outputs.iter().position(|it| it.0 != Attachment::Depth), None);
         let paths: Vec<&Path> = outputs.iter().map(|(_, path)| path.as_path()).collect();
         pictures::write_frames(&paths, self.frames, self.scene.fps, |frame| {
-            renderer.draw(programs.at_frame(frame)?)
-        })
+            let images = preview.draw(frame)?;
+            if frame == 0 || why_empty.is_some() {
+                why_empty = preview.why_empty(&images[colour.unwrap_or(0)]);
+            }
+            Ok(images)
+        })?;
+        why_empty.inspect(|reason| console::warn(format_args!("the picture is empty: {reason}")));
+        Ok(())
     }
 }
 

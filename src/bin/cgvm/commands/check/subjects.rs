@@ -1,11 +1,11 @@
 //! Finds the programs that a file holds. Each kind of file that `check` takes is known only here.
 
-use cgvm::{Engine, Entry, Error, Program, Result, Stage};
+use cgvm::{Diagnostic, Dialect, Engine, Entry, Error, Material, Program, Result, Stage};
 
 use crate::args::flags::EntryPoint;
 
 /// The extensions of the files that are checked in a folder.
-pub const EXTENSIONS: &[&str] = &["cg", "cgfx", "fx"];
+pub const EXTENSIONS: &[&str] = &["cg", "cgfx", "fx", "hlsl", "sha", "shader"];
 
 /// One program of a file, compiled for one profile.
 pub struct Subject {
@@ -18,6 +18,10 @@ pub enum Compiled {
     /// A file in which no entry point was chosen.
     Declarations(Program),
     Entry(Entry),
+    /// The program of a host's file, with the warnings that are worth showing.
+    Hosted(Entry, Vec<Diagnostic>),
+    /// A host's file that has no program.
+    Empty(Vec<Diagnostic>),
 }
 
 /// Whether a file must have the entry point that the flags choose.
@@ -47,6 +51,13 @@ pub fn find(
     (name, text): &(String, String),
     demand: Demand,
 ) -> Vec<Subject> {
+    let selection = choice.selection();
+    // With `--entry`, only a file that does not compile as it stands needs its host.
+    if Material::is_hosted(name, text, &selection) || !selection.keywords.is_empty() {
+        return of_material(Material::read(engine, name, text, &selection), choice);
+    }
+    let is_hlsl = choice.file.extension().is_some_and(|it| it.eq_ignore_ascii_case("hlsl"));
+    let engine = &if is_hlsl { engine.clone().dialect(Dialect::Hlsl) } else { engine.clone() };
     let program = match engine.compile_named(name, text) {
         Ok(program) => program,
         Err(error) => return vec![Subject::whole_file(Err(error))],
@@ -56,6 +67,11 @@ pub fn find(
         true => !program.techniques().is_empty(),
         false => program.functions().iter().any(|function| function.name == entry),
     };
+    let is_whole_effect =
+        choice.entry.is_none() && !choice.is_of_pass() && !program.techniques().is_empty();
+    if is_whole_effect && demand != Demand::Declarations && !is_there() {
+        return of_material(Material::read(engine, name, text, &selection), choice);
+    }
     if demand == Demand::Declarations || demand == Demand::EntryIfAny && !is_there() {
         return vec![Subject::whole_file(Ok(Compiled::Declarations(program)))];
     }
@@ -75,4 +91,23 @@ fn of_pass(program: &Program, choice: &EntryPoint) -> Vec<Subject> {
     let (absent, present): (Vec<_>, Vec<_>) = (stages.into_iter().map(of_stage))
         .partition(|subject| matches!(subject.compiled, Err(Error::Input(_))));
     if present.is_empty() { absent.into_iter().rev().take(1).collect() } else { present }
+}
+
+/// Both programs of every pass.
+fn of_material(material: Result<Material>, choice: &EntryPoint) -> Vec<Subject> {
+    let material = match material {
+        Ok(material) => material,
+        Err(error) => return vec![Subject::whole_file(Err(error))],
+    };
+    let mut warnings = material.warnings().to_vec();
+    let mut subjects = Vec::new();
+    for (name, entry) in choice.programs_of(&material) {
+        let compiled = Ok(Compiled::Hosted(entry.clone(), std::mem::take(&mut warnings)));
+        subjects.push(Subject { name, compiled });
+    }
+    if subjects.is_empty() {
+        vec![Subject::whole_file(Ok(Compiled::Empty(warnings)))]
+    } else {
+        subjects
+    }
 }

@@ -47,6 +47,11 @@ impl Verdict {
                     Err(error) => verdict.failure = Some(error),
                 }
             }
+            Ok(Compiled::Hosted(entry, warnings)) => {
+                (verdict.profile, verdict.has_entry) = (entry.program().profile(), true);
+                verdict.diagnostics = warnings;
+            }
+            Ok(Compiled::Empty(warnings)) => verdict.diagnostics = warnings,
             Err(error) if error.diagnostics().is_empty() => verdict.failure = Some(error),
             Err(error) => verdict.diagnostics = error.diagnostics().into(),
         }

@@ -8,7 +8,7 @@ mod commands;
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use cgvm::{Debuggee, Error, Image, Renderer, Result};
+use cgvm::{Debuggee, Error, Image, Result};
 use clap::{Args, Subcommand};
 
 pub use self::commands::interact;
@@ -106,8 +106,8 @@ impl Arguments {
     fn debuggee(&self) -> Result<Debuggee> {
         match (&self.picture, &self.entry_point) {
             (Some(Picture::Render { pixel: Pixel { pixel: (x, y), frame }, scene }), _) => {
-                let mut programs = scene.load(&watchful(scene.target.engine(), false))?;
-                Renderer::new(scene.settings()).debuggee(programs.at_frame(*frame)?, *x, *y)
+                let engine = watchful(scene.target.engine(), false);
+                scene.load(&engine, scene.settings())?.debuggee(*frame, *x, *y)
             }
             (Some(Picture::Filter { pixel: Pixel { pixel, frame }, chain, image, pass }), _) => {
                 let mut preset = chain.open(&watchful(chain.engine(), false))?;

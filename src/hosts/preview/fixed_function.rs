@@ -1,0 +1,44 @@
+//! The programs that take the place of a stage that a pass leaves to fixed function.
+
+use crate::draw::matrix::IDENTITY;
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::hosts::material::Material;
+use crate::hosts::program::HostedProgram;
+use crate::hosts::supply::{Input, Origin, Rules, Supply};
+use crate::profile::{Profile, Stage};
+
+/// In the order of a pass's entries.
+pub(super) const STAGES: [Stage; 2] = [Stage::Vertex, Stage::Fragment];
+
+/// There is no lighting, and there are no texture stages.
+const SOURCE: &str = "
+struct Varyings { float4 position : POSITION, colour : COLOR0, uv : TEXCOORD0; };
+Varyings vertex(Varyings fixed_function, uniform float4x4 fixed_function_transform) {
+    fixed_function.position = mul(fixed_function_transform, fixed_function.position);
+    return fixed_function;
+}
+float4 fragment(float4 fixed_function_colour : COLOR0 = 1) : COLOR { return fixed_function_colour; }";
+
+/// Without a mesh, the vertex program lets the quad fill the picture.
+pub(super) fn program(material: &Material, stage: Stage, has_mesh: bool) -> Result<HostedProgram> {
+    let mut entries = material.passes.iter().flat_map(|pass| pass.entries.iter().flatten());
+    let mut engine = entries.next().map_or_else(Engine::new, |it| it.program.engine().clone());
+    // The user's macros are not meant for this text.
+    (engine.defines, engine.framing) = (Vec::new(), None);
+    let program = engine.profile(Profile::GENERIC).compile_named("<fixed function>", SOURCE)?;
+    HostedProgram::new(&program.stage_entry(stage.name(), stage)?, &Transform { has_mesh }, true)
+}
+
+struct Transform {
+    has_mesh: bool,
+}
+
+impl Rules for Transform {
+    fn supply(&self, _: &Input) -> Option<Supply> {
+        let has_mesh = self.has_mesh;
+        Some(Supply::matrix(Origin::Scene, move |it| {
+            if has_mesh { it.camera.to_clip().forward } else { IDENTITY }
+        }))
+    }
+}

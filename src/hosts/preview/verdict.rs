@@ -1,0 +1,64 @@
+//! Says why a picture shows nothing.
+
+use super::{Code, Preview};
+use crate::sema::Shape;
+use crate::texture::{Image, PixelFormat};
+
+impl Preview {
+    /// If a colour picture of the last [`draw`](Self::draw) shows nothing, the reason as a clause:
+    /// that its triangles are culled or off screen, that its fragments are discarded, and so on.
+    pub fn why_empty(&self, picture: &Image) -> Option<String> {
+        if !self.reasons.is_empty() && self.reasons.iter().all(Option::is_some) {
+            let reasons = self.reasons.iter().flatten().zip(&self.passes);
+            let reasons: Vec<_> = match self.passes.len() {
+                1 => reasons.map(|it| it.0.clone()).collect(),
+                _ => reasons
+                    .map(|(reason, pass)| format!("in pass {}, {reason}", pass.name))
+                    .collect(),
+            };
+            return Some(
+                reasons.into_iter().chain(self.unset_matrices()).collect::<Vec<_>>().join("; "),
+            );
+        }
+        let (width, height) = (picture.width(), picture.height());
+        let mut pixels =
+            (0..height).flat_map(|y| (0..width).filter_map(move |x| picture.pixel(x, y)));
+        if pixels.clone().any(|pixel| pixel[3] != 0.0) {
+            return None;
+        }
+        if pixels.any(|pixel| pixel != [0.0; 4]) {
+            // Floats are data, whose fourth channel may well be unused.
+            let cause =
+                "colours are drawn, but alpha is 0 in every pixel, so a viewer may not show them";
+            return (picture.format() == PixelFormat::Rgba8).then(|| cause.into());
+        }
+        let (first, is_quad) = (self.passes.first()?, matches!(self.code, Code::Quad(_)));
+        let fragment = &first.programs[0].instance.state;
+        let states = || self.passes.iter().map(|pass| &pass.states);
+        Some(match () {
+            () if is_quad && crate::draw::quad::is_culled(&first.programs[0].instance, &self.settings) => "the quad is culled".into(),
+            () if is_quad && fragment.entry().is_ok_and(|it| it.lowered.survey.discards) => {
+                "every fragment is discarded, or is transparent black".into()
+            }
+            () if states().all(|it| it.colour_mask == [false; 4]) => "the colour mask lets no channel be written".into(),
+            () if states().any(|it| it.blends) => {
+                "blending with the background leaves transparent black; `--background` gives it another colour".into()
+            }
+            () => "every fragment is transparent black".into(),
+        })
+    }
+
+    fn unset_matrices(&self) -> Option<String> {
+        let mut names = Vec::new();
+        for vertex in self.passes.iter().filter_map(|pass| Some(&pass.programs.get(1)?.instance)) {
+            let is_matrix = |path: &String| {
+                vertex.type_of(path).is_ok_and(|it| matches!(it.0.shape(), Some(Shape::Matrix(..))))
+            };
+            names.extend(vertex.unset().into_iter().filter(is_matrix));
+        }
+        names.sort();
+        names.dedup();
+        let noun = if names.len() == 1 { "matrix" } else { "matrices" };
+        (!names.is_empty()).then(|| format!("nothing sets the {noun} `{}`", names.join("`, `")))
+    }
+}

@@ -1,0 +1,54 @@
+//! Tells which host a file is for, and hands it to that host's reader.
+
+use super::material::{Material, Request, Selection};
+use super::{bare, cgfx, panda3d, shadertoy, unity};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::profile::Dialect;
+
+type Reader = fn(&Request) -> Result<Material>;
+
+/// The reader of a file that is not compiled as it stands.
+fn reader(request: &Request) -> Option<Reader> {
+    if unity::recognises(request.text) {
+        return Some(unity::read);
+    }
+    let Selection { technique, pass, .. } = request.selection;
+    match () {
+        () if technique.is_some() || pass.is_some() => None,
+        () if panda3d::recognises(request) => Some(panda3d::read),
+        () => shadertoy::recognises(request).then_some(shadertoy::read),
+    }
+}
+
+impl Material {
+    /// Whether a file needs what its host puts around it, so that [`Engine::compile`] would refuse
+    /// it or find no entry point in it. Bare Cg and effects do not.
+    pub fn is_hosted(name: &str, text: &str, selection: &Selection) -> bool {
+        reader(&Request { engine: &Engine::new(), name, text, selection }).is_some()
+    }
+
+    /// Compiles the text of a file of any host. Messages call it `name`, and includes are resolved
+    /// from there.
+    pub fn read(engine: &Engine, name: &str, text: &str, selection: &Selection) -> Result<Self> {
+        let request = Request { engine, name, text, selection };
+        if !selection.keywords.is_empty() && !unity::recognises(text) {
+            return Err(Error::Input(format!(
+                "only Unity's shaders have keywords, and `{name}` is not one"
+            )));
+        }
+        if let Some(read) = reader(&request) {
+            return read(&request);
+        }
+        let dialect = if request.has_extension("hlsl") { Dialect::Hlsl } else { engine.dialect };
+        let engine = engine.clone().dialect(dialect);
+        let program = match dialect {
+            Dialect::Hlsl => request.compile_y_down(&engine)?,
+            Dialect::Cg => engine.compile_named(name, text)?,
+        };
+        match cgfx::recognises(&program, selection) {
+            true => cgfx::read(&request, &program),
+            false => bare::read(&request, &program),
+        }
+    }
+}

@@ -1,0 +1,375 @@
+//! Unity's `.shader` files: the vertex and fragment programs of the built-in pipeline.
+//!
+//! ShaderLab comes in, and its passes go out, compiled as Unity compiles them for desktop OpenGL:
+//! in the HLSL dialect, once for each stage, after Unity's automatic includes. The program's file
+//! is the whole `.shader`, of which only the pass's blocks are read, so messages point into it.
+
+mod includes;
+mod keywords;
+mod shaderlab;
+mod states;
+mod uniforms;
+
+use std::sync::Arc;
+
+use self::includes::UnityResolver;
+use self::shaderlab::{Argument, Block, Initial, Scope};
+use self::uniforms::Properties;
+pub(super) use self::uniforms::matrix;
+use super::material::{Material, MaterialPass, Request};
+use super::view::{Axes, Conventions, FullScreen};
+use crate::engine::program::choose;
+use crate::engine::{Engine, Entry, Framing};
+use crate::error::{Diagnostic, Error, Result};
+use crate::profile::{Dialect, Stage};
+use crate::source::{self, Severity, Sources, Span};
+use crate::syntax::Scanner;
+
+/// The values of the tag `LightMode` whose passes draw an object under one light, best first.
+const DRAWN_MODES: [&str; 2] = ["ForwardBase", "Vertex"];
+
+pub(super) fn recognises(text: &str) -> bool {
+    let mut tokens = Scanner::new(text).map(|it| it.text);
+    tokens.next().is_some_and(|it| it.eq_ignore_ascii_case("Shader"))
+        && tokens.next().is_some_and(|it| it.starts_with('"') || it == "{")
+}
+
+/// A scope with those around it, outermost first. It inherits their commands, tags and includes.
+#[derive(Clone)]
+struct Nest<'a>(Vec<&'a Scope<'a>>);
+
+impl<'a> Nest<'a> {
+    fn own(&self) -> &'a Scope<'a> {
+        self.0[self.0.len() - 1]
+    }
+
+    /// The scopes of a kind inside it, through any `Category`.
+    fn inner(&self, kind: &str) -> Vec<Self> {
+        let nests = self.own().children.iter().map(|child| Self([&self.0[..], &[child]].concat()));
+        nests.flat_map(|it| if it.own().kind == kind { vec![it] } else { it.inner(kind) }).collect()
+    }
+
+    fn tag(&self, name: &str) -> Option<&'a str> {
+        let mut tags = self.0.iter().flat_map(|scope| &scope.tags);
+        tags.rfind(|tag| tag.0.eq_ignore_ascii_case(name)).map(|tag| tag.1)
+    }
+
+    fn has_mode(&self, mode: &str) -> bool {
+        self.tag("LightMode").unwrap_or("Always").eq_ignore_ascii_case(mode)
+    }
+
+    fn name(&self) -> Option<&'a str> {
+        match self.own().commands.iter().find(|it| it.name == "Name")?.arguments[..] {
+            [Argument::Word(name)] => Some(name),
+            _ => None,
+        }
+    }
+
+    fn program(&self) -> Option<&'a Block<'a>> {
+        self.own().blocks.iter().find(|block| block.kind.ends_with("PROGRAM"))
+    }
+
+    /// The blocks that make up its program, in order.
+    fn blocks(&self) -> Vec<&'a Block<'a>> {
+        let Some(program) = self.program() else { return Vec::new() };
+        let include = program.kind.replace("PROGRAM", "INCLUDE");
+        let all = self.0.iter().flat_map(|scope| &scope.blocks);
+        all.filter(|block| block.kind == include).chain([program]).collect()
+    }
+
+    fn pragmas(&self) -> impl Iterator<Item = (&'a [&'a str], Span)> {
+        self.blocks().into_iter().flat_map(Block::pragmas)
+    }
+
+    /// The word after the last `#pragma` of this name.
+    fn pragma(&self, name: &str) -> Option<(&'a str, Span)> {
+        let named = self.pragmas().filter(|(words, _)| words.first() == Some(&name));
+        named.filter_map(|(words, span)| Some((*words.get(1)?, span))).last()
+    }
+
+    /// Why its own program cannot run here.
+    fn refusal(&self) -> Option<source::Diagnostic> {
+        let error = source::Diagnostic::error;
+        let directives = self.blocks().into_iter().flat_map(|block| &block.directives);
+        let mut packages = directives.filter(|(words, _)| {
+            words.get(1).is_some_and(|path| path.contains("com.unity.render-pipelines"))
+        });
+        let pipeline = self.tag("RenderPipeline").filter(|it| !it.is_empty());
+        if let Some(span) = packages.next().map(|it| it.1).or(pipeline.map(|_| self.own().span)) {
+            let refusal =
+                error(span, "shaders for the scriptable render pipelines are not supported");
+            return Some(
+                refusal.with_note("only the built-in pipeline's vertex and fragment programs run"),
+            );
+        }
+        if let Some((_, span)) = self.pragma("surface") {
+            let help =
+                "\"Show generated code\" in Unity's inspector gives vertex and fragment programs";
+            return Some(error(span, "surface shaders are not supported").with_help(help));
+        }
+        let mut stages = ["geometry", "hull", "domain", "raytracing"].into_iter();
+        if let Some((stage, (_, span))) = stages.find_map(|it| Some((it, self.pragma(it)?))) {
+            return Some(source::Diagnostic::error(
+                span,
+                format!("{stage} programs are not supported"),
+            ));
+        }
+        let program = self.program().filter(|it| it.kind == "GLSLPROGRAM")?;
+        Some(error(program.span, "this program is GLSL, which is not read"))
+    }
+}
+
+struct Reader<'a> {
+    request: &'a Request<'a>,
+    sources: Arc<Sources>,
+    engine: Engine,
+    /// The `#include` lines that start a `CGPROGRAM`.
+    automatic: String,
+    properties: Arc<Properties>,
+    /// The user's keywords, then those of the properties.
+    enabled: Vec<String>,
+    warnings: Vec<source::Diagnostic>,
+}
+
+pub(super) fn read(request: &Request) -> Result<Material> {
+    if request.selection.vertex_source.is_some() {
+        return Err(Error::Input(
+            "a pass of Unity's takes its vertex program from no other file".into(),
+        ));
+    } else if request.text.len() > source::MAX_SOURCE_BYTES {
+        let (name, limit) = (request.name, source::MAX_SOURCE_BYTES >> 20);
+        return Err(Error::Input(format!("`{name}` is larger than the limit of {limit} MiB")));
+    }
+    let mut sources = Sources::default();
+    let file = sources.add(request.name, request.text);
+    let (text, sources) = (Arc::clone(sources.text(file)), Arc::new(sources));
+    let shader = shaderlab::read(&text).map_err(|error| Error::compile(&sources, [error]))?;
+
+    let (mut properties, mut enabled) = (Properties::default(), request.selection.keywords.clone());
+    for property in &shader.properties {
+        let name = property.name.to_owned();
+        match &property.default {
+            Initial::Texture(default) => drop(properties.textures.insert(name, (*default).into())),
+            Initial::Numbers(numbers) => {
+                let value = request.number(&name).unwrap_or(numbers[0]);
+                enabled.extend(keywords::of_property(property, value));
+                properties.numbers.insert(name, numbers.clone());
+            }
+        }
+    }
+    let (mut engine, mut automatic) =
+        (request.engine.clone().dialect(Dialect::Hlsl), String::new());
+    if let Some(resolver) = engine.resolver.take().map(UnityResolver::new) {
+        automatic = includes::automatic(&resolver, request.name);
+        engine = engine.includes(resolver);
+    }
+    let (properties, warnings) = (Arc::new(properties), Vec::new());
+    let mut reader = Reader { request, sources, engine, automatic, properties, enabled, warnings };
+
+    let shader = Nest(vec![&shader]);
+    reader.check_keywords(&shader)?;
+    let chosen = reader.choose_passes(&shader)?;
+    let passes = chosen.iter().map(|(name, pass)| reader.compile(name, pass));
+    let passes = passes.collect::<Result<_>>()?;
+    // An image effect gets the unit square, under a camera that sees just that.
+    let conventions = Conventions {
+        axes: Axes::LeftHanded,
+        full_screen: Some(FullScreen { start: 0.0, picture: "_MainTex" }),
+        ..Conventions::default()
+    };
+    let mut material = Material::new("Unity", conventions, passes);
+    // Unity switches the warning of truncation off, and its own includes are not the user's to mend.
+    let own_folder =
+        reader.automatic.split('"').nth(1).and_then(|it| std::path::Path::new(it).parent());
+    let is_unitys =
+        |file: &str| file != request.name && std::path::Path::new(file).parent() == own_folder;
+    material.warnings.retain(|it| {
+        !it.message().contains("silently truncated")
+            && !it.location().is_some_and(|at| is_unitys(&at.file))
+    });
+    material.warnings.extend(Diagnostic::all(&reader.sources, reader.warnings));
+    Ok(material)
+}
+
+impl Reader<'_> {
+    fn refuse(&self, error: source::Diagnostic) -> Error {
+        Error::compile(&self.sources, [error])
+    }
+
+    fn check_keywords(&self, shader: &Nest) -> Result<()> {
+        let wanted = &self.request.selection.keywords;
+        let passes = if wanted.is_empty() { Vec::new() } else { shader.inner("Pass") };
+        let sets = passes.iter().flat_map(Nest::pragmas).flat_map(|it| keywords::declared(it.0));
+        let mut known = Vec::new();
+        for set in sets {
+            let mut given = set.keywords.iter().filter(|own| wanted.iter().any(|it| it == *own));
+            if let (Some(one), Some(other)) = (given.next(), given.next()) {
+                return Err(Error::Input(format!(
+                    "the keywords `{one}` and `{other}` exclude each other"
+                )));
+            }
+            known.extend(set.keywords.into_iter().filter(|it| it.contains(|c| c != '_')));
+        }
+        known.sort_unstable();
+        known.dedup();
+        let unknown = wanted.iter().find(|it| !known.contains(&it.as_str()));
+        unknown.map_or(Ok(()), |it| Err(Error::unknown("keyword", it, known)))
+    }
+
+    /// The passes to compile, with their names. Like Unity, it passes over a `SubShader` that cannot run.
+    fn choose_passes<'a>(&mut self, shader: &Nest<'a>) -> Result<Vec<(String, Nest<'a>)>> {
+        let selection = self.request.selection;
+        let subshaders: Vec<_> = shader.inner("SubShader").into_iter().enumerate().collect();
+        let wanted = match selection.technique.as_deref() {
+            Some(wanted) => {
+                std::slice::from_ref(choose("SubShader", Some(wanted), &subshaders, |_| None)?)
+            }
+            None => &subshaders[..],
+        };
+        let (mut chosen, mut refusals) = (Vec::new(), Vec::new());
+        for (index, subshader) in wanted {
+            let passes = self.passes_of(subshader)?;
+            let whole = selection.pass.is_none().then_some(subshader);
+            let mut parts = whole.into_iter().chain(passes.iter().map(|it| &it.1));
+            if let Some(refusal) = parts.find_map(Nest::refusal) {
+                refusals.push(refusal);
+                continue;
+            }
+            for (position, pass) in passes {
+                if pass.program().is_none() {
+                    let message = "this pass is of fixed function, which is not drawn";
+                    refusals.extend(
+                        (!selection.everything)
+                            .then(|| source::Diagnostic::error(pass.own().span, message)),
+                    );
+                    continue;
+                }
+                let name = pass.name().map_or_else(|| position.to_string(), str::to_owned);
+                chosen.push((
+                    if subshaders.len() > 1 { format!("{index}/{name}") } else { name },
+                    pass,
+                ));
+            }
+            if !selection.everything {
+                let borrowed = subshader.own().commands.iter().filter(|it| it.name == "UsePass");
+                let message = "this pass is in another shader, which is not read";
+                refusals.extend(borrowed.map(|it| source::Diagnostic::error(it.span, message)));
+                if !chosen.is_empty() || selection.pass.is_some() {
+                    break;
+                }
+            }
+        }
+        if chosen.is_empty() && !refusals.is_empty() {
+            return Err(self.refuse(refusals.swap_remove(0)));
+        }
+        if let Some(name) =
+            selection.fragment.as_ref().or(selection.vertex.as_ref()).filter(|_| chosen.is_empty())
+        {
+            return Err(Error::Input(format!("no pass has the program `{name}`")));
+        }
+        if chosen.is_empty() {
+            let empty = source::Diagnostic::error(
+                shader.own().span,
+                "this shader has no vertex and fragment programs",
+            );
+            if !selection.everything {
+                return Err(self.refuse(empty));
+            }
+            refusals.push(empty);
+        }
+        let as_warning = |it| source::Diagnostic { severity: Severity::Warning, ..it };
+        self.warnings.extend(refusals.into_iter().map(as_warning));
+        Ok(chosen)
+    }
+
+    /// The selected passes of a `SubShader`, with their positions.
+    fn passes_of<'a>(&self, subshader: &Nest<'a>) -> Result<Vec<(usize, Nest<'a>)>> {
+        let selection = self.request.selection;
+        let mut passes: Vec<_> = subshader.inner("Pass").into_iter().enumerate().collect();
+        if let Some(wanted) = &selection.pass {
+            return Ok(vec![choose("pass", Some(wanted), &passes, |it| it.1.name())?.clone()]);
+        }
+        for name in selection.vertex.iter().chain(&selection.fragment) {
+            passes.retain(|(_, pass)| {
+                ["vertex", "fragment"]
+                    .iter()
+                    .any(|it| pass.pragma(it).is_some_and(|it| it.0 == name))
+            });
+        }
+        if !selection.everything {
+            let mode =
+                DRAWN_MODES.into_iter().find(|mode| passes.iter().any(|it| it.1.has_mode(mode)));
+            let is_drawn =
+                |pass: &Nest| pass.has_mode("Always") || mode.is_some_and(|it| pass.has_mode(it));
+            match passes.iter().any(|it| is_drawn(&it.1)) {
+                true => passes.retain(|it| is_drawn(&it.1)),
+                false => passes.truncate(1),
+            }
+        }
+        Ok(passes)
+    }
+
+    fn compile(&self, name: &str, pass: &Nest) -> Result<MaterialPass> {
+        let property = |name: &str| {
+            self.request.number(name).or_else(|| Some(self.properties.numbers.get(name)?[0]))
+        };
+        let states = states::of_pass(&pass.0, &property).map_err(|error| self.refuse(error))?;
+        let entries =
+            [Some(self.entry(pass, Stage::Vertex)?), Some(self.entry(pass, Stage::Fragment)?)];
+        Ok(MaterialPass::new(name, entries, states, self.properties.clone()))
+    }
+
+    fn entry(&self, pass: &Nest, stage: Stage) -> Result<Entry> {
+        let (blocks, span) = (pass.blocks(), pass.program().map_or(pass.own().span, |it| it.span));
+        let (function, pragma) = pass.pragma(stage.name()).ok_or_else(|| {
+            self.refuse(source::Diagnostic::error(
+                span,
+                format!("this program has no `#pragma {stage}`"),
+            ))
+        })?;
+        let own = [
+            format!("SHADER_STAGE_{stage}").to_uppercase(),
+            format!("UNITY_PASS_{}", pass.tag("LightMode").unwrap_or("Always")).to_uppercase(),
+        ];
+        let is_name =
+            |it: &&str| it.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let mut switches: Vec<_> = own.iter().map(String::as_str).filter(is_name).collect();
+        switches.push("UNITY_COLORSPACE_GAMMA");
+        if !self.engine.defines.iter().any(|(name, _)| name.starts_with("SHADER_API_")) {
+            switches.extend(["SHADER_API_GLCORE", "SHADER_API_DESKTOP"]);
+        }
+        let sets = pass.pragmas().flat_map(|(words, _)| keywords::declared(words));
+        switches.extend(sets.filter_map(|set| set.choose(&self.enabled, stage)));
+        let target = pass.pragma("target").and_then(|it| it.0.parse::<f32>().ok()).unwrap_or(2.5);
+        let automatic = if blocks[0].kind.starts_with("CG") { &self.automatic[..] } else { "" };
+
+        let framing = Framing {
+            prelude: includes::prelude(&switches, (target * 10.0).round() as u32, automatic),
+            blocks: Some(blocks.iter().map(|block| block.bytes.clone()).collect()),
+            amend: Some(includes::amend),
+            is_y_down: false,
+        };
+        let engine = self.engine.clone().framed(framing);
+        let profile =
+            if stage == Stage::Vertex { engine.profile.vertex_partner() } else { engine.profile };
+        let program = engine.profile(profile).compile_named(self.request.name, self.request.text);
+        let entry = program.and_then(|program| match program.module().find_entry(function) {
+            Err(error) if error.span.is_nowhere() => {
+                Err(self.refuse(source::Diagnostic { span: pragma, ..error }))
+            }
+            _ if stage == Stage::Fragment => super::bare::fragment_entry(&program, function),
+            _ => program.stage_entry(function, stage),
+        });
+        entry.map_err(|error| match error {
+            Error::Compile(mut all) if self.automatic.is_empty() => {
+                let absent = source::Diagnostic::warning(
+                    Span::default(),
+                    "Unity's own includes were not found",
+                );
+                all.push(Diagnostic::new(&self.sources, absent.with_help(includes::WHERE_TO_GET)));
+                Error::Compile(all)
+            }
+            other => other,
+        })
+    }
+}
