@@ -28,6 +28,10 @@ use crate::syntax::Scanner;
 /// The values of the tag `LightMode` whose passes draw an object under one light, best first.
 const DRAWN_MODES: [&str; 2] = ["ForwardBase", "Vertex"];
 
+/// The macros of a project in gamma space, on the highest graphics tier.
+const PROJECT_SETTINGS: [&str; 3] =
+    ["UNITY_COLORSPACE_GAMMA", "UNITY_PBS_USE_BRDF1", "UNITY_ENABLE_DETAIL_NORMALMAP"];
+
 pub(super) fn recognises(text: &str) -> bool {
     let mut tokens = Scanner::new(text).map(|it| it.text);
     tokens.next().is_some_and(|it| it.eq_ignore_ascii_case("Shader"))
@@ -334,7 +338,7 @@ impl Reader<'_> {
         let is_name =
             |it: &&str| it.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
         let mut switches: Vec<_> = own.iter().map(String::as_str).filter(is_name).collect();
-        switches.push("UNITY_COLORSPACE_GAMMA");
+        switches.extend(PROJECT_SETTINGS);
         if !self.engine.defines.iter().any(|(name, _)| name.starts_with("SHADER_API_")) {
             switches.extend(["SHADER_API_GLCORE", "SHADER_API_DESKTOP"]);
         }
