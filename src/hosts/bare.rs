@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::material::{Material, MaterialPass, Request};
+use super::material::{Material, MaterialPass};
+use super::request::{Request, fragment_entry, vertex_entry};
 use super::supply::{Input, Origin, Rules, Supply};
 use super::view::Conventions;
 use super::{panda3d, unity};
 use crate::draw::MatrixName;
 use crate::draw::states::States;
-use crate::engine::{Entry, Program};
-use crate::error::{Error, Result};
-use crate::profile::Stage;
+use crate::engine::Program;
+use crate::error::Result;
 
 const SECONDS: [&str; 5] = ["time", "Time", "TIME", "iTime", "u_time"];
 const FRAME: [&str; 4] = ["frame", "frameCount", "frame_count", "iFrame"];
@@ -28,26 +28,6 @@ pub(super) fn read(request: &Request, program: &Program) -> Result<Material> {
     let conventions =
         Conventions { allows_row_vectors: true, starts_at_top, ..Conventions::default() };
     Ok(Material::new("Cg", conventions, vec![pass]))
-}
-
-pub(super) fn fragment_entry(program: &Program, name: &str) -> Result<Entry> {
-    if program.profile().stage() != Stage::Fragment {
-        return Err(Error::Input(format!(
-            "{} is a vertex profile; name a fragment profile, whose partner compiles the vertex program",
-            program.profile().name()
-        )));
-    }
-    program.stage_entry(name, Stage::Fragment)
-}
-
-/// The selected vertex program, or else the one called `usual`.
-pub(super) fn vertex_entry(request: &Request, program: &Program, usual: &str) -> Result<Entry> {
-    let name = request.selection.vertex.as_deref().unwrap_or(usual);
-    let Some((file, text)) = &request.selection.vertex_source else {
-        return program.stage_entry(name, Stage::Vertex);
-    };
-    let engine = program.engine().clone().profile(program.profile().vertex_partner());
-    engine.compile_named(file, text)?.stage_entry(name, Stage::Vertex)
 }
 
 /// The names that need no host.

@@ -20,6 +20,8 @@ mod program;
 #[cfg(feature = "hosts")]
 mod read;
 #[cfg(feature = "hosts")]
+mod request;
+#[cfg(feature = "hosts")]
 mod shadertoy;
 #[cfg(feature = "hosts")]
 mod stand_in;
@@ -34,6 +36,7 @@ mod view;
 
 #[cfg(feature = "hosts")]
 pub use {
-    material::{Material, MaterialPass, Selection},
+    material::{Material, MaterialPass},
     preview::{Preview, Setup},
+    request::Selection,
 };

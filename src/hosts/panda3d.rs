@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use super::bare;
-use super::material::{Material, MaterialPass, Request};
+use super::material::{Material, MaterialPass};
+use super::request::{self, Request};
 use super::supply::{AMBIENT, Input, Origin, Rules, Shot, Supply};
 use super::view::{Axes, Conventions, FullScreen, narrow};
 use crate::draw::matrix::{IDENTITY, Transform, apply, transpose, widen};
@@ -57,10 +57,12 @@ pub(super) fn read(request: &Request) -> Result<Material> {
     };
     let engine = request.engine.clone().profile(profile(Stage::Fragment));
     let program = engine.compile_named(request.name, request.text)?;
-    let fragment =
-        bare::fragment_entry(&program, request.selection.fragment.as_deref().unwrap_or("fshader"))?;
+    let fragment = request::fragment_entry(
+        &program,
+        request.selection.fragment.as_deref().unwrap_or("fshader"),
+    )?;
     let vertex =
-        bare::vertex_entry(request, &program.with_profile(profile(Stage::Vertex))?, "vshader")?;
+        request::vertex_entry(request, &program.with_profile(profile(Stage::Vertex))?, "vshader")?;
 
     let mut warnings = Vec::new();
     for entry in [&vertex, &fragment] {

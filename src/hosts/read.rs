@@ -1,6 +1,7 @@
 //! Tells which host a file is for, and hands it to that host's reader.
 
-use super::material::{Material, Request, Selection};
+use super::material::Material;
+use super::request::{Request, Selection};
 use super::{bare, cgfx, panda3d, shadertoy, unity};
 use crate::engine::Engine;
 use crate::error::{Error, Result};

@@ -7,8 +7,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::bare::{self, Shared};
-use super::material::{Material, MaterialPass, Request};
+use super::bare::Shared;
+use super::material::{Material, MaterialPass};
+use super::request::{self, Request};
 use super::supply::{Input, Origin, Rules, Supply};
 use super::view::Conventions;
 use crate::draw::states::States;
@@ -43,9 +44,9 @@ pub(super) fn read(request: &Request) -> Result<Material> {
     let program = engine.compile_named(request.name, request.text)?;
     let vertex = match (&request.selection.vertex, &request.selection.vertex_source) {
         (None, None) => None,
-        _ => Some(bare::vertex_entry(request, &program, "main")?),
+        _ => Some(request::vertex_entry(request, &program, "main")?),
     };
-    let entries = [vertex, Some(bare::fragment_entry(&program, ENTRY)?)];
+    let entries = [vertex, Some(request::fragment_entry(&program, ENTRY)?)];
     let pass = MaterialPass::new("", entries, States::default(), Arc::new(Site));
     let conventions = Conventions { is_opaque: true, ..Conventions::default() };
     Ok(Material::new("Shadertoy", conventions, vec![pass]))

@@ -11,7 +11,8 @@ use std::sync::Arc;
 
 use self::semantics::Semantics;
 use self::states::Device;
-use super::material::{Material, MaterialPass, Request, Selection};
+use super::material::{Material, MaterialPass};
+use super::request::{Request, Selection};
 use super::supply::annotation;
 use super::view::Conventions;
 use crate::engine::Program;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::draw::states::{Factor, States, StencilAction};
 use crate::draw::{Cull, FrontFace};
 use crate::engine::Program;
-use crate::hosts::material::Request;
+use crate::hosts::request::Request;
 use crate::hosts::state_words::{
     COMPARISONS, FACTORS, OPERATIONS, STENCIL_ACTIONS, SWITCHES, Words, by_number, by_word,
 };

@@ -127,10 +127,7 @@ impl Preview {
             && (has_mesh && !conventions.is_effect
                 || !has_mesh && (setup.eye.is_some() || setup.row_vectors))
         {
-            let advice = "name one with `--vertex`, or an effect's with `--technique`";
-            return Err(Error::Input(format!(
-                "a mesh and a camera need a vertex program; {advice}"
-            )));
+            return Err(Error::Input("a mesh and a camera need a vertex program".into()));
         }
         let is_quad = matches!(&material.passes[..], [only] if !has_vertex && !has_mesh && only.entries[1].is_some()
             && only.states.covers_quad() && setup.background == [0.0; 4]);

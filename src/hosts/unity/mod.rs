@@ -16,7 +16,8 @@ use self::includes::UnityResolver;
 use self::shaderlab::{Argument, Block, Initial, Scope};
 use self::uniforms::Properties;
 pub(super) use self::uniforms::matrix;
-use super::material::{Material, MaterialPass, Request};
+use super::material::{Material, MaterialPass};
+use super::request::{self, Request};
 use super::view::{Axes, Conventions, FullScreen};
 use crate::engine::program::choose;
 use crate::engine::{Engine, Entry, Framing};
@@ -361,7 +362,7 @@ impl Reader<'_> {
             Err(error) if error.span.is_nowhere() => {
                 Err(self.refuse(source::Diagnostic { span: pragma, ..error }))
             }
-            _ if stage == Stage::Fragment => super::bare::fragment_entry(&program, function),
+            _ if stage == Stage::Fragment => request::fragment_entry(&program, function),
             _ => program.stage_entry(function, stage),
         });
         entry.map_err(|error| match error {

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use cgvm::{
-    ClipOrigin, Cull, Engine, Error, FrontFace, Material, Mesh, Preview, RenderSettings, Result,
-    Selection, Setup,
+    ClipOrigin, Cull, Engine, Error, FrontFace, Material, MaterialPass, Mesh, Preview,
+    RenderSettings, Result, Selection, Setup, Stage,
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -117,10 +117,23 @@ impl SceneFlags {
     pub fn load(&self, engine: &Engine, settings: RenderSettings) -> Result<Preview> {
         let (name, text) = flags::read_source(&self.file)?;
         let material = Material::read(engine, &name, &text, &self.selection()?)?;
+        self.require_vertex_program(&material);
         console::report(material.warnings());
         let preview = self.preview(&material, settings)?;
         flags::warn_of_unset(preview.unset()?);
         Ok(preview)
+    }
+
+    /// Exits as for a wrong call if flags place a mesh although the file has no passes that could.
+    fn require_vertex_program(&self, material: &Material) {
+        let is_lone =
+            |pass: &MaterialPass| pass.name().is_empty() && pass.entry(Stage::Vertex).is_none();
+        if (self.mesh.is_some() || self.eye.is_some() || self.row_vectors)
+            && material.passes().iter().all(is_lone)
+        {
+            let message = "a mesh and a camera need a vertex program; give --vertex, --vertex-file, --technique or --pass\n";
+            clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, message).exit();
+        }
     }
 
     fn selection(&self) -> Result<Selection> {
