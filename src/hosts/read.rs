@@ -4,8 +4,9 @@ use super::material::Material;
 use super::request::{Request, Selection};
 use super::{bare, cgfx, panda3d, shadertoy, unity};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Diagnostic, Error, Result};
 use crate::profile::Dialect;
+use crate::source::{self, Severity, Span};
 
 type Reader = fn(&Request) -> Result<Material>;
 
@@ -42,14 +43,38 @@ impl Material {
             return read(&request);
         }
         let dialect = if request.has_extension("hlsl") { Dialect::Hlsl } else { engine.dialect };
-        let engine = engine.clone().dialect(dialect);
-        let program = match dialect {
-            Dialect::Hlsl => request.compile_y_down(&engine)?,
-            Dialect::Cg => engine.compile_named(name, text)?,
+        let refusal = match read_whole(&request, engine.clone().dialect(dialect)) {
+            Err(Error::Compile(refusal)) => refusal,
+            other => return other,
         };
-        match cgfx::recognises(&program, selection) {
-            true => cgfx::read(&request, &program),
-            false => bare::read(&request, &program),
+        // Most `.fx` files have only ever met Microsoft's compiler.
+        let may_be_hlsl =
+            request.has_extension("fx") && !selection.everything && !engine.overrides_passes;
+        let lenient = engine.clone().dialect(Dialect::Hlsl).override_passes(true);
+        match may_be_hlsl.then(|| read_whole(&request, lenient)) {
+            Some(Ok(mut material)) => {
+                let first = refusal.iter().find(|it| it.severity() == Severity::Error);
+                let message = |it| {
+                    format!("this is drawn as HLSL and without its profiles, because of {it:?}")
+                };
+                let warnings =
+                    first.map(|it| source::Diagnostic::warning(Span::default(), message(it)));
+                material.warnings.extend(Diagnostic::all(&Default::default(), warnings));
+                Ok(material)
+            }
+            _ => Err(Error::Compile(refusal)),
         }
+    }
+}
+
+/// Reads a file that is all Cg or HLSL: an effect, or bare programs.
+fn read_whole(request: &Request, engine: Engine) -> Result<Material> {
+    let program = match engine.dialect {
+        Dialect::Hlsl => request.compile_y_down(&engine)?,
+        Dialect::Cg => engine.compile_named(request.name, request.text)?,
+    };
+    match cgfx::recognises(&program, request.selection) {
+        true => cgfx::read(request, &program),
+        false => bare::read(request, &program),
     }
 }

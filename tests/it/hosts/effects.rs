@@ -128,13 +128,13 @@ fn the_standard_semantics_give_the_camera_the_light_and_the_time() {
         float3 eyeInView : Position < string Object = "Perspective"; string Space = "View"; >;
         float3 colour : Specular < string Object = "PointLight0"; >;
         float now : Time; float2 size : ViewportPixelSize;
-        float4 paint(float2 at : VPOS) : COLOR {
+        float4 paint(float2 at : WPOS) : COLOR {
             assert_near(eye, viewInverse._m03_m13_m23); assert_near(eyeInView, 0);
             assert_near(ray, -normalize(lamp)); assert(lamp.y > 1 && all(own == float3(1, 2, 3)) && all(colour == 1));
             return float4(at, now, size.x); }
         technique { pass { PixelShader = compile ps_3_0 paint(); } }"#;
     let image = render(folder.file("a.fx", source), "a.fx --mesh sphere --size 6x6 --frames 3 --fps 4");
-    assert_pixel(&image, [3, 2], [3.0, 2.0, 0.5, 6.0]);
+    assert_pixel(&image, [3, 2], [3.5, 2.5, 0.5, 6.0]);
 }
 
 #[test]
@@ -169,4 +169,15 @@ fn the_camera_steps_back_from_a_surface_that_the_vertex_program_makes() {
     let image = render(Folder::new().file("a.cgfx", source), "a.cgfx --mesh sphere --size 16x16");
     assert_pixel(&image, [8, 8], [1.0; 4]);
     assert_pixel(&image, [0, 0], [0.0; 4]);
+}
+
+#[test]
+fn an_fx_file_that_only_microsofts_compiler_takes_is_drawn_with_a_warning() {
+    let source = "float4 paint(float2 at : VPOS) : COLOR { [branch] if (at.x < 0) discard; return float4(at, 0, 1); }
+        technique { pass { PixelShader = compile ps_3_0 paint(); } }";
+    let folder = Folder::new();
+    folder.file("a.fx", source).cgvm("check a.fx").says(1, "`[branch]`");
+    folder.cgvm("render a.fx -p ps_3_0 -o a.exr").says(1, "`[branch]`");
+    folder.cgvm("render a.fx --size 4x4 -o a.exr").says(0, "drawn as HLSL").says(0, "`[branch]`");
+    assert_pixel(&cgvm::Image::open(folder.path("a.exr")).unwrap(), [3, 1], [3.0, 1.0, 0.0, 1.0]);
 }

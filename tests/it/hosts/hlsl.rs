@@ -60,7 +60,7 @@ fn nvidias_profiles_refuse_hlsl_and_say_which_read_it() {
 #[test]
 fn the_dialect_converts_as_microsofts_compilers_do() {
     for (globals, body, expected) in [
-        ("", "return lerp(float3(0, 2, 4), float4(2, 4, 6, 8), 0.5).xyzz;", "(1, 3, 5, 5)"),
+        ("", "return lerp(0, float4(2, 6, 10, 8), float3(0.5, 0.5, 0.5)).xyzz;", "(1, 3, 5, 5)"),
         ("", "return mul(float3x3(1, 0, 0, 0, 2, 0, 0, 0, 3), float4(1, 1, 1, 9)).xyzz;", "(1, 2, 3, 3)"),
         ("", "return mul((float4x4)1, float3(1, 2, 3));", "(6, 6, 6, 6)"),
         ("bool b;", "return (b ? float3(1, 2, 3) : float4(4, 5, 6, 7)).xyzz;", "(4, 5, 6, 6)"),
