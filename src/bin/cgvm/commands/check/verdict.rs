@@ -1,6 +1,6 @@
 //! What `check` has found out about each program, as a table and as JSON.
 
-use cgvm::{Cost, Diagnostic, Error, Profile, ReviewOptions, Severity};
+use cgvm::{Cost, Diagnostic, Entry, Error, Profile, ReviewOptions, Severity};
 use serde_json::{Value, json};
 
 use super::subjects::{Compiled, Subject};
@@ -36,26 +36,24 @@ impl Verdict {
         };
         match compiled {
             Ok(Compiled::Declarations(program)) => verdict.diagnostics = program.warnings().into(),
-            Ok(Compiled::Entry(entry)) => {
-                verdict.profile = entry.program().profile();
-                verdict.diagnostics = entry.warnings().into();
-                match entry.review(options) {
-                    Ok(review) => {
-                        verdict.diagnostics.extend(review.diagnostics);
-                        verdict.costs = Some(review.costs);
-                    }
-                    Err(error) => verdict.failure = Some(error),
-                }
-            }
-            Ok(Compiled::Hosted(entry, warnings)) => {
-                (verdict.profile, verdict.has_entry) = (entry.program().profile(), true);
-                verdict.diagnostics = warnings;
-            }
+            Ok(Compiled::Entry(entry)) => verdict.review(&entry, entry.warnings().into(), options),
+            Ok(Compiled::Hosted(entry, warnings)) => verdict.review(&entry, warnings, options),
             Ok(Compiled::Empty(warnings)) => verdict.diagnostics = warnings,
             Err(error) if error.diagnostics().is_empty() => verdict.failure = Some(error),
             Err(error) => verdict.diagnostics = error.diagnostics().into(),
         }
         verdict
+    }
+
+    fn review(&mut self, entry: &Entry, warnings: Vec<Diagnostic>, options: &ReviewOptions) {
+        (self.profile, self.diagnostics) = (entry.program().profile(), warnings);
+        match entry.review(options) {
+            Ok(review) => {
+                self.diagnostics.extend(review.diagnostics);
+                self.costs = Some(review.costs);
+            }
+            Err(error) => self.failure = Some(error),
+        }
     }
 
     pub fn count(&self, severity: Severity) -> usize {
