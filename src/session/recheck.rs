@@ -42,6 +42,7 @@ impl Session {
             let mut reader = self.program.checked.reader.clone();
             (reader.resolver, reader.is_friendly) =
                 (engine.resolver.clone(), engine.profile.is_friendly());
+            reader.reads_hlsl = engine.profile.is_unlimited();
             let program = assemble(&base, reader, Arc::clone(self.program.sources()), module);
             let (values, mut instance) = (self.values()?, program.instance()?);
             values.iter().for_each(|(&id, value)| store(&mut instance, id, value.numbers()));
