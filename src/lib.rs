@@ -16,7 +16,8 @@
 //! | Draw a file of Unity or Panda3D, or an effect | `Material` and `Preview`, with the feature `hosts` |
 //! | Run a libretro preset | [`Preset`] |
 //! | Step through a shader | [`Debugger`] |
-//! | Find the lines that lose precision | [`Instance::compare`] |
+//! | Find the lines that lose precision | [`Instance::compare`], or [`Study`] |
+//! | Choose the types that meet a budget of error | [`Study::tune`] |
 //! | Translate to GLSL | `Entry::translate`, with the feature `glsl` |
 //! | Build a prompt | [`Session`] |
 
@@ -58,7 +59,7 @@ mod review; // whether an entry point fits its profile, and what in it is doubtf
 
 mod debug; // one invocation, a statement at a time
 
-mod precision; // the lines that lose precision
+mod precision; // the lines that lose precision, and the types that mend them
 
 mod session; // the program that a prompt builds up
 
@@ -82,7 +83,9 @@ pub use hosts::libretro::PresetFormat;
 pub use hosts::libretro::{Preset, PresetParameter};
 #[cfg(feature = "hosts")]
 pub use hosts::{Material, MaterialPass, Preview, Selection, Setup};
-pub use precision::{Blame, Cause, Report, Worst};
+pub use precision::{
+    Blame, Cause, Change, Goal, Report, Revision, Study, Subject, SweepPoint, Tuning, Worst,
+};
 pub use profile::{Dialect, Format, Integers, Precision, Profile, Stage, UnknownName};
 pub use review::{Cost, Review, ReviewOptions};
 pub use sema::library::LibraryFunction;

@@ -40,6 +40,7 @@ impl Corners {
             |input: usize, at: usize| attribute(&inputs[input], [(at % 2) as f32, (at / 2) as f32]);
         let records = Records::new(&mut self.code, vertex, 4, &inputs, read, &self.link.exports);
         let records = vertex.state.canceller.settle(records)?;
+        vertex.state.report_non_finite();
         let Some(mut quad) = Quad::new([0, 1, 2, 3].map(|at| records.position(at)), size) else {
             return Ok(None);
         };

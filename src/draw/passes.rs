@@ -23,6 +23,7 @@ impl MeshPass<'_> {
         let settings =
             RenderSettings { cull: states.cull, front_face: states.front_face, ..settings.clone() };
         let outcome = Pipeline::new(code, &settings, *self).and_then(|pipeline| work(&pipeline));
+        [vertex, fragment].iter().for_each(|it| it.state.report_non_finite());
         vertex.state.canceller.settle(fragment.state.canceller.settle(outcome))
     }
 

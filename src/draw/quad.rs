@@ -42,7 +42,7 @@ pub(crate) fn varyings<'a>(
     with_plane.collect()
 }
 
-pub(super) fn surface(fragment: &Instance, settings: &RenderSettings) -> Result<Surface> {
+pub(crate) fn surface(fragment: &Instance, settings: &RenderSettings) -> Result<Surface> {
     let mut inputs: Vec<_> = fragment.state.inputs.iter().copied().map(Varying::Word).collect();
     for (input, plane) in varyings(fragment, settings) {
         inputs[input.real()? as usize] = Varying::Plane(plane);

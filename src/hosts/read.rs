@@ -33,6 +33,7 @@ impl Material {
     /// Compiles the text of a file of any host. Messages call it `name`, and includes are resolved
     /// from there.
     pub fn read(engine: &Engine, name: &str, text: &str, selection: &Selection) -> Result<Self> {
+        let text = engine.revision(name, text);
         let request = Request { engine, name, text, selection };
         if !selection.keywords.is_empty() && !unity::recognises(text) {
             return Err(Error::Input(format!(

@@ -36,6 +36,13 @@ fn between(low: f32, high: f32) -> Facts {
     Facts { low, high, may_be_nan: false, may_be_negative_zero: false, ..UNKNOWN }
 }
 
+impl super::Builder {
+    /// Whether a float is sure to be neither NaN nor infinite.
+    pub(crate) fn is_finite(&self, value: super::Value) -> bool {
+        self.facts(value).is_finite()
+    }
+}
+
 impl Facts {
     /// `twins` says that a node's two operands are the same value.
     pub(super) fn of(kind: Kind, operand: impl Fn(usize) -> Self, twins: bool) -> Self {

@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use super::Change;
 use crate::engine::Invocation;
-use crate::error::Location;
+use crate::error::{Diagnostic, Location};
+use crate::profile::Profile;
+use crate::texture::Image;
 use crate::value::Value;
 
 /// How far one program's results under two profiles are apart, and why.
@@ -27,6 +30,31 @@ pub struct Report {
     pub worst: Option<Worst>,
     /// The lines at fault, the guiltiest first.
     pub blame: Vec<Blame>,
+    /// The profile of each side's last program.
+    pub profiles: [Profile; 2],
+    /// For each side, a warning for each program whose outputs have a NaN or an infinity.
+    pub non_finite: [Vec<Diagnostic>; 2],
+    /// Of a picture: each side's colours as floats, and the heat map of the error.
+    pub pictures: Option<[Image; 3]>,
+    /// The name and the text of each file that has a line at fault.
+    pub sources: Vec<(String, String)>,
+    /// The error at each value of a sweep, in order. The rest of the report is of the worst value.
+    pub sweep: Vec<SweepPoint>,
+    /// The inputs that fp16 holds exactly although its step there is coarse, so that a nearby value
+    /// may fare much worse: the path, the value and the step.
+    pub exact_inputs: Vec<(String, f32, f32)>,
+    /// A few widenings that remove most of the error, and the largest error with them.
+    pub advice: Option<(Vec<Change>, f64)>,
+}
+
+/// One value of a sweep.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SweepPoint {
+    /// What the input was set to.
+    pub value: f32,
+    /// The largest error there.
+    pub largest: f64,
 }
 
 /// The invocation whose results differ most.

@@ -15,6 +15,8 @@ pub enum Format {
     Fp24,
     /// IEEE half precision.
     Fp16,
+    /// Half precision with denormals flushed to zero, as on many phones.
+    Fp16Flushed,
     /// Fixed point in steps of 1/1024, clamped to [-2, 2047/1024].
     S1_10,
     /// Fixed point in steps of 1/256, clamped to [-1, 1].
@@ -23,8 +25,15 @@ pub enum Format {
 
 impl Format {
     /// The values of each format are also values of all that follow it.
-    pub(crate) const NESTED: [Self; 6] =
-        [Self::S0_8, Self::S1_10, Self::Fp16, Self::Fp24, Self::Fp32Flushed, Self::Fp32];
+    pub(crate) const NESTED: [Self; 7] = [
+        Self::S0_8,
+        Self::S1_10,
+        Self::Fp16Flushed,
+        Self::Fp16,
+        Self::Fp24,
+        Self::Fp32Flushed,
+        Self::Fp32,
+    ];
 
     /// Its place in [`Self::NESTED`].
     pub(crate) fn rank(self) -> u8 {
@@ -43,6 +52,12 @@ impl Format {
             Self::Fp32Flushed => x,
             Self::Fp24 => round_fp24(x),
             Self::Fp16 => f16::from_f32(x).to_f32(),
+            Self::Fp16Flushed => match f16::from_f32(x) {
+                rounded if rounded.classify() == std::num::FpCategory::Subnormal => {
+                    0f32.copysign(x)
+                }
+                rounded => rounded.to_f32(),
+            },
             Self::S1_10 | Self::S0_8 if x.is_nan() => 0.0,
             Self::S1_10 => I6F10::from_num(x.clamp(-2.0, 2047.0 / 1024.0)).to_num(),
             Self::S0_8 => I8F8::from_num(x.clamp(-1.0, 1.0)).to_num(),

@@ -39,6 +39,10 @@ use table::{ROWS, Row};
 pub struct Profile {
     row: u8,
     formats: [Format; 3],
+    /// Whether look-ups give `half`, as on a phone.
+    is_mobile: bool,
+    /// Whether constants have the formats of their types, and are not first folded as NVIDIA does.
+    is_unrounded: bool,
 }
 
 /// The place in the pipeline that a profile's programs take.
@@ -73,6 +77,13 @@ pub enum Precision {
     /// `fixed`
     Fixed,
 }
+
+impl Precision {
+    pub(crate) const ALL: [Self; 3] = [Self::Float, Self::Half, Self::Fixed];
+}
+
+/// The formats of `float`, `half` and `fixed` on a phone.
+const MOBILE: [Format; 3] = [Format::Fp32Flushed, Format::Fp16Flushed, Format::Fp16Flushed];
 
 /// How a profile stores the integer types.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -136,7 +147,8 @@ named!(Stage, "stage": Vertex "vertex", Fragment "fragment");
 named!(Dialect, "dialect": Cg "cg", Hlsl "hlsl");
 named!(Precision, "type": Float "float", Half "half", Fixed "fixed");
 named!(Format, "format":
-    Fp32 "fp32", Fp32Flushed "fp32-flushed", Fp24 "fp24", Fp16 "fp16", S1_10 "s1.10", S0_8 "s0.8");
+    Fp32 "fp32", Fp32Flushed "fp32-flushed", Fp24 "fp24", Fp16 "fp16", Fp16Flushed "fp16-flushed",
+    S1_10 "s1.10", S0_8 "s0.8");
 
 impl Profile {
     /// The default: no limits, true `half`, `fixed`, `double` and integers, and no need of semantics.
@@ -145,7 +157,7 @@ impl Profile {
     pub const GENERIC: Self = Self::at(1);
 
     const fn at(row: usize) -> Self {
-        Self { row: row as u8, formats: ROWS[row].formats }
+        Self { row: row as u8, formats: ROWS[row].formats, is_mobile: false, is_unrounded: false }
     }
 
     fn row(self) -> &'static Row {
@@ -170,8 +182,51 @@ impl Profile {
     /// The profile for the vertex program that feeds this one, with the same precision overrides.
     pub fn vertex_partner(self) -> Self {
         let partner = Self::all().find(|other| other.name() == self.row().partner);
-        self.overrides()
-            .fold(partner.unwrap_or(self), |to, (of, format)| to.with_format(of, format))
+        partner.unwrap_or(self).adjusted_like(self)
+    }
+
+    /// This profile with the overrides of another. One that stands for a phone or for exact
+    /// arithmetic hands on all its formats.
+    pub(crate) fn adjusted_like(self, other: Self) -> Self {
+        match other.is_mobile || other.is_unrounded {
+            true => Self { row: self.row, ..other },
+            false => other.overrides().fold(self, |to, (of, format)| to.with_format(of, format)),
+        }
+    }
+
+    /// The same rules with the precision of a phone: `half` and `fixed` are fp16, denormals are
+    /// flushed, and a look-up gives `half` unless its sampler is `sampler2D_float` or of that kind.
+    #[must_use]
+    pub fn mobile(self) -> Self {
+        Self { formats: MOBILE, is_mobile: true, ..self }
+    }
+
+    pub(crate) fn is_mobile(self) -> bool {
+        self.is_mobile
+    }
+
+    /// The same rules with constants that keep all the digits that their types have at run time.
+    pub(crate) fn unrounded(self) -> Self {
+        Self { is_unrounded: true, ..self }
+    }
+
+    pub(crate) fn with_formats_of(self, other: Self) -> Self {
+        Self { formats: other.formats, ..self }
+    }
+
+    pub(crate) fn in_fp32(self) -> Self {
+        Self { formats: [Format::Fp32; 3], ..self }
+    }
+
+    /// The format that constants of a type are folded in. NVIDIA's compiler takes the one that the
+    /// type declares, whatever the profile has at run time.
+    pub(crate) fn constant_format(self, of: Precision) -> Format {
+        let is_own = self.is_unrounded || self.overrides().any(|it| it.0 == of);
+        if is_own {
+            self.format(of)
+        } else {
+            [Format::Fp32, Format::Fp16, Format::S1_10][of as usize]
+        }
     }
 
     /// How values of a type are stored.
@@ -188,7 +243,7 @@ impl Profile {
 
     /// The formats that differ from the profile's own.
     pub fn overrides(self) -> impl Iterator<Item = (Precision, Format)> {
-        [Precision::Float, Precision::Half, Precision::Fixed]
+        Precision::ALL
             .into_iter()
             .filter(move |&of| self.format(of) != self.row().formats[of as usize])
             .map(move |of| (of, self.format(of)))
@@ -283,7 +338,9 @@ impl FromStr for Profile {
 impl fmt::Display for Profile {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let overrides: Vec<_> = self.overrides().map(|(of, to)| format!("{of}={to}")).collect();
-        if overrides.is_empty() {
+        if self.is_mobile && self.formats == MOBILE {
+            f.pad(&format!("{} on a phone", self.name()))
+        } else if overrides.is_empty() {
             f.pad(self.name())
         } else {
             f.pad(&format!("{} with {}", self.name(), overrides.join(", ")))

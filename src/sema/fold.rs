@@ -159,14 +159,14 @@ fn wrap(value: i64, to: Scalar, profile: Profile) -> i64 {
 
 fn round(value: f64, to: Scalar, profile: Profile) -> f64 {
     let single = value as f32;
-    let (precision, declared) = match to {
-        Scalar::Fixed => (Precision::Fixed, Format::S1_10),
-        Scalar::Half => (Precision::Half, Format::Fp16),
-        Scalar::Float => (Precision::Float, Format::Fp32),
+    let precision = match to {
+        Scalar::Fixed => Precision::Fixed,
+        Scalar::Half => Precision::Half,
+        Scalar::Float => Precision::Float,
         Scalar::Double if profile.integers() == Integers::Sized => return value,
         _ => return single.into(),
     };
-    let format = profile.overrides().find(|&(of, _)| of == precision).map_or(declared, |it| it.1);
+    let format = profile.constant_format(precision);
     let rounded = format.round(single);
     if rounded.is_infinite() && single.is_finite() && profile.format(precision) == Format::Fp32 {
         // Where `half` has the range of fp32, a constant loses digits but does not overflow.

@@ -20,6 +20,31 @@ pub fn decode_text(bytes: &[u8]) -> String {
     normalise(&encoding.decode_without_bom_handling(body).0).into_owned()
 }
 
+/// The bytes of a file whose text is `before`, with the lines that differ in `after` replaced. The
+/// other bytes, the line ends and the encoding stay. `None` if the file has another text.
+pub(crate) fn revise_lines(bytes: &[u8], before: &str, after: &str) -> Option<Vec<u8>> {
+    let (encoding, mark_length) = detect(bytes);
+    let encode = |text: &str| match encoding {
+        _ if encoding == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        _ if encoding == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        _ => encoding.encode(text).0.into_owned(),
+    };
+    let ends: [Vec<u8>; 3] = ["\r\n", "\r", "\n"].map(encode);
+    let (mut revised, mut rest) = (bytes[..mark_length].to_vec(), &bytes[mark_length..]);
+    for (old, new) in before.split('\n').zip(after.split('\n')) {
+        let end_at = |at: usize| ends.iter().find(|end| rest[at..].starts_with(end));
+        let found =
+            (0..rest.len()).step_by(ends[2].len()).find_map(|at| Some((at, end_at(at)?.len())));
+        // After the last line there may be an end mark.
+        let (length, end) = found.unwrap_or_else(|| (encode(old).len().min(rest.len()), 0));
+        revised.extend(if old == new { rest[..length].to_vec() } else { encode(new) });
+        revised.extend(&rest[length..length + end]);
+        rest = &rest[length + end..];
+    }
+    revised.extend(rest);
+    (decode_text(bytes) == before && decode_text(&revised) == after).then_some(revised)
+}
+
 /// Gives text that is already UTF-8 the form that [`decode_text`] promises.
 pub(super) fn normalise(text: &str) -> Cow<'_, str> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);

@@ -16,6 +16,7 @@ mod stream;
 pub use diagnostic::Severity;
 pub(crate) use diagnostic::{Diagnostic, closest, has_errors};
 pub use encoding::decode_text;
+pub(crate) use encoding::revise_lines;
 pub use include::{FileResolver, Include, IncludeResolver};
 pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub(crate) use map::{FileId, Location, Sources, Span};

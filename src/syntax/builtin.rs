@@ -148,6 +148,24 @@ pub(crate) struct Sampler {
     pub texel: Scalar,
     /// For a texture object of HLSL, such as `Texture2D<float2>`, how many components a texel has.
     pub channels: Option<u8>,
+    pub precision: SamplerPrecision,
+}
+
+/// Whether a sampler is declared as `sampler2D_float` or its kin, whose look-ups keep fp32 on a
+/// phone. It travels with the sampler and is no part of its type, so all are equal.
+#[derive(Clone, Copy, Debug, Default, Eq)]
+pub(crate) struct SamplerPrecision {
+    pub is_full: bool,
+}
+
+impl PartialEq for SamplerPrecision {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl std::hash::Hash for SamplerPrecision {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
 }
 
 impl fmt::Display for Sampler {
@@ -228,7 +246,7 @@ fn sampler(name: &str) -> Option<Sampler> {
     // It is the look-up that compares, so GLSL's `sampler2DShadow` is only another name.
     let form = form.strip_suffix("Shadow").unwrap_or(form);
     let kind = sampler_kind(form).filter(|&kind| kind != SamplerKind::Any || name == "sampler")?;
-    Some(Sampler { kind, texel, channels: None })
+    Some(Sampler { kind, texel, channels: None, precision: SamplerPrecision::default() })
 }
 
 /// Cg's spelling, then GLSL's.

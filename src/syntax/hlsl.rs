@@ -1,7 +1,7 @@
 //! The names of types that only HLSL has, which `vm` and `generic` know too.
 
 use super::ast::{Ident, Sampler, SamplerKind, Scalar, TypeKind};
-use super::builtin::builtin_type;
+use super::builtin::{SamplerPrecision, builtin_type};
 use crate::source::Span;
 
 /// The structs without fields that stand for HLSL's sampler objects.
@@ -38,7 +38,22 @@ pub(super) fn hlsl_type(name: &str) -> Option<TypeKind> {
         return Some(TypeKind::Named(Ident { name: name.into(), span: Span::default() }));
     }
     if let Some(&(_, kind)) = TEXTURE_OBJECTS.iter().find(|row| row.0 == name) {
-        return Some(TypeKind::Sampler(Sampler { kind, texel: Scalar::Float, channels: Some(4) }));
+        return Some(TypeKind::Sampler(Sampler {
+            kind,
+            texel: Scalar::Float,
+            channels: Some(4),
+            precision: Default::default(),
+        }));
+    }
+    // Unity's names for the precision of a look-up.
+    if let Some((stem, suffix @ ("float" | "half"))) = name.rsplit_once('_')
+        && let Some(TypeKind::Sampler(sampler)) =
+            builtin_type(stem, true).or_else(|| hlsl_type(stem))
+    {
+        return Some(TypeKind::Sampler(Sampler {
+            precision: SamplerPrecision { is_full: suffix == "float" },
+            ..sampler
+        }));
     }
     MINIMUM_PRECISIONS
         .iter()

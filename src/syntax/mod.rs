@@ -16,6 +16,7 @@ mod scanner;
 #[cfg(test)]
 mod tests;
 mod token;
+mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use preprocess::{Macro, Preprocessed, preprocess};
 #[cfg(feature = "hosts")]
 pub(crate) use scanner::{Lexeme, Scanner};
 use token::{BySymbol, Symbols};
+pub(crate) use words::written_tokens;
 
 use crate::source::{
     Diagnostic, FileId, IncludeResolver, Sources, Span, has_errors, on_deep_stack,

@@ -17,6 +17,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use commands::{
     check, compare, debug, disasm, eval, filter, inspect, profiles, render, run, test, translate,
+    tune,
 };
 use output::console;
 
@@ -51,7 +52,8 @@ enum Command {
     Inspect(inspect::Arguments),
     Render(render::Arguments),
     Filter(filter::Arguments),
-    Compare(compare::Arguments),
+    Compare(Box<compare::Arguments>),
+    Tune(Box<tune::Arguments>),
     Translate(translate::Arguments),
     Test(test::Arguments),
     Debug(Box<debug::Arguments>),
@@ -80,6 +82,7 @@ fn main() -> ExitCode {
         Command::Filter(arguments) => arguments.run(),
         Command::Compare(arguments) => arguments.run(),
         Command::Translate(arguments) => arguments.run(),
+        Command::Tune(arguments) => arguments.run(),
         Command::Test(arguments) => arguments.run(),
         Command::Debug(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use crate::engine::program::{Entry, Invocation, Ports, signature};
-use crate::engine::run::{Cache, Facing, Host, Runner, State};
+use crate::engine::program::{Invocation, Ports, signature};
+use crate::engine::run::{Cache, Facing, Runner, State};
 use crate::error::{Error, Result};
 use crate::ir::interface::Source;
 use crate::value::codec::Component;
@@ -41,14 +41,8 @@ enum Cell {
 }
 
 impl<'a> Rows<'a> {
-    /// `entry` is the state's entry point, or a changed copy of it. With `quads`, each four rows are
-    /// a 2x2 quad.
-    pub(crate) fn new(
-        state: &'a mut State,
-        entry: &Entry,
-        columns: &[impl AsRef<str>],
-        quads: bool,
-    ) -> Result<Self> {
+    pub(crate) fn new(state: &'a mut State, columns: &[impl AsRef<str>]) -> Result<Self> {
+        let entry = &state.entry()?.clone();
         let (mut cells, mut sources) = (Vec::new(), Vec::new());
         let profile = state.program.profile();
         for path in columns.iter().map(AsRef::as_ref) {
@@ -76,7 +70,7 @@ impl<'a> Rows<'a> {
                 state.given[target.leaves(&state.interface)].fill(true);
             }
         }
-        let ports = Ports { quads, ..Ports::held(sources, &entry.lowered.interface) };
+        let ports = Ports::held(sources, &entry.lowered.interface);
         let runner = Cache::default().runner(state, entry, &ports)?.clone();
         let outputs: Vec<_> = (signature::outputs(&entry.lowered.interface))
             .map(|it| (it.name.to_string(), Type(it.ty.clone())))
@@ -152,16 +146,10 @@ impl Rows<'_> {
         Ok(rows.map(move |(row, discarded)| (!discarded).then(|| &results[row * size..][..size])))
     }
 
-    /// Runs a few rows together, only for what `host` makes of their effects.
-    pub(crate) fn run_hosted(
-        &mut self,
-        numbers: &[f64],
-        rows: usize,
-        host: &mut dyn Host,
-    ) -> Result<()> {
-        let count = self.runner.lanes().min(rows);
-        self.load(numbers, count);
-        self.state.canceller.settle(self.runner.run_hosted(self.state, count, host))
+    /// Ends the table. The engine's [`on_non_finite`](crate::Engine::on_non_finite) then hears of
+    /// the rows whose results were not finite.
+    pub fn finish(self) {
+        self.state.report_non_finite();
     }
 
     fn load(&mut self, group: &[f64], count: usize) {

@@ -3,6 +3,7 @@
 use super::Instance;
 use crate::engine::call::{self, Batch, Function, Outcome, Rows};
 use crate::engine::program::{Engine, Program, signature};
+use crate::engine::run::Replay;
 use crate::error::Result;
 use crate::sema::FunctionId;
 use crate::value::{Data, Value};
@@ -25,8 +26,27 @@ impl Instance {
     /// [`Self::set`] does. Of overloads, it takes the one whose types are nearest.
     pub fn call_named(&mut self, name: &str, arguments: &[Value]) -> Result<Outcome> {
         let function = signature::find_dynamic(self.program(), name, arguments)?;
-        let key = self.program().callable(function, self.state.entry.is_none())?.key;
-        self.callers.get(&self.state, key, |_| Ok(function))?.call(&mut self.state, arguments)
+        let callable = self.program().callable(function, self.state.entry.is_none())?;
+        // A call may change the globals, so a failed one is traced from a copy.
+        let before = (self.state.non_finite.is_some()
+            && callable.entry.definition().parameters.is_empty())
+        .then(|| {
+            let mut replay = Replay::of_call(&self.state);
+            replay.state.entry = Some(callable.entry.clone());
+            replay.inputs = vec![vec![0; callable.entry.lowered.interface.input_words as usize]];
+            replay
+        });
+        let outcome = self
+            .callers
+            .get(&self.state, callable.key, |_| Ok(function))?
+            .call(&mut self.state, arguments);
+        outcome.inspect_err(|error| {
+            self.state
+                .non_finite
+                .iter()
+                .zip(&before)
+                .for_each(|(watch, it)| watch.explain(error, it))
+        })
     }
 
     /// Starts a batch of calls.
@@ -39,8 +59,7 @@ impl Instance {
 
     /// Prepares to run the entry point on rows that give these inputs, which then count as set.
     pub fn rows(&mut self, columns: &[impl AsRef<str>]) -> Result<Rows<'_>> {
-        let entry = self.state.entry()?.clone();
-        Rows::new(&mut self.state, &entry, columns, false)
+        Rows::new(&mut self.state, columns)
     }
 
     /// The value of an expression over the program's globals, functions and macros.
@@ -60,8 +79,13 @@ impl Instance {
         let Self { state, callers } = self;
         let (runner, entry) = (callers.entry(state)?, state.entry()?.clone());
         let read = entry.lowered.survey.inputs.iter().map(|&word| state.inputs[word as usize]);
-        let discarded = runner.call(state, read.collect::<Vec<_>>())?;
-        Ok(Outcome::of_entry(&entry, runner.results(0), discarded))
+        let discarded = runner.call(state, read.collect::<Vec<_>>()).inspect_err(|error| {
+            state.non_finite.iter().for_each(|it| it.explain(error, &Replay::of_call(state)))
+        })?;
+        let outcome = Outcome::of_entry(&entry, runner.results(0), discarded);
+        let values = outcome.outputs.iter().map(|it| &it.1).chain([&outcome.returned]);
+        state.check_results(values.flat_map(Value::numbers).map(|it| it.to_f64()));
+        Ok(outcome)
     }
 
     /// The bytecode that [`Self::run`] runs, as text whose form may change.

@@ -60,6 +60,11 @@ impl Instance {
         Ok(Self { state: State::new(program, entry)?, callers: Callers::default() })
     }
 
+    /// A copy with the same inputs and the same canceller.
+    pub(crate) fn fork(&self) -> Self {
+        Self { state: self.state.fork(), callers: Callers::default() }
+    }
+
     /// The program that it runs.
     pub fn program(&self) -> &Program {
         &self.state.program

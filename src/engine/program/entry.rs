@@ -91,6 +91,11 @@ impl Entry {
         interface
     }
 
+    /// Whether compiling its source again and looking its name up gives the same entry point.
+    pub(crate) fn is_as_written(&self) -> bool {
+        self.passed == 0 && self.options.checks_semantics
+    }
+
     pub(crate) fn definition(&self) -> &sema::Function {
         self.program.module().function(self.function)
     }
@@ -133,10 +138,7 @@ impl Program {
             && (stage == Stage::Vertex || self.profile().stage() == Stage::Fragment);
         let written = if is_overridden { "latest" } else { written };
         let profile = match (written.parse::<Profile>(), stage) {
-            (Ok(named), _) => self
-                .profile()
-                .overrides()
-                .fold(named, |to, (of, format)| to.with_format(of, format)),
+            (Ok(named), _) => named.adjusted_like(self.profile()),
             (Err(_), Stage::Vertex) if *written == *"latest" => self.profile().vertex_partner(),
             (Err(_), Stage::Fragment) if *written == *"latest" => self.profile(),
             (Err(unknown), _) => return Err(Error::Input(unknown.to_string())),

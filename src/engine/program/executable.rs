@@ -26,6 +26,8 @@ pub(crate) enum Output {
     Saturated(u32),
     /// These bits, whatever the program does.
     Constant(u32),
+    /// The mask of the lanes that were discarded, or of the pixels that a surface leaves out.
+    Blank,
     /// One word for each plane of the target's format.
     Color(Color),
 }
@@ -89,6 +91,10 @@ pub(crate) struct Executable {
     pub facing: Option<usize>,
     /// The output after the ports, which is the mask of discarded lanes, if there can be any.
     pub discarded: Option<usize>,
+    /// The output after that, which is finite in the lanes whose real outputs all are, if that is watched.
+    pub finiteness: Option<usize>,
+    /// Where the words that go in belong.
+    pub sources: Vec<Source>,
     /// How many words the ports take in, and how many they give out.
     pub inputs: usize,
     pub outputs: usize,

@@ -75,7 +75,7 @@ fn begin(
     let mut reader = Reader::new(engine.resolver.clone(), engine.profile.is_friendly());
     (reader.ignores_effects, reader.keeps_comments) =
         (!engine.reads_effects, engine.keeps_comments);
-    reader.reads_hlsl = engine.profile.is_unlimited();
+    reader.reads_hlsl = engine.profile.is_unlimited() || engine.profile.is_mobile();
     for (name, value) in &engine.defines {
         reader.define(&mut sources, name, value, found);
     }

@@ -10,7 +10,7 @@ use super::host::HostFunction;
 use super::{Printed, Program};
 use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::profile::{Dialect, Profile};
-use crate::source::{IncludeResolver, MAX_SOURCE_BYTES, read_text};
+use crate::source::{Include, IncludeResolver, MAX_SOURCE_BYTES, read_text};
 use crate::value::Data;
 
 const DEFAULT_MAX_MEMORY: usize = 256 << 20;
@@ -48,6 +48,9 @@ pub struct Engine {
     pub(crate) hosts: Vec<Arc<HostFunction>>,
     pub(crate) print: Sink<Printed>,
     pub(crate) warn: Option<Sink<Diagnostic>>,
+    pub(crate) non_finite: Option<Sink<Diagnostic>>,
+    /// Text that replaces that of the sources of these names.
+    revisions: Arc<[(String, String)]>,
     pub(crate) max_steps: u64,
     pub(crate) max_memory: usize,
     /// Zero means rayon's global pool.
@@ -77,6 +80,8 @@ impl Engine {
             // A closed pipe is no fault of the program's, and no reason to panic.
             print: Arc::new(|printed| drop(write!(std::io::stdout().lock(), "{printed}"))),
             warn: None,
+            non_finite: None,
+            revisions: Arc::default(),
             max_steps: crate::vm::DEFAULT_STEPS,
             max_memory: DEFAULT_MAX_MEMORY,
             threads: 0,
@@ -166,6 +171,31 @@ impl Engine {
         Self { warn: Some(Arc::new(sink)), ..self }
     }
 
+    /// Reports a NaN or an infinity that reaches an output of [`Instance::run`](crate::Instance::run),
+    /// of [`Rows`](crate::Rows) or of a draw: how many there are, and the operation that first made
+    /// one. That is found by running one invocation again, unless it calls host functions. An instance
+    /// reports once. It also reports the origin of such a value that fails an assertion.
+    pub fn on_non_finite(self, sink: impl Fn(&Diagnostic) + Send + Sync + 'static) -> Self {
+        Self { non_finite: Some(Arc::new(sink)), ..self }
+    }
+
+    /// Compiles other text in place of the sources and includes of some names.
+    pub(crate) fn revised(self, revisions: Vec<(String, String)>) -> Self {
+        let engine = Self { revisions: revisions.into(), ..self };
+        let (Some(resolver), plain) = (engine.resolver.clone(), engine.clone()) else {
+            return engine;
+        };
+        engine.includes(move |path: &str, includer: &str| {
+            let found = resolver.resolve(path, includer)?;
+            Ok(Include::new(&found.name, plain.revision(&found.name, &found.text)))
+        })
+    }
+
+    /// The text to compile for a source.
+    pub(crate) fn revision<'a>(&'a self, name: &str, text: &'a str) -> &'a str {
+        self.revisions.iter().find(|it| it.0 == name).map_or(text, |it| &it.1)
+    }
+
     /// Limits the instructions that loops take in one call, or in one group of a batch's lanes.
     pub fn max_steps(self, steps: u64) -> Self {
         Self { max_steps: steps, ..self }
@@ -189,7 +219,7 @@ impl Engine {
 
     /// Compiles source text under a name for messages, from which includes are also resolved.
     pub fn compile_named(&self, name: &str, text: &str) -> Result<Program> {
-        Program::compile(self, name, text)
+        Program::compile(self, name, self.revision(name, text))
     }
 
     /// Compiles a file in any common encoding. Its `#include`s still need [`Self::includes`].

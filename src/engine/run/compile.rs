@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::origin::real_outputs;
 use super::specialise::Specialiser;
 use super::surface::SurfaceWords;
+use super::watch::NON_FINITE_SITE;
 use super::{Bound, State, color};
 use crate::bytecode::Bytecode;
 use crate::engine::program::{Callable, Executable, Output, Ports};
@@ -43,6 +45,8 @@ pub(super) struct Evaluated {
     pub graph: Graph,
     /// Whether one more output follows: the mask of the discarded lanes.
     discards: bool,
+    /// Whether another follows that is finite where all the real outputs are.
+    is_watched: bool,
 }
 
 impl Callable {
@@ -65,15 +69,17 @@ impl Bound<'_> {
     }
 
     pub(super) fn assemble(self, ports: &Ports, evaluated: Evaluated) -> Arc<Executable> {
-        let Evaluated { graph, discards } = evaluated;
+        let Evaluated { graph, discards, is_watched } = evaluated;
         let bytecode = on_deep_stack(|| Bytecode::new(&graph));
-        let outputs = graph.outputs.len() - usize::from(discards);
+        let outputs = graph.outputs.len() - usize::from(discards) - usize::from(is_watched);
         let is_derivative = |kind| matches!(kind, Kind::Apply(Op::Ddx | Op::Ddy));
         Arc::new(Executable {
             program: self.program.clone(),
             sites: self.interface.sites.clone(),
             facing: self.reads_facing.then_some(ports.inputs.len()),
             discarded: discards.then_some(outputs),
+            finiteness: is_watched.then(|| graph.outputs.len() - 1),
+            sources: ports.inputs.iter().map(|it| it.0).collect(),
             inputs: ports.inputs.len(),
             outputs,
             takes_derivatives: graph.nodes.iter().any(|node| is_derivative(node.kind)),
@@ -133,13 +139,54 @@ impl Bound<'_> {
             let discards = surface.is_none()
                 && (b.known(outcome.discarded) != Some(0) || ports.quads && self.shows_discard());
             outputs.extend(discards.then_some(outcome.discarded));
+            // Draws and rows are specialised. A call's results are looked at afterwards.
+            let is_wanted = self.state.non_finite.is_some() && known.words.is_some();
+            let sum = is_wanted.then(|| self.finiteness(b, ports, &outcome.outputs)).flatten();
+            outputs.extend(sum);
+            let reports = sum.filter(|_| surface.is_some()).map(|sum| {
+                let (difference, zero) = (b.sub(sum, sum), b.float(0.0));
+                let (is_bad, shown) = (b.apply(Op::Ne, &[difference, zero]), b.not(blank));
+                b.and(is_bad, shown)
+            });
+            outputs.extend(reports);
             let mut graph = std::mem::take(b).finish(&outputs);
+            if reports.is_some() {
+                let last = graph.outputs.split_off(outputs.len() - 2);
+                let effect = Kind::Effect { site: NON_FINITE_SITE, results: 0 };
+                graph.push(effect, &[last[1], last[0]], Default::default());
+            }
             if !ports.quads {
                 flatten_derivatives(&mut graph);
             }
             self.program.check_unrolled_steps(self.code, &graph)?;
-            Ok(Evaluated { graph, discards })
+            Ok(Evaluated { graph, discards, is_watched: sum.is_some() && reports.is_none() })
         })
+    }
+
+    /// A sum that is finite where all the real outputs are, and NaN where one is. There is none if
+    /// they are sure to be finite.
+    fn finiteness(self, b: &mut Builder, ports: &Ports, results: &[Value]) -> Option<Value> {
+        let (is_real, mut values) =
+            (real_outputs(self.interface, self.program.profile()), Vec::new());
+        for output in &ports.outputs {
+            let words = match *output {
+                Output::Word(word, _) | Output::Saturated(word) => vec![word],
+                Output::Color(it) => {
+                    it.channels[..if it.opaque { 3 } else { 4 }].iter().flatten().copied().collect()
+                }
+                _ => Vec::new(),
+            };
+            values.extend(
+                words.into_iter().filter(|&it| is_real[it as usize]).map(|it| results[it as usize]),
+            );
+        }
+        values.sort_unstable();
+        values.dedup();
+        values.retain(|&it| !b.is_finite(it));
+        // The factor keeps a sum of large numbers finite.
+        let factor = b.float(0.5 / values.len() as f32);
+        let scaled: Vec<_> = values.into_iter().map(|it| b.mul(it, factor)).collect();
+        scaled.into_iter().reduce(|sum, it| b.add(sum, it))
     }
 
     /// Whether the program has a `discard` and effects. A rasteriser then shades hidden fragments
@@ -174,6 +221,7 @@ fn emit(b: &mut Builder, output: Output, results: &[Value], blank: Value, words:
         }
         Output::Word(word, _) => results[word as usize],
         Output::Saturated(word) => b.apply(Op::Saturate, &[results[word as usize]]),
+        Output::Blank => blank,
         Output::Constant(bits) => b.constant(bits),
         Output::Color(wanted) => return words.extend(color::pack(b, wanted, results, blank)),
     };

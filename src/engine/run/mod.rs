@@ -12,13 +12,16 @@ mod color;
 mod compile;
 mod effects;
 mod limits;
+mod origin;
 mod rectangle;
 mod replay;
 mod runner;
 mod specialise;
 mod state;
 mod surface;
+mod trace;
 mod transpose;
+mod watch;
 
 pub(crate) use bound::Bound;
 pub(crate) use compile::Mode;
@@ -31,6 +34,8 @@ pub(crate) use specialise::Cache;
 pub use state::Facing;
 pub(crate) use state::State;
 pub(crate) use surface::{Plane, Surface, Varying};
+pub(crate) use trace::{Action, Ending, Marked, Moment, Provenance, Trace};
+pub(crate) use watch::{NonFinite, Spy};
 
 // What a tool needs to answer effects of its own.
-pub(crate) use crate::vm::{Call, Host, Stop};
+pub(crate) use crate::vm::{Call, Stop};

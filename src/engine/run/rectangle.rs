@@ -4,10 +4,11 @@ use std::sync::{Mutex, PoisonError};
 
 use super::effects::Effects;
 use super::runner::texels;
-use super::{Cache, State, Surface};
+use super::watch::NON_FINITE_SITE;
+use super::{Cache, NonFinite, Replay, State, Surface};
 use crate::engine::program::{Color, Invocation, Output, Ports};
 use crate::error::Result;
-use crate::texture::Image;
+use crate::texture::{Image, PixelFormat};
 use crate::vm::{self, Call, Grid, GridContext, GridHost, Pixels, Stop};
 
 /// The picture to draw. A pixel that is discarded, or off the surface, is black.
@@ -49,50 +50,126 @@ impl Drawing {
             |it: &Image| (it.size(), it.format()) == (canvas.size, format) && !it.is_shared();
         let mut image = spare.filter(fits).map_or_else(|| Image::new(width, height, format), Ok)?;
 
-        let (entry, outputs) = (state.entry()?, vec![Output::Color(canvas.color)]);
-        let ports = Ports { inputs: Vec::new(), outputs, quads: true };
+        let layout = Layout { size: canvas.size, upwards: canvas.upwards, quiet: canvas.quiet };
+        self.run(state, surface, vec![Output::Color(canvas.color)], layout, image.words_mut())?;
+        Ok(image)
+    }
+
+    /// A plane for each output word of the entry point, in the order of [`Ports::held`], and then the
+    /// mask of the discarded pixels. Row 0 of the surface is at the bottom.
+    pub fn words(&mut self, state: &State, surface: &Surface, size: [u32; 2]) -> Result<Vec<u32>> {
+        let mut outputs = Ports::held([], &state.entry()?.lowered.interface).outputs;
+        outputs.push(Output::Blank);
+        let words = PixelFormat::Rgba8
+            .measure(size, outputs.len().div_ceil(4))
+            .map(|_| size[0] as usize * size[1] as usize)?;
+        let mut words = vec![0; words * outputs.len()];
+        self.run(
+            state,
+            surface,
+            outputs,
+            Layout { size, upwards: true, quiet: false },
+            &mut words,
+        )?;
+        Ok(words)
+    }
+
+    fn run(
+        &mut self,
+        state: &State,
+        surface: &Surface,
+        outputs: Vec<Output>,
+        layout: Layout,
+        words: &mut [u32],
+    ) -> Result<()> {
+        let (entry, ports) = (state.entry()?, Ports { inputs: Vec::new(), outputs, quads: true });
         let (grid, table) =
-            self.code.get(state, entry, &ports, Some((surface, canvas.size)), |it| {
+            self.code.get(state, entry, &ports, Some((surface, layout.size)), |it| {
                 Ok(Grid::new(&it.graph))
             })?;
-
-        let (width, height, words) = (width as usize, height as usize, image.words_mut());
-        let planes = vm::Canvas { width, height, bottom_up: canvas.upwards, words };
+        let [width, height] = layout.size.map(|side| side as usize);
+        let planes = vm::Canvas { width, height, bottom_up: layout.upwards, words };
         let mut effects =
             Effects::new(&entry.program, &entry.lowered.interface.sites, &state.warned);
-        effects.is_quiet = canvas.quiet;
-        let host = PixelEffects {
-            effects: effects.into(),
-            size: [width, height],
-            upwards: canvas.upwards,
-        };
+        effects.is_quiet = layout.quiet;
+        let host = PixelEffects { effects: effects.into(), state, surface, layout };
         let (grid, textures) = (&*grid, &*texels(&state.textures));
         let limits = entry.program.limits(&state.canceller);
         let outcome = entry.program.engine().install(|| {
             let threads = rayon::current_num_threads();
             grid.draw(planes, &GridContext { table, textures, host: &host, limits, threads })
         });
+        state
+            .spy
+            .iter()
+            .for_each(|spy| spy.offer_rectangle(layout.size, |pixel| host.catch(pixel)));
         let mut effects = host.effects.into_inner().unwrap_or_else(PoisonError::into_inner);
         let label =
             |pixel: usize| Invocation::Pixel((pixel % width) as u32, (pixel / width) as u32);
-        state.canceller.settle(effects.finish(outcome, label)).map(|()| image)
+        state.canceller.settle(effects.finish(outcome, label))?;
+        state.report_non_finite();
+        Ok(())
+    }
+}
+
+/// A [`Canvas`] without its colour.
+#[derive(Clone, Copy)]
+struct Layout {
+    size: [u32; 2],
+    upwards: bool,
+    quiet: bool,
+}
+
+impl Layout {
+    /// From a column and a row of the surface to those of the picture, and back.
+    fn turn(self, [x, y]: [u32; 2]) -> [u32; 2] {
+        [x, if self.upwards { self.size[1] - 1 - y } else { y }]
     }
 }
 
 /// Numbers the pixels in reading order, which is then the order of what they print.
 struct PixelEffects<'a> {
     effects: Mutex<Effects<'a>>,
-    size: [usize; 2],
-    upwards: bool,
+    state: &'a State,
+    surface: &'a Surface,
+    layout: Layout,
+}
+
+impl PixelEffects<'_> {
+    /// The pixel at a column and a row from the top left.
+    fn catch(&self, pixel @ [x, y]: [u32; 2]) -> Option<Replay> {
+        Replay::of_surface(
+            self.state,
+            self.surface,
+            self.layout.turn(pixel),
+            Invocation::Pixel(x, y),
+        )
+        .ok()
+    }
 }
 
 impl GridHost for PixelEffects<'_> {
     fn call(&self, call: &mut Call, pixels: &Pixels) -> Result<(), Stop> {
-        let [width, height] = self.size;
-        let number = |lane| {
-            let [x, y] = pixels.at(lane)?;
-            Some(x + width * if self.upwards { height - 1 - y } else { y })
-        };
-        self.effects.lock().unwrap_or_else(PoisonError::into_inner).call_numbered(call, number)
+        let place = |lane| Some(self.layout.turn(pixels.at(lane)?.map(|at| at as u32)));
+        if call.site != NON_FINITE_SITE {
+            let number = |lane| {
+                place(lane).map(|[x, y]| x as usize + self.layout.size[0] as usize * y as usize)
+            };
+            return self
+                .effects
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .call_numbered(call, number);
+        }
+        if let Some(mut found) = self.state.non_finite.as_ref().and_then(NonFinite::found) {
+            for (lane, pixel @ [x, y]) in
+                call.active_lanes().filter_map(|lane| Some((lane, place(lane)?)))
+            {
+                let is_nan = f32::from_bits(call.argument(0, lane)).is_nan();
+                found.count(is_nan);
+                found.offer(is_nan, Invocation::Pixel(x, y), || self.catch(pixel));
+            }
+        }
+        Ok(())
     }
 }

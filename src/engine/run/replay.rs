@@ -64,6 +64,19 @@ impl Replay {
 
     /// Runs the lanes. Gives the outputs of the one that is followed, and whether it was discarded.
     pub fn run(&self, executable: &Arc<Executable>, stop: &mut OnStop) -> Result<(Vec<u32>, bool)> {
+        let Executable { program, sites, .. } = &**executable;
+        let effects = Effects::new(program, sites, &self.state.warned);
+        let mut host = Follower { replay: self, sites, effects, stop, failure: None };
+        let outcome = self.run_hosted(executable, &mut host);
+        host.failure.map_or(outcome, Err)
+    }
+
+    /// Runs the lanes with `host` answering the effects.
+    pub(super) fn run_hosted(
+        &self,
+        executable: &Arc<Executable>,
+        host: &mut dyn Host,
+    ) -> Result<(Vec<u32>, bool)> {
         let lanes = self.inputs.len();
         let mut runner =
             Runner::new(Arc::clone(executable), if lanes > 1 { vm::BLOCK } else { 1 })?;
@@ -71,11 +84,7 @@ impl Replay {
             words.iter().enumerate().for_each(|(port, &word)| runner.input(port)[lane] = word);
         }
         runner.areas().into_iter().for_each(|areas| areas.fill(self.area.to_bits()));
-        let Executable { program, sites, .. } = &**executable;
-        let effects = Effects::new(program, sites, &self.state.warned);
-        let mut host = Follower { replay: self, sites, effects, stop, failure: None };
-        let outcome = runner.run_hosted(&self.state, lanes, &mut host);
-        host.failure.map_or_else(|| self.state.canceller.settle(outcome), Err)?;
+        self.state.canceller.settle(runner.run_hosted(&self.state, lanes, host))?;
         let discarded = runner.discarded().is_some_and(|mask| mask[self.lane] != 0);
         Ok((runner.results(self.lane).collect(), discarded))
     }

@@ -8,9 +8,10 @@ use smallvec::SmallVec;
 
 use super::effects::Effects;
 use super::limits::{affordable_threads, least_share};
-use super::{Facing, State, transpose};
+use super::{Facing, Replay, State, transpose};
 use crate::engine::program::{Executable, Invocation};
 use crate::error::{Error, Result};
+use crate::ir::interface::Source;
 use crate::texture::Texture;
 use crate::value::Data;
 use crate::vm::{self, Context, Machine, Table};
@@ -229,7 +230,69 @@ impl Runner {
         let mut effects = Effects::new(&executable.program, &executable.sites, &state.warned);
         (effects.helpers, effects.is_quiet) = (&self.helpers, self.is_quiet);
         let outcome = run_machine(machine, executable, table, state, lanes, &mut effects);
-        effects.finish(outcome, label)
+        effects.finish(outcome, &label)?;
+        if !self.is_quiet && (self.executable.finiteness.is_some() || state.spy.is_some()) {
+            self.watch(state, lanes, &label);
+        }
+        Ok(())
+    }
+
+    /// Hands the lanes of the last run to whatever watches the state.
+    fn watch(&mut self, state: &State, lanes: usize, label: &dyn Fn(usize) -> Invocation) {
+        let is_helper = |runner: &Self, lane| runner.helpers.get(lane) == Some(&true);
+        if let Some(spy) = &state.spy {
+            for lane in 0..lanes {
+                if !is_helper(self, lane) {
+                    spy.offer(label(lane), || self.catch(state, lane, label(lane)));
+                }
+            }
+        }
+        let (Some(port), Some(watch)) = (self.executable.finiteness, &state.non_finite) else {
+            return;
+        };
+        let is_bad = |&word: &u32| !f32::from_bits(word).is_finite();
+        let any = self.output(port)[..lanes].iter().fold(false, |any, it| any | is_bad(it));
+        // A clean fragment matters only once there is one that it may cover.
+        let Some(mut found) = (any || watch.has_any()).then(|| watch.found()).flatten() else {
+            return;
+        };
+        for lane in 0..lanes {
+            if is_helper(self, lane) || self.discarded().is_some_and(|mask| mask[lane] != 0) {
+                continue;
+            }
+            let (sum, invocation) = (f32::from_bits(self.output(port)[lane]), label(lane));
+            let is_nan = (!sum.is_finite()).then_some(sum.is_nan());
+            match invocation {
+                Invocation::Pixel(..) => found.cover(invocation, is_nan),
+                _ => is_nan.into_iter().for_each(|it| found.count(it)),
+            }
+            if let Some(is_nan) = is_nan {
+                found.offer(is_nan, invocation, || Some(self.catch(state, lane, invocation)));
+            }
+        }
+    }
+
+    /// One lane of the last run, with the rest of its quad if it reads that.
+    fn catch(&mut self, state: &State, lane: usize, invocation: Invocation) -> Replay {
+        let lanes = if self.executable.takes_derivatives {
+            lane & !3..(lane | 3) + 1
+        } else {
+            lane..lane + 1
+        };
+        let (mut state, executable) = (state.fork(), Arc::clone(&self.executable));
+        let mut inputs = vec![state.inputs.clone(); lanes.len()];
+        for (port, &source) in executable.sources.iter().enumerate() {
+            let words = self.input(port);
+            match source {
+                Source::Input(at) => inputs
+                    .iter_mut()
+                    .zip(&words[lanes.clone()])
+                    .for_each(|(to, &word)| to[at as usize] = word),
+                other => state.store(&[other], &[words[lane]]),
+            }
+        }
+        let area = self.areas().map_or(1.0, |areas| f32::from_bits(areas[lane]));
+        Replay { state, inputs, lane: lane - lanes.start, area, invocation }
     }
 
     /// Runs the first lanes with `host` answering the effects.

@@ -23,6 +23,7 @@ struct Key {
     shapes: Vec<Option<Shape>>,
     ports: Ports,
     size: Option<[u32; 2]>,
+    is_watched: bool,
 }
 
 impl<Code> Default for Cache<Code> {
@@ -45,8 +46,11 @@ impl<Code> Cache<Code> {
         let shapes: Vec<_> =
             state.textures.iter().map(|it| it.as_ref().map(Texture::shape)).collect();
         let size = rectangle.map(|(_, size)| size);
+        // Code that watches for NaNs also serves when nobody listens.
+        let is_watched = state.non_finite.is_some();
         let kept = self.kept.take().filter(|(key, _)| {
-            Arc::ptr_eq(&key.lowered, &entry.lowered)
+            key.is_watched >= is_watched
+                && Arc::ptr_eq(&key.lowered, &entry.lowered)
                 && (&key.shapes, &key.ports, key.size) == (&shapes, ports, size)
         });
         // Other sizes mean new values for many words, which are then likely to stay.
@@ -62,7 +66,7 @@ impl<Code> Cache<Code> {
                 let known = Known { words: Some(&self.words), surface: surface.as_ref(), size };
                 let code = build(Bound::new(state, entry).graph(ports, Mode::Wide, known)?)?;
                 let (lowered, ports) = (Arc::clone(&entry.lowered), ports.clone());
-                (Key { lowered, shapes, ports, size }, code)
+                (Key { lowered, shapes, ports, size, is_watched }, code)
             }
         };
         Ok((&mut self.kept.insert(kept).1, &self.words.words))

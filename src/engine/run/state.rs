@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
 
-use super::{Bound, Canceller, Mode, Runner};
+use super::{Bound, Canceller, Mode, NonFinite, Runner, Spy};
 use crate::engine::program::path::Target;
 use crate::engine::program::{Entry, Output, Ports, Program};
 use crate::error::{Error, Result};
@@ -50,6 +50,10 @@ pub(crate) struct State {
     pub canceller: Canceller,
     /// The places whose faults have been reported.
     pub warned: Mutex<FxHashSet<Span>>,
+    /// Counts the outputs that are not finite, if the host wants to hear of them.
+    pub non_finite: Option<NonFinite>,
+    /// Catches invocations for a tool.
+    pub spy: Option<Spy>,
 }
 
 impl State {
@@ -75,13 +79,15 @@ impl State {
             given_textures: vec![None; interface.units as usize],
             canceller: Canceller::default(),
             warned: Mutex::default(),
+            non_finite: program.engine().non_finite.clone().map(NonFinite::new),
+            spy: None,
             interface,
         };
         state.initialise(&options)?;
         Ok(state)
     }
 
-    /// A copy that the same canceller stops, and that reports its faults afresh.
+    /// A copy that the same canceller stops, that reports its faults afresh, and that nothing watches.
     pub fn fork(&self) -> Self {
         Self {
             program: self.program.clone(),
@@ -95,6 +101,8 @@ impl State {
             given_textures: self.given_textures.clone(),
             canceller: self.canceller.clone(),
             warned: Mutex::default(),
+            non_finite: None,
+            spy: None,
         }
     }
 

@@ -123,6 +123,16 @@ impl Preset {
         self.passes[..self.plan.shaders()].iter().map(|pass| pass.entries.clone()).collect()
     }
 
+    /// Every program, in the order that they run.
+    pub(crate) fn instances_mut(&mut self) -> impl Iterator<Item = &mut Instance> {
+        self.shaders().map(|shader| &mut shader.instance)
+    }
+
+    /// Makes the next frame the first again.
+    pub(crate) fn rewind(&mut self) {
+        self.frames.rewind();
+    }
+
     /// The `#pragma parameter`s of all its shaders, with their current values.
     pub fn parameters(&self) -> &[PresetParameter] {
         &self.parameters

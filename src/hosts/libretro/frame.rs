@@ -45,6 +45,10 @@ impl Stage {
 type Stages = Vec<Option<Stage>>;
 
 impl Frames {
+    pub(super) fn rewind(&mut self) {
+        (self.count, self.history, self.feedback) = Default::default();
+    }
+
     /// Draws the passes before `last`, and hands that one and its job to `finish`.
     fn reach<T>(
         &mut self,

@@ -31,6 +31,16 @@ const PASS_KEYS: [&str; 14] = [
 const MOST_WORDS: usize = 16;
 const TEXTURE_SUFFIXES: [&str; 4] = ["", "_linear", "_wrap_mode", "_mipmap"];
 
+/// Whether a key is one that only the base of a preset can set.
+pub(super) fn is_of_base(key: &str, textures: &[&str]) -> bool {
+    let is_option = |name: &&str| {
+        key.strip_prefix(name).is_some_and(|end| TEXTURE_SUFFIXES[1..].contains(&end))
+    };
+    matches!(split_number(key), (stem, Some(_)) if PASS_KEYS.contains(&stem))
+        || PRESET_KEYS.contains(&key)
+        || textures.iter().any(is_option)
+}
+
 /// Warns of each line that reading the plan and the parameters has not asked for.
 pub(super) fn warn(files: &Files, plan: &Plan, parameters: &[PresetParameter], report: &Report) {
     let passes = plan.shaders();

@@ -18,6 +18,7 @@ mod padding;
 mod parameter;
 mod pass;
 mod plan;
+mod relocate;
 mod report;
 mod schedule;
 mod settings;

@@ -5,6 +5,7 @@
 
 mod fixed_function;
 mod inputs;
+mod tools;
 mod verdict;
 
 use std::fmt;
@@ -16,10 +17,10 @@ use super::supply::{Rules, Shot};
 use super::view::{Conventions, FullScreen, View, narrow};
 use crate::draw::matrix::apply;
 use crate::draw::states::States;
-use crate::draw::{self, Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, MeshPass, Passes};
+use crate::draw::{self, Attachment, Camera, Cull, FrontFace, Mesh, MeshPass, Passes};
 use crate::draw::{RenderSettings, Renderer, Scene, Vertex};
+use crate::engine::Facing;
 use crate::engine::run::Replay;
-use crate::engine::{Facing, Instance};
 use crate::error::{Error, Result};
 use crate::ir::interface::Request;
 use crate::texture::Image;
@@ -180,13 +181,7 @@ impl Preview {
             passes[0].programs[0].instance.set_facing(setup.facing);
             (settings.cull, settings.front_face) =
                 (passes[0].states.cull, passes[0].states.front_face);
-            let mut own = settings.clone();
-            if conventions.starts_at_top {
-                let is_upright = own.clip_origin == ClipOrigin::LowerLeft;
-                own.clip_origin =
-                    if is_upright { ClipOrigin::UpperLeft } else { ClipOrigin::LowerLeft };
-            }
-            Code::Quad(Renderer::new(own))
+            Code::Quad(Renderer::new(tools::quad_settings(&settings, &conventions)))
         } else {
             Code::Mesh(Passes::default())
         };
@@ -245,12 +240,6 @@ impl Preview {
             }
         };
         found.map_err(|error| self.name_missing(error))
-    }
-
-    /// Those of each pass in turn: its fragment program, then any vertex program.
-    #[expect(dead_code, reason = "for comparing two previews")]
-    pub(crate) fn instances_mut(&mut self) -> impl Iterator<Item = &mut Instance> {
-        self.programs_mut().map(|it| &mut it.instance)
     }
 
     fn programs(&self) -> impl Iterator<Item = &HostedProgram> {

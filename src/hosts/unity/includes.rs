@@ -100,6 +100,10 @@ pub(super) fn prelude(switches: &[&str], target: u32, includes: &str) -> String 
         _ = writeln!(text, "#ifndef {name}\n#define {name} {value}\n#endif");
     }
     text += includes;
+    // Unity defines these away for a desktop. They say how precise a look-up is on a phone.
+    for shape in ["2D", "3D", "CUBE"] {
+        _ = writeln!(text, "#undef sampler{shape}_float");
+    }
     for (old, new) in UPGRADES {
         _ = writeln!(text, "#define {old} {new}");
     }

@@ -31,7 +31,13 @@ impl Emitter {
 
     pub fn round_as(&mut self, holding: Holding, word: Temp) -> Temp {
         match holding {
-            Real(format) if format != Format::Fp32 => self.apply(Op::Round(format), &[word]),
+            Real(format) => Op::rounding_to(format).fold(word, |word, (op, factor)| match factor {
+                Some(factor) => {
+                    let factor = self.constant(factor.to_bits());
+                    self.apply(op, &[word, factor])
+                }
+                None => self.apply(op, &[word]),
+            }),
             Int { bits: bits @ ..32, signed } => {
                 let spare = self.int(32 - i32::from(bits));
                 let top = self.apply(Op::Shl, &[word, spare]);
@@ -137,5 +143,24 @@ impl Emitter {
     ) -> Words {
         let between = self.convert_component(from, by, words);
         self.convert_component(by, to, &between)
+    }
+}
+
+impl Op {
+    /// The operations that round to a format, each with the constant that is its second operand.
+    pub(crate) fn rounding_to(format: Format) -> impl Iterator<Item = (Self, Option<f32>)> {
+        /// Takes the denormals of fp16 to those of fp32, so that flushing them needs no kernel of its own.
+        const SCALE: f32 = f32::MIN_POSITIVE * 16384.0;
+        let steps = match format {
+            Format::Fp32 => smallvec::SmallVec::<[_; 4]>::new(),
+            Format::Fp16Flushed => smallvec::smallvec![
+                (Self::Round(Format::Fp16), None),
+                (Self::Mul, Some(SCALE)),
+                (Self::Round(Format::Fp32Flushed), None),
+                (Self::Mul, Some(1.0 / SCALE)),
+            ],
+            other => smallvec::smallvec![(Self::Round(other), None)],
+        };
+        steps.into_iter()
     }
 }

@@ -49,6 +49,11 @@ impl Emitter {
             .iter()
             .map(|&word| form.mode.needs().fold(word, |word, it| self.needs(it, word)))
             .collect();
+        let is_full = matches!(arguments[0].ty, Type::Sampler(it) if it.precision.is_full);
+        if self.profile.is_mobile() && !is_full && held == Holding::Real(Format::Fp32) {
+            let halves: Words = texel.iter().map(|&word| self.round(Scalar::Half, word)).collect();
+            return self.convert(Scalar::Half, result.scalar().unwrap_or(Scalar::Float), &halves);
+        }
         self.convert_held(held, self.holding(result.scalar().unwrap_or(Scalar::Float)), &texel)
     }
 

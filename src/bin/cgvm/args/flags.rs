@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use cgvm::{
     Dialect, Engine, Entry, Error, Facing, FileResolver, Format, Instance, Material, Precision,
@@ -73,9 +74,12 @@ pub fn profile_parser() -> impl TypedValueParser<Value = Profile> {
 /// How to compile and run, in whatever profile.
 #[derive(Args, Clone, Default)]
 pub struct Settings {
-    /// Store `float`, `half` or `fixed` as fp32, fp24, fp16, s1.10 or s0.8
+    /// Store `float`, `half` or `fixed` as fp32, fp24, fp16, fp16-flushed, s1.10 or s0.8
     #[arg(long, value_name = "TYPE=FORMAT", value_parser = parse_precision, value_delimiter = ',')]
     pub precision: Vec<(Precision, Format)>,
+    /// Stand for a phone: `half` and `fixed` in fp16, no denormals, and look-ups at `half`
+    #[arg(long)]
+    pub mobile: bool,
     /// Whose definitions apply where NVIDIA's and Microsoft's differ
     #[arg(long, default_value = "cg", value_parser = PossibleValuesParser::new(["cg", "hlsl"]).try_map(|name| name.parse::<Dialect>()))]
     pub dialect: Dialect,
@@ -97,8 +101,9 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The profile with `--precision` applied.
+    /// The profile with `--mobile` and then `--precision` applied.
     pub fn adjust(&self, profile: Profile) -> Profile {
+        let profile = if self.mobile { profile.mobile() } else { profile };
         self.precision
             .iter()
             .fold(profile, |profile, &(of, format)| profile.with_format(of, format))
@@ -167,6 +172,11 @@ impl Inputs {
         textures::load_each(&self.texture, origin, |name, it| instance.set_texture(name, it))?;
         self.set.iter().try_for_each(|(name, value)| instance.set_text(name, value))
     }
+}
+
+/// Has an engine warn of a NaN or an infinity that reaches an output.
+pub fn tracing_nans(engine: Engine) -> Engine {
+    engine.on_non_finite(|warning| console::report([warning]))
 }
 
 /// Warns of the inputs that a program reads although nothing gives them a value.
@@ -273,6 +283,16 @@ pub fn compile(engine: &Engine, path: &Path) -> Result<Program> {
 
 /// The name that messages give a file or `-`, and its text.
 pub fn read_source(path: &Path) -> Result<(String, String)> {
+    // Standard input can be read only once, and a source may be compiled many times.
+    static STANDARD_INPUT: OnceLock<(String, String)> = OnceLock::new();
+    match STANDARD_INPUT.get() {
+        _ if path != Path::new("-") => read_afresh(path),
+        Some(source) => Ok(source.clone()),
+        None => read_afresh(path).map(|source| STANDARD_INPUT.get_or_init(|| source).clone()),
+    }
+}
+
+fn read_afresh(path: &Path) -> Result<(String, String)> {
     let (name, source) = open(path)?;
     let mut bytes = Vec::new();
     source

@@ -25,28 +25,28 @@ const MESHES: [BuiltIn; 5] = [
 #[derive(clap::Args)]
 pub struct SceneFlags {
     /// Cg, an effect, a .shader or a .sha, or `-` for standard input
-    file: PathBuf,
-    /// The size of the picture
-    #[arg(long, value_name = "WxH", default_value = "512x512", value_parser = pictures::parse_size)]
-    size: (u32, u32),
+    pub file: PathBuf,
+    /// The size of the picture [default: 512x512]
+    #[arg(long, value_name = "WxH", value_parser = pictures::parse_size)]
+    pub size: Option<(u32, u32)>,
     /// The fragment program [default: main, or else what the file's host draws]
     #[arg(short = 'e', long, visible_alias = "entry", value_name = "NAME")]
-    fragment: Option<String>,
+    pub fragment: Option<String>,
     /// The vertex program, which the partner of the profile compiles
     #[arg(long, value_name = "NAME")]
     vertex: Option<String>,
     /// Where the vertex program is, if not in the same file; its name is then `main` unless given
     #[arg(long, value_name = "FILE")]
-    vertex_file: Option<PathBuf>,
+    pub vertex_file: Option<PathBuf>,
     /// Draw the passes of this technique of an effect, or of this SubShader, by name or position
     #[arg(long, value_name = "NAME", conflicts_with_all = ["fragment", "vertex", "vertex_file"])]
-    technique: Option<String>,
+    pub technique: Option<String>,
     /// Draw only this pass, by name or by position from 0
     #[arg(long, value_name = "NAME", conflicts_with_all = ["fragment", "vertex", "vertex_file"])]
-    pass: Option<String>,
+    pub pass: Option<String>,
     /// Enable a keyword of Unity's multi_compile or shader_feature
     #[arg(long, value_name = "NAME", value_delimiter = ',')]
-    keyword: Vec<String>,
+    pub keyword: Vec<String>,
     /// An OBJ file, or sphere, cube, torus, ribbon or quad [default: quad]
     #[arg(long)]
     mesh: Option<PathBuf>,
@@ -75,7 +75,7 @@ pub struct SceneFlags {
     #[arg(long, value_name = "N", default_value = "25", value_parser = pictures::parse_rate)]
     pub fps: f32,
     #[command(flatten)]
-    inputs: Inputs,
+    pub inputs: Inputs,
     #[command(flatten)]
     pub target: Target,
 }
@@ -108,20 +108,54 @@ fn parse_colour(text: &str) -> Result<[f32; 4], &'static str> {
 
 impl SceneFlags {
     pub fn settings(&self) -> RenderSettings {
-        let mut settings = RenderSettings::new(self.size.0, self.size.1);
+        let (width, height) = self.size.unwrap_or((512, 512));
+        let mut settings = RenderSettings::new(width, height);
         (settings.front_face, settings.clip_origin) = (self.front_face, self.clip_origin);
         settings
     }
 
+    /// The first flag that was given and that means something only for a drawn scene.
+    pub fn first_scene_flag(&self) -> Option<&'static str> {
+        let flags = [
+            ("vertex", self.vertex.is_some()),
+            ("vertex-file", self.vertex_file.is_some()),
+            ("mesh", self.mesh.is_some()),
+            ("front-face", self.front_face != FrontFace::Ccw),
+            ("clip-origin", self.clip_origin != ClipOrigin::LowerLeft),
+            ("cull", self.cull.is_some()),
+            ("eye", self.eye.is_some()),
+            ("row-vectors", self.row_vectors),
+            ("background", self.background.is_some()),
+            ("stand-ins", self.stand_ins),
+        ];
+        flags.into_iter().find(|it| it.1).map(|it| it.0)
+    }
+
+    /// Whether the file has no entry point to call, but only passes to draw.
+    pub fn needs_host(&self, engine: &Engine) -> Result<bool> {
+        let (name, text) = flags::read_source(&self.file)?;
+        if Material::is_hosted(&name, &text, &self.selection()?) {
+            return Ok(true);
+        }
+        let is_effect =
+            |it: cgvm::Program| !it.techniques().is_empty() && it.entry("main").is_err();
+        Ok(self.fragment.is_none() && engine.compile_named(&name, &text).is_ok_and(is_effect))
+    }
+
     /// Compiles the passes, gives them their inputs, and warns of those that get none.
     pub fn load(&self, engine: &Engine, settings: RenderSettings) -> Result<Preview> {
+        let preview = self.open(engine, settings)?;
+        flags::warn_of_unset(preview.unset()?);
+        Ok(preview)
+    }
+
+    /// Compiles the passes, and gives them their inputs.
+    pub fn open(&self, engine: &Engine, settings: RenderSettings) -> Result<Preview> {
         let (name, text) = flags::read_source(&self.file)?;
         let material = Material::read(engine, &name, &text, &self.selection()?)?;
         self.require_vertex_program(&material);
         console::report(material.warnings());
-        let preview = self.preview(&material, settings)?;
-        flags::warn_of_unset(preview.unset()?);
-        Ok(preview)
+        self.preview(&material, settings)
     }
 
     /// Exits as for a wrong call if flags place a mesh although the file has no passes that could.

@@ -6,6 +6,7 @@ use cgvm::{Engine, Error, Image, Preset, Profile, Result};
 use clap::Args;
 
 use crate::args::flags::{self, Target};
+use crate::args::scene::SceneFlags;
 use crate::args::textures::{self, Origin};
 use crate::output::video::{self, Pixels};
 use crate::output::{console, pictures, sequence, table};
@@ -79,6 +80,20 @@ pub struct ChainFlags {
 }
 
 impl ChainFlags {
+    /// The flags of a command that takes a scene or a preset.
+    pub fn of_scene(scene: &SceneFlags, pad: bool) -> Self {
+        let (set, texture) = (scene.inputs.set.clone(), scene.inputs.texture.clone());
+        Self {
+            preset: scene.file.clone(),
+            entry: scene.fragment.clone(),
+            size: scene.size,
+            pad,
+            set,
+            texture,
+            target: scene.target.clone(),
+        }
+    }
+
     pub fn engine(&self) -> Engine {
         self.target.settings.engine(self.target.profile.unwrap_or(Profile::GENERIC))
     }
@@ -108,7 +123,7 @@ impl ChainFlags {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let is_piped = self.output.as_deref().is_some_and(video::is_standard);
-        let mut engine = self.chain.engine();
+        let mut engine = flags::tracing_nans(self.chain.engine());
         if is_piped {
             engine = engine.on_print(|printed| console::remark(printed));
         }

@@ -10,5 +10,7 @@ pub mod inspect;
 pub mod profiles;
 pub mod render;
 pub mod run;
+pub mod study;
 pub mod test;
 pub mod translate;
+pub mod tune;

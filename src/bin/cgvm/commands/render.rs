@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use cgvm::{Attachment, PixelFormat, Result};
 
+use crate::args::flags;
 use crate::args::scene::SceneFlags;
 use crate::output::{console, pictures};
 
@@ -45,7 +46,8 @@ impl Arguments {
         settings.outputs =
             outputs.iter().map(|(attachment, path)| (*attachment, format(path))).collect();
 
-        let mut preview = self.scene.load(&self.scene.target.engine(), settings)?;
+        let mut preview =
+            self.scene.load(&flags::tracing_nans(self.scene.target.engine()), settings)?;
         let (colour, mut why_empty) =
             (outputs.iter().position(|it| it.0 != Attachment::Depth), None);
         let paths: Vec<&Path> = outputs.iter().map(|(_, path)| path.as_path()).collect();

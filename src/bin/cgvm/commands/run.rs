@@ -64,7 +64,7 @@ impl Arguments {
 
 /// Has an engine report faults at run time, and keep `print` off standard output if data goes there.
 pub fn watchful(engine: Engine, data_fills_output: bool) -> Engine {
-    let engine = engine.on_warning(|warning| console::report([warning]));
+    let engine = flags::tracing_nans(engine).on_warning(|warning| console::report([warning]));
     if data_fills_output { engine.on_print(|printed| console::remark(printed)) } else { engine }
 }
 

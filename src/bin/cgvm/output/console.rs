@@ -1,5 +1,6 @@
 //! Standard output and standard error, either of which may be closed, full or a terminal.
 
+use std::cell::Cell;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
@@ -103,14 +104,29 @@ pub fn remark(text: impl Display) {
     drop(io::stderr().write_all(text.to_string().as_bytes()));
 }
 
+thread_local! {
+    static IS_MUTED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Does work whose warnings have been shown before.
+pub fn muted<T>(work: impl FnOnce() -> T) -> T {
+    let was_muted = IS_MUTED.replace(true);
+    let result = work();
+    IS_MUTED.set(was_muted);
+    result
+}
+
 /// A warning that has no place in the source.
 pub fn warn(message: impl Display) {
+    if IS_MUTED.get() {
+        return;
+    }
     let label = if has_colour(&io::stderr()) { "\x1b[1;33mwarning\x1b[0m" } else { "warning" };
     remark(format_args!("{label}: {message}\n"));
 }
 
 pub fn report<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
-    for diagnostic in diagnostics {
+    for diagnostic in diagnostics.into_iter().filter(|_| !IS_MUTED.get()) {
         remark(format_args!("{}\n\n", diagnostic.render(has_colour(&io::stderr()))));
     }
 }

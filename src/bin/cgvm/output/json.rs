@@ -19,6 +19,12 @@ pub fn tree(value: &Value) -> serde_json::Value {
     serde_json::from_str(&text(value)).unwrap_or_default()
 }
 
+/// One of the changes that tuning makes.
+pub fn change(change: &cgvm::Change) -> serde_json::Value {
+    let cgvm::Location { file, line, column, .. } = &change.location;
+    serde_json::json!({ "file": file, "line": line, "column": column, "before": change.before, "after": change.after })
+}
+
 /// A document with a hole for each number, so that millions of rows share the work of laying it out.
 #[derive(Default)]
 pub struct Template {

@@ -171,7 +171,7 @@ impl Film {
 }
 
 /// Leaves out alpha where all is opaque. The settings favour speed over size.
-fn png(image: &Image, file: &mut impl Write) -> io::Result<()> {
+pub fn png(image: &Image, file: &mut impl Write) -> io::Result<()> {
     let (mut bytes, mut color) = (image.to_rgba8(), ExtendedColorType::Rgba8);
     if bytes.as_chunks::<4>().0.iter().fold(u8::MAX, |all, pixel| all & pixel[3]) == u8::MAX {
         video::drop_alpha(&mut bytes);

@@ -104,6 +104,7 @@ fn encoding(scalar: &str, profile: Profile) -> (String, Encoding) {
     let largest = f64::from(format.round(f32::MAX));
     let encoding = match format {
         Format::Fp16 => floating(5, 10, true),
+        Format::Fp16Flushed => floating(5, 10, false),
         Format::Fp24 => floating(7, 16, false),
         Format::S1_10 => Encoding::Fixed { whole: 2, fraction: 10, largest },
         Format::S0_8 => Encoding::Fixed { whole: 2, fraction: 8, largest },

@@ -74,7 +74,7 @@ impl Arguments {
     fn start(self) -> Result<Repl> {
         let Target { profile, mut settings } = self.target;
         let profile = settings.adjust(profile.unwrap_or_default());
-        settings.precision.clear();
+        (settings.precision, settings.mobile) = Default::default();
         settings.max_steps.get_or_insert(flags::STEPS_OF_A_SCRIPT);
         let mut session = Session::new(&engine(&settings, profile))?;
         session.set_facing(self.facing);

@@ -95,7 +95,7 @@ impl RowFlags {
             }
             output.write(rows.run(&numbers)?)?;
             if !has_more? || block_length == 0 {
-                return output.finish();
+                return output.finish().map(|()| rows.finish());
             }
         }
     }
@@ -115,6 +115,21 @@ pub fn compare(
         while numbers.len() < COMPARED_NUMBERS && table.read_row(numbers)? {}
         Ok(())
     })
+}
+
+/// The paths of a file's columns, and the numbers of all its rows.
+pub fn read_all(
+    input: &Path,
+    decimal: Option<Decimal>,
+    entry: &Entry,
+    instance: &mut Instance,
+) -> Result<(Vec<String>, Vec<f64>)> {
+    let (mut table, _) = open(input, &Inputs::new(entry, instance), decimal)?;
+    let paths: Vec<_> = table.header().columns.iter().map(|column| column.path.clone()).collect();
+    table.header().judge(instance.rows(&paths)?.unset())?;
+    let mut numbers = Vec::new();
+    while table.read_row(&mut numbers)? {}
+    Ok((paths, numbers))
 }
 
 fn open(path: &Path, inputs: &Inputs, decimal: Option<Decimal>) -> Result<(Box<dyn Table>, Form)> {
