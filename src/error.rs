@@ -188,6 +188,21 @@ impl Diagnostic {
         Location::of(&self.sources, self.report.span)
     }
 
+    /// The other places that it speaks of, such as an earlier declaration, each with its remark.
+    pub fn related(&self) -> impl Iterator<Item = (Location, &str)> {
+        let notes = self.report.notes.iter();
+        notes.filter_map(|(span, note)| Some((Location::of(&self.sources, *span)?, &**note)))
+    }
+
+    /// An edit that probably mends it: the place to replace, which may be empty, and the new text.
+    pub fn fix(&self) -> Option<(Location, &str)> {
+        let ((wrong, right), written) =
+            (self.report.fix.as_deref()?, self.sources.written(self.report.span));
+        let start = written.start + self.sources.snippet(written).find(wrong)? as u32;
+        let span = source::Span { start, end: start + wrong.len() as u32 };
+        Some((Location::of(&self.sources, span)?, right))
+    }
+
     /// The cause and the source line with a caret, with terminal colours if asked.
     pub fn render(&self, colour: bool) -> String {
         self.sources.render(&self.report, colour)

@@ -20,6 +20,7 @@
 //! | Choose the types that meet a budget of error | [`Study::tune`] |
 //! | Translate to GLSL | `Entry::translate`, with the feature `glsl` |
 //! | Build a prompt | [`Session`] |
+//! | Answer an editor's questions | [`Engine::analyse`] |
 
 // Data flows down this list, and a module imports only from those above it.
 
@@ -63,9 +64,12 @@ mod precision; // the lines that lose precision, and the types that mend them
 
 mod session; // the program that a prompt builds up
 
+mod analysis; // answers for an editor
+
 #[cfg(feature = "capi")]
 mod capi;
 
+pub use analysis::{Analysis, Symbol, SymbolKind};
 pub use debug::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
 pub use draw::{
     Attachment, Camera, ClipOrigin, Cull, FrontFace, Mesh, RenderSettings, Renderer, Scene, Vertex,
@@ -91,6 +95,7 @@ pub use review::{Cost, Review, ReviewOptions};
 pub use sema::library::LibraryFunction;
 pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
+pub use syntax::{Token, TokenKind};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
 #[cfg(feature = "glsl")]
 pub use translate::Translation;

@@ -6,19 +6,22 @@ use rustc_hash::FxHashMap;
 
 use super::expression::Expression;
 use super::process::{Snapshot, Subject};
+use super::watch::Watch;
 use crate::error::{Error, Location, Result};
 use crate::source::Span;
 
-/// A place to stop.
+/// A place to stop, or an expression whose changes stop the program.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Breakpoint {
     /// Counts from 1, and is never used again.
     pub number: u32,
-    /// Its first statement, which may be on a later line than was asked for.
+    /// Its first statement, which may be on a later line than was asked for. For a watch, where it was set.
     pub location: Location,
     /// It stops only where this is true.
     pub condition: Option<String>,
+    /// The expression of a watch.
+    pub watched: Option<String>,
     /// How often it has stopped the program.
     pub hits: u64,
 }
@@ -28,6 +31,7 @@ pub(super) struct Trap {
     pub breakpoint: Breakpoint,
     /// The condition, once it has been compiled for the site.
     pub sites: FxHashMap<usize, Option<Expression>>,
+    pub watch: Option<Watch>,
 }
 
 impl Trap {
@@ -58,11 +62,32 @@ impl Trap {
             refusal.filter(|_| sites.is_empty()).map_or(Ok(()), Err)?;
         }
         let first = sites.iter().map(|&site| subject.sites()[site].span).min().unwrap_or_default();
-        let location = Location::of(subject.entry.program.sources(), first)
+        let mut trap = Self::at(subject, number, first, sites)
             .ok_or_else(|| Error::Input(format!("`{place}` has no statement to stop at")))?;
-        let breakpoint =
-            Breakpoint { number, location, condition: condition.map(str::to_owned), hits: 0 };
-        Ok(Self { breakpoint, sites: sites.into_iter().map(|site| (site, None)).collect() })
+        trap.breakpoint.condition = condition.map(str::to_owned);
+        Ok(trap)
+    }
+
+    /// Watches an expression of a frame of the paused program.
+    pub fn watching(
+        subject: &Subject,
+        number: u32,
+        paused: &Snapshot,
+        frame: usize,
+        expression: &str,
+    ) -> Result<Self> {
+        let (watch, sites) = Watch::new(subject, paused, frame, expression)?;
+        let mut trap = Self::at(subject, number, subject.scope(paused.site, frame)?.span, sites)
+            .ok_or_else(|| Error::Input("this frame has no place in the source".into()))?;
+        (trap.breakpoint.watched, trap.watch) = (Some(expression.to_owned()), Some(watch));
+        Ok(trap)
+    }
+
+    fn at(subject: &Subject, number: u32, span: Span, sites: Vec<usize>) -> Option<Self> {
+        let location = Location::of(subject.entry.program.sources(), span)?;
+        let breakpoint = Breakpoint { number, location, condition: None, watched: None, hits: 0 };
+        let sites = sites.into_iter().map(|site| (site, None)).collect();
+        Some(Self { breakpoint, sites, watch: None })
     }
 
     pub fn catches(&mut self, subject: &Subject, snapshot: &Snapshot) -> Result<bool> {

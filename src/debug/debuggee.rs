@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::draw::{Renderer, Scene};
-use crate::engine::Instance;
 use crate::engine::run::Replay;
-use crate::error::Result;
+use crate::engine::{Entry, Instance};
+use crate::error::{Error, Result};
 use crate::hosts::libretro::Preset;
 use crate::texture::Image;
 
@@ -18,6 +18,21 @@ impl Debuggee {
     /// What [`Instance::run`] would run now.
     pub fn new(instance: &Instance) -> Self {
         Self(Replay::of_call(&instance.state))
+    }
+
+    /// A call of a function that has no parameters, such as a test, on the instance's globals.
+    pub fn of_function(instance: &Instance, name: &str) -> Result<Self> {
+        let (mut replay, program) = (Replay::of_call(&instance.state), instance.program());
+        let function = program.module().find_entry(name).map_err(|why| program.refuse([why]))?;
+        if !program.module().function(function).parameters.is_empty() {
+            return Err(Error::Input(format!("`{name}` has parameters, which nothing gives it")));
+        }
+        let entry = Entry::new(program, function, program.call_options(true))?;
+        let interface = &entry.lowered.interface;
+        replay.inputs = vec![vec![0; interface.input_words as usize]];
+        replay.state.table.resize(interface.table_words as usize, 0);
+        replay.state.entry = Some(entry);
+        Ok(Self(replay))
     }
 }
 

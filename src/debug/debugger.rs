@@ -8,7 +8,7 @@ use super::debuggee::Debuggee;
 use super::expression::Expression;
 use super::pause::StackFrame;
 use super::process::{Process, Report, Snapshot, Subject, Wanted};
-use crate::engine::Outcome;
+use crate::engine::{Outcome, Program};
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Frame, Occasion};
 use crate::source::Span;
@@ -38,6 +38,11 @@ pub enum Event {
     Returned(Value),
     /// It is at the breakpoint of this number.
     Breakpoint(u32),
+    /// The statement before this one has changed what the watch of this number looks at, from the
+    /// first value to the second.
+    Changed(u32, Value, Value),
+    /// It is before a statement because [`Debugger::resume_until`] was told to pause.
+    Paused,
     /// An assertion has just failed. The variables can still be read, and resuming gives the error.
     Assertion(Diagnostic),
     /// It has ended.
@@ -85,10 +90,22 @@ impl Debugger {
     pub fn add_breakpoint(&mut self, place: &str, condition: Option<&str>) -> Result<Breakpoint> {
         let here = self.scope_span(0).unwrap_or(self.subject.entry.definition().span);
         let trap = Trap::new(&self.subject, self.numbered + 1, place, condition, here)?;
+        Ok(self.keep(trap))
+    }
+
+    /// Stops after each statement that changes the value of an expression of a frame. One that uses
+    /// the frame's variables is watched only within that call. It is numbered among the breakpoints.
+    pub fn add_watch(&mut self, frame: usize, expression: &str) -> Result<Breakpoint> {
+        let (number, paused) = (self.numbered + 1, self.snapshot()?);
+        let trap = Trap::watching(&self.subject, number, paused, frame, expression)?;
+        Ok(self.keep(trap))
+    }
+
+    fn keep(&mut self, trap: Trap) -> Breakpoint {
         let breakpoint = trap.breakpoint.clone();
         self.numbered += 1;
         self.traps.push(trap);
-        Ok(breakpoint)
+        breakpoint
     }
 
     /// Removes the breakpoint of this number.
@@ -104,6 +121,11 @@ impl Debugger {
         self.traps.iter().map(|trap| &trap.breakpoint)
     }
 
+    /// The program that is debugged.
+    pub fn program(&self) -> &Program {
+        &self.subject.entry.program
+    }
+
     /// Whether the program has started and not ended.
     pub fn is_paused(&self) -> bool {
         self.paused.is_some()
@@ -117,7 +139,19 @@ impl Debugger {
     /// Runs on, or from the start if the program is not paused. An error of the program ends the
     /// run; one in a breakpoint's condition leaves it paused there.
     pub fn resume(&mut self, how: Resume) -> Result<Event> {
+        self.resume_until(how, || false)
+    }
+
+    /// As [`Self::resume`], but asks `should_pause` many times a second whether to stop early.
+    pub fn resume_until(
+        &mut self,
+        how: Resume,
+        mut should_pause: impl FnMut() -> bool,
+    ) -> Result<Event> {
         let subject = Arc::clone(&self.subject);
+        if self.paused.is_none() {
+            self.traps.iter_mut().flat_map(|trap| &mut trap.watch).for_each(|it| it.value = None);
+        }
         let (mut process, mut shown) = match self.paused.take() {
             Some((process, snapshot)) => (process, Some(snapshot.site)),
             None => (Process::start(Arc::clone(&subject))?, None),
@@ -131,7 +165,7 @@ impl Debugger {
 
         let mut returned = None;
         loop {
-            let mut snapshot = match process.advance(&wanted) {
+            let mut snapshot = match process.advance(&wanted, &mut should_pause) {
                 Report::Stopped(snapshot) => snapshot,
                 Report::Ended(outcome) => return outcome.map(Event::Ended),
             };
@@ -140,16 +174,17 @@ impl Debugger {
                 snapshot.previous == Some(shown) && self.is_later_on_line(shown, snapshot.site)
             });
             shown = is_repeat.then_some(snapshot.site);
-            let hit = if is_repeat { Ok(None) } else { self.hit(&snapshot) };
+            let hit = self.hit(&snapshot, is_repeat);
             let event = match (snapshot.failure.take(), hit, subject.returned(&snapshot)) {
                 (Some(failure), ..) => Ok(Event::Assertion(failure)),
                 (_, Err(error), _) => Err(error),
-                (_, Ok(Some(number)), _) => Ok(Event::Breakpoint(number)),
+                (_, Ok(Some(event)), _) => Ok(event),
                 (.., Some(value)) => {
                     returned = Some(value);
                     continue;
                 }
                 _ if goals[snapshot.site] => Ok(returned.map_or(Event::Stepped, Event::Returned)),
+                _ if snapshot.is_pause => Ok(Event::Paused),
                 _ => continue,
             };
             self.paused = Some((process, snapshot));
@@ -157,11 +192,21 @@ impl Debugger {
         }
     }
 
-    fn hit(&mut self, snapshot: &Snapshot) -> Result<Option<u32>> {
-        for trap in &mut self.traps {
+    /// A watch comes first, because it speaks of the statement before. After it, a breakpoint on this
+    /// statement has nothing to add.
+    fn hit(&mut self, snapshot: &Snapshot, is_repeat: bool) -> Result<Option<Event>> {
+        for trap in self.traps.iter_mut().filter(|trap| trap.sites.contains_key(&snapshot.site)) {
+            if let Some(watch) = &mut trap.watch
+                && let Some((old, new)) = watch.change(&self.subject, snapshot)?
+            {
+                trap.breakpoint.hits += 1;
+                return Ok(Some(Event::Changed(trap.breakpoint.number, old, new)));
+            }
+        }
+        for trap in self.traps.iter_mut().filter(|trap| trap.watch.is_none() && !is_repeat) {
             if trap.catches(&self.subject, snapshot)? {
                 trap.breakpoint.hits += 1;
-                return Ok(Some(trap.breakpoint.number));
+                return Ok(Some(Event::Breakpoint(trap.breakpoint.number)));
             }
         }
         Ok(None)

@@ -11,6 +11,7 @@ mod debugger;
 mod expression;
 mod pause;
 mod process;
+mod watch;
 
 pub use breakpoints::Breakpoint;
 pub use debuggee::Debuggee;

@@ -1,8 +1,10 @@
 //! Runs the debuggee on a thread of its own, so that it can wait in the middle of a run.
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 use crate::engine::Outcome;
 use crate::engine::program::{Entry, Executable};
@@ -13,6 +15,8 @@ use crate::source::Span;
 
 /// Stopping is slow, and an endless loop must end even under a breakpoint whose condition never holds.
 const STEPS_OF_A_STOP: u64 = 2000;
+/// How often the host is asked whether a running program should pause.
+const PAUSE_PERIOD: Duration = Duration::from_millis(20);
 
 /// A debuggee and its code with stops.
 pub(super) struct Subject {
@@ -57,6 +61,8 @@ pub(super) struct Snapshot {
     /// The stop's arguments, by lane.
     pub words: Vec<Vec<u32>>,
     pub failure: Option<Diagnostic>,
+    /// Whether the host has asked for a pause, which any statement answers.
+    pub is_pause: bool,
 }
 
 pub(super) enum Report {
@@ -72,19 +78,24 @@ pub(super) struct Process {
     orders: Sender<Wanted>,
     reports: Receiver<Report>,
     thread: Option<JoinHandle<()>>,
+    wants_pause: Arc<AtomicBool>,
 }
 
 impl Process {
     /// It does nothing until it is advanced.
     pub fn start(subject: Arc<Subject>) -> Result<Self> {
         let ((orders, next_order), (report, reports)) = (channel::<Wanted>(), channel());
+        let wants_pause = Arc::new(AtomicBool::new(false));
+        let is_asked = Arc::clone(&wants_pause);
         let work = move || {
             let Ok(mut wanted) = next_order.recv() else { return };
             let Subject { replay, entry, executable } = &*subject;
             let mut last = None;
             let mut stop = |call: &mut Call, failure: Option<&Error>| {
                 let (site, previous) = (call.site as usize, last.replace(call.site as usize));
-                if wanted[site] || failure.is_some() {
+                let is_pause = is_asked.load(Ordering::Relaxed)
+                    && subject.stop(site).is_some_and(|it| it.occasion == Occasion::Statement);
+                if wanted[site] || failure.is_some() || is_pause {
                     let arguments = |lane| {
                         (0..call.argument_count())
                             .map(|number| call.argument(number, lane))
@@ -92,7 +103,8 @@ impl Process {
                     };
                     let words = (0..replay.inputs.len()).map(arguments).collect();
                     let failure = failure.and_then(|error| error.diagnostics().first().cloned());
-                    drop(report.send(Report::Stopped(Snapshot { site, previous, words, failure })));
+                    let snapshot = Snapshot { site, previous, words, failure, is_pause };
+                    drop(report.send(Report::Stopped(snapshot)));
                     wanted = next_order.recv().map_err(|_| run::Stop::Host)?;
                     *call.steps += STEPS_OF_A_STOP;
                 }
@@ -106,16 +118,26 @@ impl Process {
         let thread = std::thread::Builder::new().spawn(work);
         let thread = thread
             .map_err(|cause| Error::Input(format!("cannot start a thread to debug on: {cause}")))?;
-        Ok(Self { orders, reports, thread: Some(thread) })
+        Ok(Self { orders, reports, thread: Some(thread), wants_pause })
     }
 
-    /// Runs to one of the wanted stops, a failed assertion or the end.
-    pub fn advance(&mut self, wanted: &Wanted) -> Report {
+    /// Runs to one of the wanted stops, a failed assertion, a pause or the end.
+    pub fn advance(&mut self, wanted: &Wanted, should_pause: &mut dyn FnMut() -> bool) -> Report {
+        self.wants_pause.store(should_pause(), Ordering::Relaxed);
         drop(self.orders.send(Arc::clone(wanted)));
-        self.reports.recv().unwrap_or_else(|_| match self.thread.take().map(JoinHandle::join) {
+        loop {
+            match self.reports.recv_timeout(PAUSE_PERIOD) {
+                Ok(report) => return report,
+                Err(RecvTimeoutError::Timeout) => {
+                    self.wants_pause.fetch_or(should_pause(), Ordering::Relaxed);
+                }
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        match self.thread.take().map(JoinHandle::join) {
             // A host function's panic belongs to the host's own thread.
             Some(Err(panic)) => std::panic::resume_unwind(panic),
             _ => Report::Ended(Err(Error::Cancelled)),
-        })
+        }
     }
 }

@@ -30,7 +30,7 @@ fn listed<'t>(name: &str, types: impl IntoIterator<Item = &'t Type>) -> String {
 
 impl Function {
     /// The parameters that a call writes out: all but a method's object.
-    pub(super) fn written_parameters(&self) -> &[super::Parameter] {
+    pub(crate) fn written_parameters(&self) -> &[super::Parameter] {
         &self.parameters[usize::from(self.origin == Origin::Method)..]
     }
 

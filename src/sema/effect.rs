@@ -151,6 +151,7 @@ impl Checker<'_> {
         entry: &ast::Ident,
         written: &[ast::Expr],
     ) -> StateValue {
+        self.mention_value(&entry.name, entry.span);
         let is_defined = |&id| self.module.function(id).body.is_some();
         if !self.module.overloads(&entry.name).iter().any(is_defined) {
             return StateValue::Faulty(self.unknown_name(&entry.name, entry.span, true));

@@ -26,7 +26,10 @@ impl Checker<'_> {
             String(text) => {
                 Some(Expr { kind: ExprKind::String(text.clone()), ty: Type::String, span })
             }
-            Name(name) => self.name(name, span),
+            Name(name) => {
+                self.mention_value(name, span);
+                self.name(name, span)
+            }
             Unary(op, operand) => self.unary(*op, operand, span),
             Binary(op, left, right) => {
                 let built = self.binary(*op, left, right, span)?;
@@ -39,8 +42,16 @@ impl Checker<'_> {
             Comma(first, second) => self.sequence(first, second, span),
             Member(base, member) => self.member(base, member, span),
             Index(base, index) => self.index(base, index, span),
-            Call(name, arguments) => self.call(name, arguments, span),
-            MethodCall(object, name, arguments) => self.method_call(object, name, arguments, span),
+            Call(name, arguments) => {
+                let call = self.call(name, arguments, span);
+                self.mention_callee(name, span, call.as_ref());
+                call
+            }
+            MethodCall(object, name, arguments) => {
+                let call = self.method_call(object, name, arguments, span);
+                self.mention_callee(name, span, call.as_ref());
+                call
+            }
             Construct(ty, arguments) => self.constructor(ty, arguments, span),
             Cast(ty, operand) => self.constructor(ty, std::slice::from_ref(operand), span),
             List(_) => self.fail(span, "a list in braces can only initialise a variable"),
@@ -130,6 +141,7 @@ impl Checker<'_> {
         let varied = self.body.varies;
         let base = self.expression(base)?;
         let (name, ty) = (&*member.name, base.ty.clone());
+        self.mention_member(&ty, member);
         match (&ty, ty.element()) {
             (_, Some((_, Some(length)))) if name == "length" => {
                 self.body.varies = varied;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::checker::{Body, Checker, Postpones};
+use super::mentions::Meaning;
 use super::scope::{Scope, Symbol};
 use super::tree::{
     Binding, Checked, Direction, Function, FunctionId, Local, Name, Origin, Parameter,
@@ -236,6 +237,8 @@ impl Checker<'_> {
         written: &ast::Function,
         object: Option<(Arc<Struct>, usize)>,
     ) {
+        self.mention(written.name.span, |_| Some(Meaning::Function(id)));
+        written.owner.iter().for_each(|owner| self.mention_type(owner));
         let Some(block) = &written.body else { return };
         let mut function = self.module.function(id).clone();
         let in_library = function.origin == Origin::Library;

@@ -22,6 +22,7 @@ mod interactive;
 mod intrinsic;
 pub(crate) mod library;
 mod library_call;
+mod mentions;
 mod module;
 mod operator;
 mod overload;
@@ -40,6 +41,7 @@ mod written_type;
 
 pub(crate) use checker::Options;
 pub(crate) use intrinsic::*;
+pub(crate) use mentions::{Meaning, Mention};
 pub(crate) use module::{Module, Snippet};
 pub(crate) use tree::*;
 pub(crate) use types::*;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::checker::{Body, Checker, Options};
+use super::mentions::Mention;
 use super::scope::Scope;
 use super::tree::{
     Direction, Expr, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt,
@@ -24,6 +25,8 @@ pub(crate) struct Module {
     pub techniques: Vec<Arc<Technique>>,
     /// Whether window y grows downwards, as in Direct3D. Set it before anything is checked.
     pub is_y_down: bool,
+    /// The names that have been checked, if this was `Some` before anything was.
+    pub mentions: Option<Vec<Mention>>,
     pub(super) scope: Scope,
     /// By [`StructId`], once defined.
     pub(super) structs: Vec<Option<Type>>,
@@ -128,7 +131,7 @@ impl Module {
 }
 
 impl Checker<'_> {
-    fn snippet(&mut self, snippet: Snippet) -> Option<FunctionId> {
+    pub(super) fn snippet(&mut self, snippet: Snippet) -> Option<FunctionId> {
         let first = snippet.statements.first().map(|it| it.span);
         let span = snippet.value.map(|it| it.span).or(first).unwrap_or_default();
         let mut function = Function::new("(input)".into(), Type::Void, Origin::Snippet, span);

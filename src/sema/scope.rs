@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::checker::Checker;
 use super::extension::FRONT_FACING;
 use super::library;
+use super::mentions::Meaning;
 use super::tree::{Expr, ExprKind, FunctionId, LocalId, Name};
 use super::types::Type;
 use crate::source::{Diagnostic, Span};
@@ -128,6 +129,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn bind_variable(&mut self, name: &Name, variable: Variable) {
+        let Expr { ty, span, .. } = &variable.value;
+        self.mention(*span, |_| Some(Meaning::Variable(ty.clone(), *span)));
         self.scope().values.insert(name.clone(), Symbol::Variable(Arc::new(variable)));
     }
 

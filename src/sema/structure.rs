@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::checker::Checker;
+use super::mentions::Meaning;
 use super::scope::redeclared;
 use super::tree::{FunctionId, Name};
 use super::types::{Field, Struct, StructId, Type};
@@ -141,6 +142,7 @@ impl Checker<'_> {
         layout: &mut Struct,
     ) -> Vec<(&'w ast::Function, usize)> {
         if let Some(name) = &written.implements {
+            self.mention_type(name);
             match self.type_named(&name.name) {
                 Some(Type::Interface(interface)) => layout.implements = Some(interface.id),
                 _ => self.error(name.span, format!("`{}` is not an interface", name.name)),
@@ -184,6 +186,7 @@ impl Checker<'_> {
             layout.open |= ty.is_open();
             let uniform = written.ty.qualifiers.has(Qualifier::Uniform);
             let binding = self.binding(declarator);
+            self.mention(span, |_| Some(Meaning::Field(ty.clone(), span)));
             layout.fields.push(Field { name: name.clone(), ty, uniform, binding, span });
         }
     }

@@ -47,6 +47,7 @@ impl Checker<'_> {
             if qualifiers.has(Qualifier::Typedef) {
                 self.require_unused(name);
                 self.scope().types.insert(name.name.clone(), (ty, name.span));
+                self.mention_type(name);
                 continue;
             }
             if self.require_complete(&ty, name.span).is_none() {

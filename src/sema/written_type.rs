@@ -37,6 +37,11 @@ impl Checker<'_> {
             }
             other => Type::built_in(other).unwrap_or(Type::Error),
         };
+        match &written.kind {
+            ast::TypeKind::Named(name) => self.mention_type(name),
+            ast::TypeKind::Struct(it) => it.name.iter().for_each(|name| self.mention_type(name)),
+            _ => {}
+        }
         self.with_dimensions(base, &written.dimensions, written.qualifiers, written.span)
     }
 

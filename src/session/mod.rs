@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 
 use self::line::{Entered, Line};
 pub use self::names::{Definition, DefinitionKind};
+pub(crate) use self::names::{declare, declare_type, signature};
 use crate::engine::Canceller;
 use crate::engine::Engine;
 use crate::engine::Entry;
@@ -178,6 +179,10 @@ impl Session {
     /// A handle that stops this session, its clones and its instances.
     pub fn canceller(&self) -> Canceller {
         self.canceller.clone()
+    }
+
+    pub(crate) fn program(&self) -> &Program {
+        &self.program
     }
 
     /// Gives an instance of a program that has grown from this session's all that the session holds.

@@ -58,15 +58,7 @@ impl Session {
         let mut types: Vec<_> = module.type_names().collect();
         types.sort_by_key(|&(.., span)| span);
         for (name, ty, _) in types {
-            let declaration = match ty {
-                Type::Struct(layout) if layout.name == *name => {
-                    let fields = layout.fields.iter().map(|it| declare(&it.name, &it.ty) + "; ");
-                    format!("struct {name} {{ {}}}", fields.collect::<String>())
-                }
-                Type::Interface(layout) if layout.name == *name => format!("interface {name}"),
-                _ => format!("typedef {}", declare(name, ty)),
-            };
-            add(name, DefinitionKind::Type, declaration);
+            add(name, DefinitionKind::Type, declare_type(name, ty));
         }
         for (name, text) in self.program.checked.reader.macros() {
             add(name, DefinitionKind::Macro, format!("#define {text}"));
@@ -75,7 +67,19 @@ impl Session {
     }
 }
 
-fn declare(name: &str, ty: &Type) -> String {
+/// The definition of the struct, interface or typedef `name`, which stands for `ty`.
+pub(crate) fn declare_type(name: &str, ty: &Type) -> String {
+    match ty {
+        Type::Struct(layout) if *layout.name == *name => {
+            let fields = layout.fields.iter().map(|it| declare(&it.name, &it.ty) + "; ");
+            format!("struct {name} {{ {}}}", fields.collect::<String>())
+        }
+        Type::Interface(layout) if *layout.name == *name => format!("interface {name}"),
+        _ => format!("typedef {}", declare(name, ty)),
+    }
+}
+
+pub(crate) fn declare(name: &str, ty: &Type) -> String {
     let mut element = ty;
     while let Type::Array(inner, Some(_)) = element {
         element = inner;
@@ -83,8 +87,8 @@ fn declare(name: &str, ty: &Type) -> String {
     format!("{element} {}", literal::declarator(name, ty, usize::MAX))
 }
 
-fn signature(function: &Function) -> String {
-    let parameters = function.parameters.iter().map(|it| {
+pub(crate) fn signature(function: &Function) -> String {
+    let parameters = function.written_parameters().iter().map(|it| {
         let qualifier = match it.direction {
             Direction::In if it.uniform => "uniform ",
             Direction::In => "",

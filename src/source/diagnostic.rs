@@ -24,6 +24,8 @@ pub(crate) struct Diagnostic {
     pub help: Option<String>,
     /// The number of the same warning in NVIDIA's compiler, as in C7011.
     pub number: Option<u16>,
+    /// Text within the span, and what probably belongs in its place.
+    pub fix: Option<Box<(String, String)>>,
 }
 
 impl Diagnostic {
@@ -35,6 +37,7 @@ impl Diagnostic {
             notes: Vec::new(),
             help: None,
             number: None,
+            fix: None,
         }
     }
 
@@ -60,10 +63,17 @@ impl Diagnostic {
         Self { number: Some(number), ..self }
     }
 
+    /// An empty `wrong` inserts `right` at the start of the span.
+    pub fn fixed_by(self, wrong: &str, right: &str) -> Self {
+        Self { fix: Some(Box::new((wrong.into(), right.into()))), ..self }
+    }
+
     /// Adds "did you mean" when one of `known` is close to `name`.
     pub fn suggesting<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         match closest(name, known) {
-            Some(closest) => self.with_help(format!("did you mean `{closest}`?")),
+            Some(closest) => {
+                self.with_help(format!("did you mean `{closest}`?")).fixed_by(name, closest)
+            }
             None => self,
         }
     }

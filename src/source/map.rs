@@ -129,6 +129,11 @@ impl Sources {
         known.map_or_else(|| self.add(name, text), |index| FileId(index as u32))
     }
 
+    /// The latest file of this name.
+    pub fn find(&self, name: &str) -> Option<FileId> {
+        self.files.iter().rposition(|file| file.name == name).map(|index| FileId(index as u32))
+    }
+
     pub fn name(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].name
     }
@@ -178,6 +183,11 @@ impl Sources {
     /// The span itself, or for text from a macro, the use of the outermost macro.
     pub fn in_file(&self, span: Span) -> Span {
         self.expansion(span).map_or(span, |expansion| expansion.outermost)
+    }
+
+    /// The span itself, or for text from a macro, its place in the macro's definition.
+    pub fn written(&self, span: Span) -> Span {
+        self.origins(span).next().unwrap_or_default()
     }
 
     /// Where the text of a span is written, then the use of each macro that brought it, innermost first.
@@ -249,7 +259,6 @@ impl Sources {
     }
 
     /// The text of a span's file, and the bytes of it that the span or its outermost macro covers.
-    #[cfg(feature = "glsl")]
     pub fn file_text(&self, span: Span) -> Option<(&str, std::ops::Range<usize>)> {
         let span = self.in_file(span);
         self.file_at(span).map(|file| (&*file.text, file.range(span)))
@@ -257,7 +266,7 @@ impl Sources {
 
     /// The text of a span as it is written; empty for a span that points nowhere.
     pub fn snippet(&self, span: Span) -> &str {
-        let written = self.origins(span).next().unwrap_or_default();
+        let written = self.written(span);
         self.file_at(written).map_or("", |file| &file.text[file.range(written)])
     }
 }

@@ -5,6 +5,7 @@
 use std::sync::Arc;
 
 pub(crate) use super::builtin::{Sampler, SamplerKind, Scalar, Shape, builtin_type};
+use super::damage::Damage;
 pub(crate) use super::hlsl::{SAMPLER_STATES, STRUCTURED_BUFFER};
 use crate::source::Span;
 
@@ -20,6 +21,7 @@ pub(crate) struct Ident {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Unit {
     pub items: Vec<Item>,
+    pub damage: Damage,
 }
 
 #[derive(Clone, Debug)]

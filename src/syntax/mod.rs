@@ -1,32 +1,35 @@
 //! The preprocessor, the lexer and the parser.
 //!
 //! A file of [`Sources`] comes in and an [`ast`] goes out, with diagnostics. After an error the tree lacks the
-//! parts that did not parse. Trees nest at most about [`MAX_DEPTH`] deep, and time is linear in the expanded text.
+//! parts that did not parse, and its `damage` says which. Trees nest at most about [`MAX_DEPTH`] deep, and time is linear in the expanded text.
 
 pub(crate) mod ast;
 mod builtin;
+mod damage;
 mod hlsl;
 mod lexer;
 mod literal;
 mod operator;
 mod parse;
 mod preprocess;
-#[cfg(feature = "hosts")]
+mod scan;
 mod scanner;
 #[cfg(test)]
 mod tests;
 mod token;
-mod words;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use lexer::is_word_byte;
 use parse::{Meaning, Parser};
+pub(crate) use preprocess::DIRECTIVES;
 use preprocess::{Macro, Preprocessed, preprocess};
+pub use scan::{Token, TokenKind};
 #[cfg(feature = "hosts")]
-pub(crate) use scanner::{Lexeme, Scanner};
+pub(crate) use scanner::Lexeme;
+pub(crate) use scanner::Scanner;
 use token::{BySymbol, Symbols};
-pub(crate) use words::written_tokens;
 
 use crate::source::{
     Diagnostic, FileId, IncludeResolver, Sources, Span, has_errors, on_deep_stack,
@@ -94,6 +97,12 @@ impl Reader {
         })
     }
 
+    /// Where a macro that is defined now has its name, and all that follows its `#define`.
+    pub fn macro_named(&self, name: &str) -> Option<(Span, &str)> {
+        let definition = self.macros.get(self.symbols.find(name)?)?.as_ref()?;
+        Some((definition.name, &definition.text))
+    }
+
     pub fn parse(
         &mut self,
         sources: &mut Sources,
@@ -110,7 +119,9 @@ impl Reader {
         parts: &[Part],
         diagnostics: &mut Vec<Diagnostic>,
     ) -> ast::Unit {
-        ast::Unit { items: self.read(sources, parts, diagnostics, |parser| parser.unit()).0 }
+        let (mut unit, text) = self.read(sources, parts, diagnostics, |parser| parser.unit());
+        unit.damage.is_total = text.has_errors || text.is_broken;
+        unit
     }
 
     /// Parses a file that holds one expression or braced list. `None` comes with an error.
@@ -173,9 +184,9 @@ pub(crate) fn parse_detached(name: &str, text: &str) -> Result<ast::Unit, String
     let parts = whole(&sources, file);
     let mut tokens = preprocess(&mut reader, &mut sources, &parts, &mut diagnostics).tokens;
     tokens.iter_mut().for_each(|token| token.span = Span::default());
-    let items = Parser::new(&mut reader, &tokens, &sources, &mut diagnostics).unit();
+    let unit = Parser::new(&mut reader, &tokens, &sources, &mut diagnostics).unit();
     if !has_errors(&diagnostics) {
-        return Ok(ast::Unit { items });
+        return Ok(unit);
     }
     // Once more with spans, for a report that points at the fault.
     diagnostics.clear();

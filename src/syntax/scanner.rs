@@ -1,4 +1,4 @@
-//! Cg's tokens for the readers of files that hold Cg among other text.
+//! Cg's tokens as they are written, for tools and for the readers of files that hold Cg among other text.
 
 use super::lexer::{Lexer, Lines};
 use super::token::{Kind, Symbols};
@@ -31,6 +31,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Goes on from a byte of the text, which starts a character.
+    #[cfg(feature = "hosts")]
     pub fn seek(&mut self, at: usize) {
         self.lexer.seek(at);
     }

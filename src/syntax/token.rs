@@ -76,6 +76,10 @@ impl Symbols {
         symbol
     }
 
+    pub fn find(&self, spelling: &str) -> Option<Symbol> {
+        self.by_spelling.get(spelling).copied()
+    }
+
     pub fn name(&self, symbol: Symbol) -> &Name {
         &self.spellings[symbol.index()]
     }

@@ -11,7 +11,7 @@ const ORDERS: [(&str, &str); 3] = [
          hosts review debug precision session analysis capi python",
     ),
     ("src/engine", "program run call reflect instance"),
-    ("src/bin/cgvm", "output args rows commands repl lsp dap"),
+    ("src/bin/cgvm", "output args rows commands repl protocol lsp dap overview"),
 ];
 
 const ROOTS: [&str; 2] = ["src", "src/bin/cgvm"];

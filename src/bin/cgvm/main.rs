@@ -5,7 +5,11 @@
 
 mod args;
 mod commands;
+mod dap;
+mod lsp;
 mod output;
+mod overview;
+mod protocol;
 mod repl;
 mod rows;
 
@@ -13,8 +17,9 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use args::watch;
 use commands::{
     check, compare, debug, disasm, eval, filter, inspect, profiles, render, run, test, translate,
     tune,
@@ -58,6 +63,8 @@ enum Command {
     Test(test::Arguments),
     Debug(Box<debug::Arguments>),
     Profiles(profiles::Arguments),
+    Lsp(lsp::Arguments),
+    Dap(dap::Arguments),
     /// Print the completion script for a shell
     #[command(
         after_help = "Examples:\n  source <(cgvm completions bash)\n  cgvm completions zsh > ~/.zfunc/_cgvm"
@@ -69,7 +76,21 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let Cli { command, repl } = parse_arguments();
+    let matches = parse_arguments();
+    let is_watched = matches.subcommand().is_some_and(|(name, flags)| {
+        watch::COMMANDS.contains(&name) && flags.get_flag(watch::FLAG)
+    });
+    if is_watched { watch::repeat(|| obey(&matches)) } else { obey(&matches) }
+}
+
+/// The whole command line: [`Cli`], with `--watch` and the groups of its help.
+fn command_line() -> clap::Command {
+    let with_flag = |cli: clap::Command, name| cli.mut_subcommand(name, |it| it.arg(watch::flag()));
+    overview::with_groups(watch::COMMANDS.into_iter().fold(Cli::command(), with_flag))
+}
+
+fn obey(matches: &ArgMatches) -> ExitCode {
+    let Cli { command, repl } = Cli::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
     let Some(command) = command else { return repl.run() };
     let outcome = match command {
         Command::Repl(arguments) => return arguments.run(),
@@ -86,9 +107,11 @@ fn main() -> ExitCode {
         Command::Test(arguments) => arguments.run(),
         Command::Debug(arguments) => arguments.run(),
         Command::Profiles(arguments) => arguments.run(),
+        Command::Lsp(arguments) => return arguments.run(),
+        Command::Dap(arguments) => arguments.run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "cgvm", &mut script);
+            clap_complete::generate(shell, &mut command_line(), "cgvm", &mut script);
             console::write(String::from_utf8_lossy(&script));
             Ok(())
         }
@@ -98,12 +121,12 @@ fn main() -> ExitCode {
 }
 
 /// Parses the command line, in which `run` may be left out and `check` takes cgc's spellings.
-fn parse_arguments() -> Cli {
+fn parse_arguments() -> ArgMatches {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     if words.get(1).is_some_and(|command| command == "check") {
         words = check::translate_cgc_flags(words);
     }
-    let parsed = Cli::try_parse_from(&words).or_else(|error| {
+    let parsed = command_line().try_get_matches_from(&words).or_else(|error| {
         let Some(first) =
             words.get(1).filter(|first| Cli::command().find_subcommand(first).is_none())
         else {
@@ -113,7 +136,7 @@ fn parse_arguments() -> Cli {
             first == "-" || Path::new(first).is_file() || Path::new(first).extension().is_some();
         let is_flag = first != "-" && first.as_encoded_bytes().starts_with(b"-");
         words.insert(1, "run".into());
-        match Cli::try_parse_from(&words) {
+        match command_line().try_get_matches_from(&words) {
             // A `#!` line puts its flags before the script.
             Ok(cli) if is_flag => Ok(cli),
             as_script if is_script && !is_flag => as_script,
@@ -125,8 +148,9 @@ fn parse_arguments() -> Cli {
 
 #[test]
 fn the_command_line_is_consistent_and_every_command_has_examples() {
-    let cli = Cli::command();
+    let cli = command_line();
     for command in cli.get_subcommands() {
+        assert!(overview::is_grouped(command), "{command} is in no group of the help");
         let help =
             command.get_after_help().or(command.get_after_long_help()).map(ToString::to_string);
         assert!(

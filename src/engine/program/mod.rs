@@ -11,6 +11,7 @@ pub(crate) mod host;
 mod options;
 pub(crate) mod path;
 mod printed;
+mod reading;
 pub(crate) mod signature;
 
 use std::fmt;
@@ -24,6 +25,7 @@ pub(crate) use self::executable::{Color, Executable, Output, Ports, Target};
 use self::host::HostFunction;
 pub use self::options::Engine;
 pub use self::printed::{Invocation, Printed};
+pub(crate) use self::reading::Reading;
 #[cfg(feature = "hosts")]
 pub(crate) use self::{entry::choose, framing::Framing};
 use crate::error::{Diagnostic, Error, Result};
@@ -99,10 +101,17 @@ impl Program {
                     Some(framing) => framing.parse(&mut reader, sources, file, &mut found),
                     None => reader.parse(sources, file, &mut found),
                 };
-                // What is missing from a broken tree would only give false errors.
-                if !has_errors(&found) {
-                    module.extend(&unit.items, sema_options(engine), &mut found);
+                let (mut checked, damage) = (Vec::new(), &unit.damage);
+                module.extend(&unit.items, sema_options(engine), &mut checked);
+                if !damage.is_none() {
+                    // No entry point will be chosen, so this is the only chance to show them.
+                    checked.extend(module.postponed_faults());
+                    checked.sort_by_key(|it| sources.in_file(it.span).start);
+                    checked.dedup();
+                    checked.retain(|it| !damage.explains(sources, it));
                 }
+                found.append(&mut checked);
+                unit
             };
             for host in &engine.hosts {
                 let file = sources.add("<host>", &host.prototype.clone().map_err(Error::Input)?);
@@ -113,8 +122,15 @@ impl Program {
                     hosts.push((id, Arc::clone(host)));
                 }
             }
-            add(&mut module, &mut sources, root);
+            module.mentions = engine.observer.as_ref().map(|_| Vec::new());
+            let unit = add(&mut module, &mut sources, root);
             let sources = Arc::new(sources);
+            if let (Some(observer), Some(mentions)) = (&engine.observer, module.mentions.take()) {
+                let (sources, reader, module) =
+                    (Arc::clone(&sources), reader.clone(), module.clone());
+                let (options, has_errors) = (sema_options(engine), has_errors(&found));
+                observer(Reading { sources, reader, unit, module, mentions, options, has_errors });
+            }
             if has_errors(&found) {
                 return Err(Error::compile(&sources, found));
             }

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::framing::Framing;
 use super::host::HostFunction;
-use super::{Printed, Program};
+use super::{Printed, Program, Reading};
 use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::profile::{Dialect, Profile};
 use crate::source::{Include, IncludeResolver, MAX_SOURCE_BYTES, read_text};
@@ -51,6 +51,8 @@ pub struct Engine {
     pub(crate) non_finite: Option<Sink<Diagnostic>>,
     /// Text that replaces that of the sources of these names.
     revisions: Arc<[(String, String)]>,
+    /// Is shown what each compilation has understood.
+    pub(crate) observer: Option<Arc<dyn Fn(Reading) + Send + Sync>>,
     pub(crate) max_steps: u64,
     pub(crate) max_memory: usize,
     /// Zero means rayon's global pool.
@@ -80,6 +82,7 @@ impl Engine {
             // A closed pipe is no fault of the program's, and no reason to panic.
             print: Arc::new(|printed| drop(write!(std::io::stdout().lock(), "{printed}"))),
             warn: None,
+            observer: None,
             non_finite: None,
             revisions: Arc::default(),
             max_steps: crate::vm::DEFAULT_STEPS,

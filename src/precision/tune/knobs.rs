@@ -15,7 +15,7 @@ use crate::error::Location;
 use crate::profile::Precision;
 use crate::sema::{Callee, Expr, ExprKind, Origin, Scalar, Type, walk};
 use crate::source::on_deep_stack;
-use crate::syntax::written_tokens;
+use crate::syntax::Scanner;
 
 const TYPES: [(&str, Precision); 5] = [
     ("float", Precision::Float),
@@ -181,7 +181,8 @@ impl Knobs {
         headers: &mut FxHashMap<(String, usize), usize>,
     ) {
         let File { names, text } = &self.files[file];
-        let (tokens, mut line, mut counted) = (written_tokens(text), 1, 0);
+        let tokens: Vec<_> = Scanner::new(text).map(|it| it.at..it.end()).collect();
+        let (mut line, mut counted) = (1, 0);
         let lines = tokens.iter().map(|it| {
             line += text[counted..it.start].matches('\n').count() as u32;
             counted = it.start;

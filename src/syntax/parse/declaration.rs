@@ -253,6 +253,7 @@ impl Parser<'_> {
             self.separated(")", |parser| parser.nested(Self::parameter))?.into_iter().unzip();
         let semantic = self.bindings()?.semantic;
         let annotations = self.annotations()?;
+        let (failures, in_bodies) = (self.failures, self.failures_in_bodies);
         let body = match self.peek() {
             ";" | "," => None,
             "{" => Some(self.scoped(|parser| {
@@ -261,6 +262,7 @@ impl Parser<'_> {
             })?),
             _ => return Err(self.unexpected("`{` or `;`")),
         };
+        self.failures_in_bodies = in_bodies + self.failures - failures;
         if let (Some(_), Some(index)) = (&body, names.iter().position(Option::is_none)) {
             self.allow_extension(
                 parameters[index].ty.span,

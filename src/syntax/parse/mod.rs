@@ -18,10 +18,12 @@
 mod declaration;
 mod effect;
 mod expression;
+mod recovery;
 mod statement;
 mod types;
 
 use super::ast::{Expr, Ident, Input, Item, StmtKind};
+use super::damage::Damage;
 use super::token::{BySymbol, Kind, Symbol, Symbols, Token};
 use super::{MAX_DEPTH, MAX_ERRORS, Reader};
 use crate::source::{Diagnostic, Sources, Span};
@@ -60,7 +62,14 @@ pub(super) struct Parser<'a> {
     /// The depth of the deepest node under the one being parsed.
     deepest: u32,
     diagnostics: &'a mut Vec<Diagnostic>,
+    /// How many have been reported.
     errors: usize,
+    /// How many have been met, reported or not, and how many of those in the bodies of functions.
+    failures: usize,
+    failures_in_bodies: usize,
+    /// The tokens that are a `{` which is never closed. Interactive input has none, as more may follow.
+    unclosed: Vec<usize>,
+    damage: Damage,
     /// The first error was that the text ended.
     ran_out: bool,
 }
@@ -88,18 +97,12 @@ impl<'a> Parser<'a> {
             deepest: 0,
             diagnostics,
             errors: 0,
+            failures: 0,
+            failures_in_bodies: 0,
+            unclosed: Vec::new(),
+            damage: Damage::default(),
             ran_out: false,
         }
-    }
-
-    pub fn unit(&mut self) -> Vec<Item> {
-        let mut items = Vec::new();
-        while !self.at_end() {
-            let parsed = self.recovering(Self::items);
-            items.append(&mut self.hoisted);
-            items.extend(parsed.into_iter().flatten());
-        }
-        items
     }
 
     pub fn lone_expression(&mut self) -> Option<Expr> {
@@ -180,7 +183,7 @@ impl<'a> Parser<'a> {
             return self.expect(";");
         }
         let end = self.sources.in_file(self.previous().span).end;
-        self.fail(Diagnostic::error(Span { start: end, end }, "expected `;`"));
+        self.fail(Diagnostic::error(Span { start: end, end }, "expected `;`").fixed_by("", ";"));
         Ok(())
     }
 
@@ -252,24 +255,6 @@ impl<'a> Parser<'a> {
         Err(self.stop())
     }
 
-    /// Items up to a closing brace, each of which may fail alone. The opening brace is next.
-    fn braced<T>(&mut self, rule: impl Fn(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
-        let opening = self.token(0).span;
-        self.expect("{")?;
-        let mut parsed = Vec::new();
-        while !self.eat("}") {
-            if self.at_end() {
-                self.ran_out |= self.errors == 0;
-                if self.errors == 0 {
-                    self.fail(Diagnostic::error(opening, "this `{` is never closed"));
-                }
-                return Err(Failed);
-            }
-            parsed.extend(self.recovering(&rule));
-        }
-        Ok(parsed)
-    }
-
     /// Items with commas between them, up to and including `closer`.
     fn separated<T>(
         &mut self,
@@ -287,37 +272,6 @@ impl<'a> Parser<'a> {
             }
         }
         Ok(parsed)
-    }
-
-    /// Applies a rule for a statement or declaration. If it fails, skips to where the next one seems to start.
-    fn recovering<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Option<T> {
-        let start = self.at;
-        if let Ok(parsed) = rule(self) {
-            return Some(parsed);
-        }
-        // Braces are counted from the start, because the rule may have failed inside some.
-        let failed_at = std::mem::replace(&mut self.at, start);
-        let is_for = self.peek() == "for";
-        let mut braces = 0_usize;
-        while !self.at_end() {
-            let (kind, text) = (self.token(0).kind, self.peek());
-            if text == "}" && braces == 0 && self.at > start {
-                break;
-            }
-            self.advance();
-            braces = (braces + usize::from(text == "{")).saturating_sub(usize::from(text == "}"));
-            let ends = match text {
-                "}" => !matches!(self.peek(), ";" | ","),
-                ";" => !is_for || self.token(0).starts_line,
-                // An open quote takes the rest of its line, and so the semicolon.
-                _ => kind == Kind::Stray && text.ends_with(';'),
-            };
-            if ends && braces == 0 && self.at >= failed_at && self.peek() != "else" {
-                break;
-            }
-        }
-        self.at = self.at.max(failed_at);
-        None
     }
 
     fn unexpected(&mut self, wanted: &str) -> Failed {
@@ -359,6 +313,7 @@ impl<'a> Parser<'a> {
     }
 
     fn fail(&mut self, error: Diagnostic) -> Failed {
+        self.failures += 1;
         let repeats =
             self.errors > 0 && self.diagnostics.last().is_some_and(|last| last.span == error.span);
         if self.errors < MAX_ERRORS && !repeats {
@@ -377,7 +332,7 @@ impl<'a> Parser<'a> {
 }
 
 /// The words that can name nothing. Cg's documents reserve many more, which NVIDIA's compiler lets programs use.
-fn is_reserved(word: &str, ignores_effects: bool) -> bool {
+pub(super) fn is_reserved(word: &str, ignores_effects: bool) -> bool {
     let is_any_of = |words: &[&str]| words.iter().any(|it| word.eq_ignore_ascii_case(it));
     match word {
         "compile" | "sampler_state" => !ignores_effects,

@@ -76,7 +76,7 @@ impl Parser<'_> {
             }
     }
 
-    fn builtin(&self, word: &str) -> Option<TypeKind> {
+    pub(super) fn builtin(&self, word: &str) -> Option<TypeKind> {
         let foreign = self.reads_hlsl.then(|| hlsl_type(word)).flatten();
         foreign.or_else(|| builtin_type(word, self.is_friendly))
     }

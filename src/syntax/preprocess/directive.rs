@@ -7,7 +7,7 @@ use crate::source::{Diagnostic, FileId, Span};
 use crate::syntax::lexer::Lines;
 use crate::syntax::token::{Kind, Token};
 
-const DIRECTIVES: [&str; 13] = [
+pub(crate) const DIRECTIVES: [&str; 13] = [
     "define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif", "line",
     "pragma", "error", "warning",
 ];

@@ -17,7 +17,7 @@ const BYTES_PER_CHARGE: usize = 16;
 
 #[derive(Debug)]
 pub(in crate::syntax) struct Macro {
-    name: Span,
+    pub name: Span,
     /// The name, the parameters and the body.
     pub text: String,
     /// `None` for a macro that has no parentheses.

@@ -10,6 +10,7 @@ mod print;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(crate) use directive::DIRECTIVES;
 pub(super) use expand::Macro;
 
 use super::lexer::{Lexer, Lines};
@@ -39,6 +40,7 @@ pub(super) struct Preprocessed {
     pub is_unfinished: bool,
     /// An error left the tokens too incomplete for the parser's complaints to be of use.
     pub is_broken: bool,
+    pub has_errors: bool,
 }
 
 /// A file that is being read.
@@ -214,6 +216,7 @@ impl Preprocessor<'_> {
     }
 
     fn report(&mut self, diagnostic: Diagnostic) {
+        self.output.has_errors |= diagnostic.is_error();
         let has_room = self.diagnostics.len() - self.earlier_diagnostics < super::MAX_ERRORS;
         if !self.output.is_broken && (has_room || diagnostic.is_error()) {
             if has_room { self.diagnostics.push(diagnostic) } else { self.give_up(diagnostic) }

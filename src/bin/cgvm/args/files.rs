@@ -4,11 +4,18 @@ use std::path::{Path, PathBuf};
 
 use cgvm::Result;
 
-use super::flags;
+use super::{flags, watch};
 
 /// The files under a folder that have one of the extensions, in order. Hidden folders and links to
 /// folders are not entered.
-pub fn under(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
+pub fn under(folder: &Path, extensions: &'static [&str]) -> Result<Vec<PathBuf>> {
+    let (files, folder) = (search(folder, extensions), folder.to_owned());
+    let found = files.as_ref().ok().cloned();
+    watch::note_search(move || search(&folder, extensions).ok() != found);
+    files
+}
+
+fn search(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>> {
     let is_wanted = |path: &Path| {
         let extension = path.extension().unwrap_or_default();
         extensions.iter().any(|wanted| extension.eq_ignore_ascii_case(wanted)) && path.is_file()

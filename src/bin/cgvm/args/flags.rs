@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use cgvm::{
-    Dialect, Engine, Entry, Error, Facing, FileResolver, Format, Instance, Material, Precision,
-    Profile, Program, Result, Selection, Stage,
+    Dialect, Engine, Entry, Error, Facing, Format, Instance, Material, Precision, Profile, Program,
+    Result, Selection, Stage,
 };
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::error::ErrorKind;
 use clap::{Arg, Args, Command};
 
 use crate::args::textures::{self, Origin};
+use crate::args::watch;
 use crate::output::console;
 
 /// More than the compiler takes, so that the refusal of a longer text is the compiler's own.
@@ -114,7 +116,7 @@ impl Settings {
         let mut engine = Engine::new()
             .profile(self.adjust(profile))
             .dialect(self.dialect)
-            .includes(FileResolver::new(&self.includes))
+            .includes(watch::resolver(&self.includes))
             .threads(self.threads.unwrap_or(0))
             .on_print(|printed| console::print(printed));
         for define in &self.defines {
@@ -308,11 +310,25 @@ fn read_afresh(path: &Path) -> Result<(String, String)> {
 /// The name that messages give a file or `-`, and its bytes.
 pub fn open(path: &Path) -> Result<(String, Box<dyn Read>)> {
     if path == Path::new("-") {
+        if watch::is_on() {
+            let message = "--watch cannot follow standard input; give a file\n";
+            clap::Error::raw(ErrorKind::ArgumentConflict, message).exit();
+        }
         return Ok(("<stdin>".into(), Box::new(io::stdin())));
     }
     let name = path.display().to_string();
+    watch::note(path);
     let file = std::fs::File::open(path).map_err(|cause| unreadable(&name, &cause))?;
     Ok((name, Box::new(file)))
+}
+
+/// Exits as for a wrong call that only the file has shown to be one. Where the file can still
+/// change, under `--watch` or an editor, it gives an error instead.
+pub fn wrong_call(message: &str) -> Error {
+    if !watch::is_on() && !console::is_diverted() {
+        clap::Error::raw(ErrorKind::MissingRequiredArgument, format!("{message}\n")).exit();
+    }
+    Error::Input(message.into())
 }
 
 pub fn unreadable(name: &str, cause: &dyn std::error::Error) -> Error {

@@ -153,21 +153,22 @@ impl SceneFlags {
     pub fn open(&self, engine: &Engine, settings: RenderSettings) -> Result<Preview> {
         let (name, text) = flags::read_source(&self.file)?;
         let material = Material::read(engine, &name, &text, &self.selection()?)?;
-        self.require_vertex_program(&material);
+        self.require_vertex_program(&material)?;
         console::report(material.warnings());
         self.preview(&material, settings)
     }
 
-    /// Exits as for a wrong call if flags place a mesh although the file has no passes that could.
-    fn require_vertex_program(&self, material: &Material) {
+    /// It is a wrong call if flags place a mesh although the file has no passes that could.
+    fn require_vertex_program(&self, material: &Material) -> Result<()> {
         let is_lone =
             |pass: &MaterialPass| pass.name().is_empty() && pass.entry(Stage::Vertex).is_none();
         if (self.mesh.is_some() || self.eye.is_some() || self.row_vectors)
             && material.passes().iter().all(is_lone)
         {
-            let message = "a mesh and a camera need a vertex program; give --vertex, --vertex-file, --technique or --pass\n";
-            clap::Error::raw(clap::error::ErrorKind::MissingRequiredArgument, message).exit();
+            let message = "a mesh and a camera need a vertex program; give --vertex, --vertex-file, --technique or --pass";
+            return Err(flags::wrong_call(message));
         }
+        Ok(())
     }
 
     fn selection(&self) -> Result<Selection> {
@@ -215,6 +216,9 @@ fn load_mesh(name: &Path) -> Result<Mesh> {
             name.display(),
             MESHES.map(|(known, _)| known).join(", ")
         ))),
-        None => Mesh::open(name),
+        None => {
+            super::watch::note(name);
+            Mesh::open(name)
+        }
     }
 }

@@ -52,6 +52,7 @@ pub fn load_each(
 /// `origin` is for a flat texture of one layer that does not choose its own.
 pub fn load(description: &str, origin: Origin) -> Result<Texture> {
     let request = Request::parse(description)?;
+    request.files.iter().for_each(super::watch::note);
     let mut texture = match (&request.files[..], request.layers, request.samples, request.volume) {
         ([file], None, None, false) => Texture::open(file)?,
         _ => request.assemble()?,

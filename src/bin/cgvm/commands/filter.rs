@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use cgvm::{Engine, Error, Image, Preset, Profile, Result};
 use clap::Args;
 
+use crate::args::expect::{ExpectFlags, Expectation};
 use crate::args::flags::{self, Target};
 use crate::args::scene::SceneFlags;
 use crate::args::textures::{self, Origin};
@@ -36,7 +37,7 @@ pub struct Arguments {
     #[arg(required_unless_present = "parameters")]
     image: Option<PathBuf>,
     /// A .png, .exr or .gif file; `%d` in the name makes a sequence, and `-` is raw video on standard output
-    #[arg(short, long, value_name = "FILE", required_unless_present = "parameters")]
+    #[arg(short, long, value_name = "FILE", required_unless_present_any = ["parameters", "expect"])]
     output: Option<PathBuf>,
     /// Draw frames 0 to N-1; a plain file name gets the last [default: one for each picture]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
@@ -51,8 +52,10 @@ pub struct Arguments {
     #[arg(long, value_name = "FORMAT")]
     pixel_format: Option<Pixels>,
     /// List the preset's parameters and draw nothing
-    #[arg(long)]
+    #[arg(long, conflicts_with = "expect")]
     parameters: bool,
+    #[command(flatten)]
+    expect: ExpectFlags,
 }
 
 /// The preset, its settings, and the size of what it draws.
@@ -128,8 +131,7 @@ impl Arguments {
             engine = engine.on_print(|printed| console::remark(printed));
         }
         let mut preset = self.chain.open(&engine)?;
-        let (Some(image), Some(output), false) = (&self.image, &self.output, self.parameters)
-        else {
+        let (Some(image), false) = (&self.image, self.parameters) else {
             list_parameters(&preset);
             return Ok(());
         };
@@ -139,14 +141,18 @@ impl Arguments {
             ));
         }
         flags::warn_of_unset(preset.unset());
-        preset.set_float_output(pictures::holds_floats(output));
+        let (output, expected) = (self.output.as_deref(), self.expect.load()?);
+        preset.set_float_output(
+            output.is_some_and(pictures::holds_floats)
+                || expected.as_ref().is_some_and(Expectation::holds_floats),
+        );
 
         let pixels = self.pixel_format.unwrap_or_default();
         let mut source = Source::open(image, self.raw, pixels)?;
         let (frames, mut input) = (self.frames.or(source.length()), source.next()?);
         let (width, height) = self.chain.viewport(&input);
-        let files: &[&Path] = if is_piped { &[] } else { &[output] };
-        pictures::write_until_last(files, frames, self.fps, |frame| {
+        let (file, mut last) = (output.filter(|_| !is_piped), None);
+        pictures::write_until_last(file.as_slice(), frames, self.fps, |frame| {
             // The last picture stays for any frames after it.
             if frame > 0 && !source.has_ended()? {
                 input = source.next()?;
@@ -157,8 +163,10 @@ impl Arguments {
             }
             let is_last =
                 frames.map_or_else(|| source.has_ended(), |count| Ok(frame + 1 == count))?;
+            last = (is_last && expected.is_some()).then(|| picture.clone());
             Ok((vec![picture], is_last))
-        })
+        })?;
+        expected.zip(last).map_or(Ok(()), |(expected, last)| expected.check(&last))
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
 use cgvm::{Diagnostic, Error};
@@ -14,6 +14,20 @@ use cgvm::{Diagnostic, Error};
 const PRINTS_WRITTEN_AT_ONCE: usize = 64;
 const MOST_BYTES_HELD: usize = 32 << 10;
 const LONGEST_HOLD: Duration = Duration::from_millis(20);
+
+/// Is given the name of a stream, `stdout` or `stderr`, and text for it.
+type Diversion = fn(&str, &str);
+
+static DIVERSION: OnceLock<Diversion> = OnceLock::new();
+
+/// From now on all text goes to `sink`, because standard output carries a protocol.
+pub fn divert(sink: Diversion) {
+    DIVERSION.get_or_init(|| sink);
+}
+
+pub fn is_diverted() -> bool {
+    DIVERSION.get().is_some()
+}
 
 /// What a program has printed, and standard output has yet to get.
 fn held() -> MutexGuard<'static, Vec<u8>> {
@@ -55,7 +69,7 @@ pub fn flush() {
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
         || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    stream.is_terminal() && !is_refused
+    stream.is_terminal() && !is_refused && !is_diverted()
 }
 
 /// Writes to standard output. If that fails the process ends: quietly when the reader has merely left.
@@ -80,6 +94,12 @@ pub fn write_if_open(text: impl Display) -> bool {
 }
 
 fn send(bytes: &[u8]) -> bool {
+    if let Some(sink) = DIVERSION.get() {
+        let mut held = held();
+        held.extend(bytes);
+        sink("stdout", &String::from_utf8_lossy(&std::mem::take(&mut *held)));
+        return true;
+    }
     let written = {
         let (mut held, mut output) = (held(), io::stdout().lock());
         held.extend(bytes);
@@ -101,7 +121,10 @@ fn send(bytes: &[u8]) -> bool {
 /// Writes to standard error. If that fails, there is nowhere left to say so.
 pub fn remark(text: impl Display) {
     flush();
-    drop(io::stderr().write_all(text.to_string().as_bytes()));
+    match DIVERSION.get() {
+        Some(sink) => sink("stderr", &text.to_string()),
+        None => drop(io::stderr().write_all(text.to_string().as_bytes())),
+    }
 }
 
 thread_local! {

@@ -7,5 +7,6 @@ pub mod json;
 pub mod pictures;
 pub mod sequence;
 pub mod table;
+pub mod terminal;
 pub mod values;
 pub mod video;

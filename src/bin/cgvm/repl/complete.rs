@@ -1,13 +1,11 @@
 //! What Tab offers.
 
-use cgvm::{LibraryFunction, Profile};
+use cgvm::{Analysis, LibraryFunction, Profile};
 
 use super::commands::{self, Takes};
 use super::editor::Assistant;
-use super::tokens::{self, Kind, Token};
+use super::tokens;
 
-const DIRECTIVES: [&str; 10] =
-    ["define", "undef", "include", "if", "ifdef", "ifndef", "elif", "else", "endif", "pragma"];
 const FORMATS: [&str; 5] = ["fp32", "fp24", "fp16", "s1.10", "s0.8"];
 const INDENT: &str = "    ";
 
@@ -33,7 +31,7 @@ pub fn complete(assistant: &Assistant, typed: &str) -> Completion {
     let takes = commands::find(name).map_or(Takes::Code(&[]), |command| command.takes);
     let mut words = match takes {
         _ if before.trim() == ":" => commands::all().map(|it| format!("{} ", it.name)).collect(),
-        _ if before.trim() == "#" => DIRECTIVES.map(|it| format!("{it} ")).into(),
+        _ if before.trim() == "#" => in_code(assistant, typed).map(|it| it + " ").collect(),
         _ if before.trim_start().starts_with("#include") => return Completion::Files,
         Takes::File => return Completion::Files,
         Takes::SamplerAndFile if !argument.is_empty() => return Completion::Files,
@@ -57,26 +55,12 @@ pub fn complete(assistant: &Assistant, typed: &str) -> Completion {
             }
         }
         Takes::Code(parameters) => {
-            let code = format!(
-                "{}\n{}",
-                assistant.earlier,
-                if name.is_empty() { before } else { argument }
-            );
-            let mut locals = locals(assistant, &code);
-            locals.extend(parameters.iter().copied());
-            match code.strip_suffix('.') {
-                Some(object) => members(assistant, object, &locals, word),
-                None => {
-                    let others = locals.iter().map(|it| it.1).chain(["gl_FrontFacing"]);
-                    [
-                        names(assistant),
-                        owned(others),
-                        owned(tokens::keywords()),
-                        tokens::types(word).collect(),
-                    ]
-                    .concat()
-                }
-            }
+            let given: String =
+                parameters.iter().map(|(ty, name)| format!("{ty} {name}; ")).collect();
+            let line = if name.is_empty() { before } else { argument };
+            // The argument comes trimmed, and the word must not join what stands before it.
+            let gap = if before.ends_with(' ') { " " } else { "" };
+            in_code(assistant, &format!("{given}{line}{gap}{word}")).collect()
         }
     };
     words.retain(|candidate| candidate.starts_with(word));
@@ -90,83 +74,8 @@ fn names(assistant: &Assistant) -> Vec<String> {
     owned(own.chain(LibraryFunction::all().map(|it| -> &str { it.name() })))
 }
 
-/// The types and names of what seems to be declared in unfinished code.
-fn locals<'a>(assistant: &Assistant, code: &'a str) -> Vec<(&'a str, &'a str)> {
-    let is_own_type = |word| {
-        assistant
-            .definitions()
-            .iter()
-            .any(|it| it.name == word && it.kind == cgvm::DefinitionKind::Type)
-    };
-    let all: Vec<_> = tokens::scan(code).collect();
-    let declared = all.windows(3).filter(|it| it[1].kind == Kind::Word && it[2].text != "(");
-    declared
-        .filter(|it| tokens::is_type(it[0].text) || is_own_type(it[0].text))
-        .map(|it| (it[0].text, it[1].text))
-        .collect()
-}
-
-/// The fields or swizzles of the operand at the end of `code`.
-fn members(assistant: &Assistant, code: &str, locals: &[(&str, &str)], word: &str) -> Vec<String> {
-    let operand = last_operand(code);
-    let root = tokens::scan(operand).map(|it| it.text).collect::<Vec<_>>();
-    let mut declarations = String::new();
-    for name in root.iter().collect::<std::collections::BTreeSet<_>>() {
-        declarations.extend(
-            locals.iter().rfind(|it| it.1 == *name).map(|(ty, name)| format!("{ty} {name}; ")),
-        );
-    }
-    let Ok(ty) = assistant.session.type_of(&(declarations + operand), &[]) else {
-        return Vec::new();
-    };
-    if let Some(fields) = ty.fields() {
-        return owned(fields.iter().map(|field| field.0));
-    }
-    match (tokens::scalar_of(&ty.to_string()), ty.element()) {
-        (None, None) => Vec::new(),
-        (None, Some(_)) => owned(["length"]),
-        (Some(_), None) => swizzles(1, word),
-        (Some(_), Some((row, rows))) => match row.element() {
-            None => swizzles(rows, word),
-            Some((_, columns)) => {
-                let done = &word[..word.len() / 4 * 4];
-                (0..rows * columns)
-                    .map(|at| format!("{done}_m{}{}", at / columns, at % columns))
-                    .collect()
-            }
-        },
-    }
-}
-
-/// The components, their runs from the first, and each way to add one to `word`.
-fn swizzles(size: usize, word: &str) -> Vec<String> {
-    let sets = ["xyzw", "rgba"].map(|set| &set[..size]);
-    let fitting = sets.into_iter().filter(|set| word.chars().all(|letter| set.contains(letter)));
-    let longer = |set: &str| {
-        let added = set.chars().map(|letter| format!("{word}{letter}")).filter(|it| it.len() <= 4);
-        added.chain((2..=size).map(|length| set[..length].to_owned())).collect::<Vec<_>>()
-    };
-    fitting.flat_map(longer).collect()
-}
-
-/// A name or a bracket with the calls, indices and fields that follow it, as `f(a).b[2]`.
-fn last_operand(code: &str) -> &str {
-    let all: Vec<Token> = tokens::scan(code).collect();
-    let (mut start, mut depth, mut next) = (code.len(), 0, ".");
-    for token in all.iter().rev() {
-        let is_name = token.kind == Kind::Word && !tokens::is_keyword(token.text);
-        let goes_on = match next {
-            _ if depth < 0 => true,
-            "." | "[" => is_name || matches!(token.text, ")" | "]"),
-            "(" => is_name,
-            _ => token.text == ".",
-        };
-        if !goes_on {
-            break;
-        }
-        (start, depth, next) = (token.start, depth + token.nesting(), token.text);
-    }
-    &code[start..]
+fn in_code(assistant: &Assistant, typed: &str) -> impl Iterator<Item = String> + use<> {
+    assistant.ask(typed, Analysis::completions).into_iter().map(|symbol| symbol.name)
 }
 
 #[cfg(test)]
@@ -200,9 +109,9 @@ mod tests {
         assert_eq!(offers("", "2 * lamps[1]."), "at tint");
         assert_eq!(offers("", "lamps."), "length");
         assert_eq!(offers("", "sin(normalize(lamps[0].at)."), "g r rg x xy y");
-        assert_eq!(offers("", "lamps[0].tint.z"), "zx zy zz");
+        assert_eq!(offers("", "lamps[0].tint.z"), "z zx zy zz");
         assert_eq!(offers("", "turn._m00_m1"), "_m00_m10 _m00_m11");
-        assert_eq!(offers("", ":show uv.y"), "yx yy");
+        assert_eq!(offers("", ":show uv.y"), "y yx yy");
         assert_eq!(offers("float f(Light one) {", "return one.t"), "tint");
         assert_eq!(offers("", "nothing."), "");
     }

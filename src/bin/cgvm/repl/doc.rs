@@ -3,7 +3,7 @@
 use cgvm::{Error, LibraryFunction, Profile, Result};
 
 use super::style::{self, Style};
-use super::{Repl, commands, glossary, tokens};
+use super::{Repl, commands, tokens};
 use crate::output::console;
 
 impl Repl {
@@ -14,7 +14,7 @@ impl Repl {
         let text = match LibraryFunction::find(word) {
             _ if !own.is_empty() => own.iter().map(|it| self.declaration(it) + "\n").collect(),
             Some(function) => describe(function, self.profile, columns),
-            None => match glossary::look_up(word, self.profile) {
+            None => match self.explain(word) {
                 Some((form, meaning)) => {
                     Style::Bold.paint(form) + "\n" + &style::paragraph(&meaning, "  ", columns)
                 }
@@ -23,6 +23,20 @@ impl Repl {
         };
         console::write(text);
         Ok(())
+    }
+
+    /// How a word of the language is written and what it means, with the commands that go with it.
+    pub(super) fn explain(&self, word: &str) -> Option<(String, String)> {
+        let symbol = self.session.analyse("<doc>", word).symbol("<doc>", (1, 1));
+        let symbol = symbol.filter(|symbol| symbol.name == word)?;
+        let commands = match word {
+            "gl_FrontFacing" => " `:facing` sets it.",
+            _ if word.contains("sampler") => {
+                " `:texture` binds one, and `:doc texture` lists the functions."
+            }
+            _ => "",
+        };
+        Some((symbol.declaration, symbol.description + commands))
     }
 }
 

@@ -5,7 +5,9 @@ use std::cell::{Cell, OnceCell};
 use std::io;
 use std::path::PathBuf;
 
-use cgvm::{Definition, DefinitionKind, Error, LibraryFunction, Result, Session};
+use cgvm::{
+    Analysis, Definition, DefinitionKind, Error, LibraryFunction, Result, Session, Token, TokenKind,
+};
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -16,8 +18,7 @@ use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
 
 use super::complete::{self, Completion};
 use super::style::Style;
-use super::tokens::{self, Kind, Token};
-use super::{commands, hint};
+use super::{commands, hint, tokens};
 use crate::output::console;
 
 pub const HISTORY_ENTRIES: usize = 2000;
@@ -141,18 +142,23 @@ impl Assistant {
         self.definitions.get_or_init(|| self.session.definitions())
     }
 
+    /// Asks the analysis of the entry so far a question about its end, after `typed`.
+    pub fn ask<T>(&self, typed: &str, question: fn(&Analysis, &str, (u32, u32)) -> T) -> T {
+        const NAME: &str = "<typed>";
+        let text = format!("{}\n{typed}", self.earlier);
+        question(&self.session.analyse(NAME, &text), NAME, (u32::MAX, u32::MAX))
+    }
+
     fn style(&self, token: Token) -> Option<Style> {
         let defined =
             || self.definitions().iter().find(|it| it.name == token.text).map(|it| it.kind);
         Some(match token.kind {
-            Kind::Comment => Style::Faint,
-            Kind::Number => Style::Number,
-            Kind::Text => Style::Text,
-            Kind::Directive => Style::Keyword,
-            Kind::Mark => return None,
-            Kind::Word if tokens::is_keyword(token.text) => Style::Keyword,
-            Kind::Word if tokens::is_type(token.text) => Style::Type,
-            Kind::Word => match defined() {
+            TokenKind::Comment => Style::Faint,
+            TokenKind::Number => Style::Number,
+            TokenKind::Text => Style::Text,
+            TokenKind::Directive | TokenKind::Keyword => Style::Keyword,
+            TokenKind::Type if defined().is_none() => Style::Type,
+            _ => match defined() {
                 Some(DefinitionKind::Type) => Style::Type,
                 Some(DefinitionKind::Function) => Style::Function,
                 None if LibraryFunction::find(token.text).is_some() => Style::Function,

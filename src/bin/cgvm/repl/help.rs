@@ -2,9 +2,9 @@
 
 use cgvm::{LibraryFunction, Result};
 
+use super::Repl;
 use super::commands::{GROUPS, all, find};
 use super::style::{self, Style};
-use super::{Repl, glossary};
 use crate::output::console;
 
 const INTRODUCTION: &str = "\
@@ -22,7 +22,7 @@ impl Repl {
     pub(super) fn help(&mut self, topic: &str) -> Result<()> {
         let topic = topic.trim_start_matches(':');
         let is_cg = LibraryFunction::find(topic).is_some()
-            || find(topic).is_err() && glossary::look_up(topic, self.profile).is_some();
+            || find(topic).is_err() && self.explain(topic).is_some();
         if is_cg {
             return self.doc(topic);
         }

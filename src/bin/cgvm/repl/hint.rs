@@ -1,9 +1,8 @@
 //! The remark after the cursor: the signature of the call being typed, or a command's arguments.
 
-use cgvm::{DefinitionKind, LibraryFunction};
+use cgvm::Analysis;
 
 use super::editor::Assistant;
-use super::tokens::{self, Kind};
 use super::{commands, style};
 
 /// Less of a hint than this is of no use.
@@ -16,38 +15,16 @@ pub fn hint(assistant: &Assistant, typed: &str, room: usize) -> Option<String> {
     let remark = match typed.strip_prefix(':').map(commands::split) {
         Some((name, "")) if typed.ends_with(' ') => commands::find(name).ok()?.arguments.to_owned(),
         _ if typed.is_empty() && assistant.earlier.ends_with('\n') => STUCK.to_owned(),
-        _ => format!("  // {}", signature(assistant, &format!("{}\n{typed}", assistant.earlier))?),
+        _ => format!("  // {}", signature(assistant, typed)?),
     };
     (room >= SHORTEST.min(remark.len())).then(|| style::clip(&remark, room))
 }
 
 /// Of the innermost open call of a known function: its first overload with enough parameters.
-fn signature(assistant: &Assistant, code: &str) -> Option<String> {
-    // For each open bracket, the name that it calls and the commas so far.
-    let (mut open, mut previous) = (Vec::new(), None);
-    for token in tokens::scan(code) {
-        match (token.nesting(), open.last_mut()) {
-            (1, _) => open.push((previous.filter(|_| token.text == "("), 0)),
-            (-1, _) => drop(open.pop()),
-            (_, Some((_, commas))) if token.text == "," => *commas += 1,
-            _ => {}
-        }
-        previous = (token.kind == Kind::Word).then_some(token.text);
-    }
-    open.into_iter().rev().find_map(|(name, commas)| {
-        let name = name?;
-        let own = assistant
-            .definitions()
-            .iter()
-            .filter(|it| it.name == name && it.kind != DefinitionKind::Variable);
-        let mut overloads: Vec<_> = own.map(|it| it.declaration.clone()).collect();
-        if overloads.is_empty() {
-            overloads = LibraryFunction::find(name)?.synopsis();
-        }
-        let fits = |overload: &String| overload.matches(',').count() >= commas;
-        let chosen = overloads.iter().position(fits).unwrap_or(0);
-        overloads.into_iter().nth(chosen)
-    })
+fn signature(assistant: &Assistant, typed: &str) -> Option<String> {
+    let (overloads, argument) = assistant.ask(typed, Analysis::call)?;
+    let chosen = overloads.iter().position(|it| it.members.len() > argument).unwrap_or(0);
+    overloads.into_iter().nth(chosen).map(|overload| overload.declaration)
 }
 
 #[test]

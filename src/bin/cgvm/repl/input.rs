@@ -8,13 +8,12 @@ use cgvm::{Error, Result, Session, TextReader};
 use super::editor::{HISTORY_ENTRIES, Key, Terminal};
 use super::{commands, tokens};
 use crate::args::flags;
+use crate::output::terminal::USUAL_SIZE;
 
 /// The longest entry.
 const MAX_ENTRY_BYTES: usize = 16 << 20;
 /// An entry of more lines is parsed again only when its brackets balance, so that reading stays linear.
 const LINES_PARSED_EACH_TIME: usize = 64;
-/// The columns and rows that plots, pictures and paragraphs take when nothing says otherwise.
-const USUAL_SIZE: (usize, usize) = (80, 24);
 
 /// A command, or Cg that is whole or will never be.
 pub struct Entry {

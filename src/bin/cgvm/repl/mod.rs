@@ -11,7 +11,6 @@ mod complete;
 mod doc;
 mod editor;
 mod examine;
-mod glossary;
 mod help;
 mod hint;
 mod input;

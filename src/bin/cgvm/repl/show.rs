@@ -1,4 +1,4 @@
-//! `:show`: pictures, drawn with two pixels to a character, or in shades of text without colour.
+//! `:show`: an expression as a picture in the terminal.
 
 use cgvm::{
     Attachment, ClipOrigin, Error, PixelFormat, RenderSettings, Renderer, Result, Scene, Stage,
@@ -7,16 +7,12 @@ use cgvm::{
 use super::style::{self, Style};
 use super::{Repl, tokens, warn_of_unset};
 use crate::output::console;
+use crate::output::terminal::{self, Pixel};
 
 pub const PARAMETERS: &[(&str, &str)] = &[("float2", "uv")];
 /// Of a picture's side, in columns.
 const LONGEST_SIDE: usize = 64;
 const SHORTEST_SIDE: usize = 8;
-/// From black to white.
-const SHADES: &[u8] = b" .:-=+*#%@";
-
-/// Alpha is ignored, as it is on a screen.
-type Pixel = [f32; 3];
 
 impl Repl {
     pub(super) fn show(&mut self, code: &str) -> Result<()> {
@@ -35,9 +31,7 @@ impl Repl {
             None => (code.to_owned(), [side, side]),
         };
         let pixels = self.shade(&code, size)?;
-        let pairs = pixels.chunks(2 * size[0]).map(|pair| pair.split_at(size[0]));
-        let draw = if style::has_colour() { coloured } else { shaded };
-        console::write(pairs.map(|(upper, lower)| draw(upper, lower) + "\n").collect::<String>());
+        terminal::show(&pixels, size[0]);
         remark(&pixels).iter().for_each(|remark| console::write_line(Style::Faint.paint(remark)));
         Ok(())
     }
@@ -91,53 +85,4 @@ fn remark(pixels: &[Pixel]) -> Option<String> {
         )),
         count => Some(format!("{count} of {} pixels are NaN, which is drawn as 0", pixels.len())),
     }
-}
-
-fn bytes(pixel: &Pixel) -> [u8; 3] {
-    pixel.map(|channel| (channel * 255.0).round() as u8)
-}
-
-fn shaded(upper: &[Pixel], lower: &[Pixel]) -> String {
-    let light = |pixel| {
-        bytes(pixel)
-            .iter()
-            .zip([2126, 7152, 722])
-            .map(|(&it, weight)| usize::from(it) * weight)
-            .sum::<usize>()
-    };
-    let shade =
-        |(a, b)| char::from(SHADES[(light(a) + light(b)) * SHADES.len() / (2 * 255 * 10_000 + 1)]);
-    upper.iter().zip(lower).map(shade).collect::<String>().trim_end().to_owned()
-}
-
-fn coloured(upper: &[Pixel], lower: &[Pixel]) -> String {
-    let has_all_colours =
-        std::env::var("COLORTERM").is_ok_and(|it| it == "truecolor" || it == "24bit");
-    let code = |pixel| match bytes(pixel) {
-        [red, green, blue] if has_all_colours => format!("2;{red};{green};{blue}"),
-        colour => format!("5;{}", nearest_of_256(colour)),
-    };
-    let cells = upper
-        .iter()
-        .zip(lower)
-        .map(|(upper, lower)| format!("\x1b[38;{};48;{}m▀", code(upper), code(lower)));
-    cells.collect::<String>() + "\x1b[0m"
-}
-
-/// From 16 on, the palette of 256 is a cube of six levels and then 24 greys.
-fn nearest_of_256(colour: [u8; 3]) -> u8 {
-    const LEVELS: [u8; 6] = [0, 95, 135, 175, 215, 255];
-    let entry = |index: u8| match index.checked_sub(232) {
-        Some(grey) => [8 + 10 * grey; 3],
-        None => [36, 6, 1].map(|stride| LEVELS[usize::from((index - 16) / stride % 6)]),
-    };
-    let distance = |&index: &u8| {
-        entry(index).iter().zip(colour).map(|(a, b)| u32::from(a.abs_diff(b)).pow(2)).sum::<u32>()
-    };
-    (16..=255).min_by_key(distance).unwrap_or(16)
-}
-
-#[test]
-fn colours_find_their_place_in_the_palette() {
-    assert_eq!([[0; 3], [255, 0, 0], [128; 3], [255; 3]].map(nearest_of_256), [16, 196, 244, 231]);
 }

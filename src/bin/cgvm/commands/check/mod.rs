@@ -5,6 +5,7 @@
 
 mod cgc;
 mod cost;
+mod diagnosis;
 mod preprocess;
 mod subjects;
 mod verdict;
@@ -14,7 +15,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 pub use cgc::translate_cgc_flags;
-use cgvm::{Diagnostic, Error, Profile, Result, ReviewOptions, Severity};
+use cgvm::{Diagnostic, Engine, Error, Profile, Result, ReviewOptions, Severity};
+pub use diagnosis::Diagnosis;
 use preprocess::Preprocessing;
 use subjects::{Demand, Subject};
 use verdict::Verdict;
@@ -137,30 +139,42 @@ impl Arguments {
         }
     }
 
+    fn engine(&self, target: &Target) -> Engine {
+        self.preprocessing.engine(target).0.effects(!self.nofx)
+    }
+
     /// The verdict on each program of a file in each profile.
     fn check(&self, path: PathBuf, demand: Demand) -> Vec<Verdict> {
-        let source = flags::read_source(&path);
-        let file = source.as_ref().map_or(path.display().to_string(), |(name, _)| name.clone());
+        let (source, file) = (flags::read_source(&path), path.display().to_string());
         let choice = EntryPoint { file: path, ..self.entry_point.clone() };
-        let (mut verdicts, mut options) = (Vec::new(), ReviewOptions::default());
-        (options.profile_options, options.strict) = (self.po.clone(), self.strict);
-        for target in self.targets() {
-            let engine = self.preprocessing.engine(&target).0.effects(!self.nofx);
-            let subjects = match &source {
-                Ok(source) => subjects::find(&engine, &choice, source, demand),
-                Err(error) => {
-                    let compiled = Err(Error::Input(error.to_string()));
-                    vec![Subject { name: String::new(), compiled }]
-                }
-            };
-            for subject in subjects {
-                let mut verdict =
-                    Verdict::new(&file, target.profile.unwrap_or_default(), subject, &options);
-                verdict.diagnostics.retain(|it| !self.hides(it));
-                verdicts.push(verdict);
+        let of_target = |target: &Target| match &source {
+            Ok(source) => self.verdicts(&self.engine(target), target, &choice, source, demand),
+            Err(error) => {
+                let compiled = Err(Error::Input(error.to_string()));
+                vec![self.verdict(&file, target, Subject { name: String::new(), compiled })]
             }
-        }
-        verdicts
+        };
+        self.targets().iter().flat_map(of_target).collect()
+    }
+
+    fn verdicts(
+        &self,
+        engine: &Engine,
+        target: &Target,
+        choice: &EntryPoint,
+        source: &(String, String),
+        demand: Demand,
+    ) -> Vec<Verdict> {
+        let subjects = subjects::find(engine, choice, source, demand);
+        subjects.into_iter().map(|subject| self.verdict(&source.0, target, subject)).collect()
+    }
+
+    fn verdict(&self, file: &str, target: &Target, subject: Subject) -> Verdict {
+        let mut options = ReviewOptions::default();
+        (options.profile_options, options.strict) = (self.po.clone(), self.strict);
+        let mut verdict = Verdict::new(file, target.profile.unwrap_or_default(), subject, &options);
+        verdict.diagnostics.retain(|it| !self.hides(it));
+        verdict
     }
 
     fn hides(&self, diagnostic: &Diagnostic) -> bool {

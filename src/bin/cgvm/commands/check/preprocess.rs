@@ -4,9 +4,10 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use cgvm::{Engine, FileResolver, Include, IncludeResolver, Result};
+use cgvm::{Engine, Include, IncludeResolver, Result};
 
 use crate::args::flags::{self, Target};
+use crate::args::watch;
 use crate::output::{atomic, console};
 
 /// The flags are those of `cgc`, which has them from `gcc`.
@@ -60,7 +61,7 @@ impl Preprocessing {
 
     /// The target's engine with these flags, and the list to which it adds each file that it includes.
     pub fn engine(&self, target: &Target) -> (Engine, Included) {
-        let (files, included) = (FileResolver::new(&target.settings.includes), Included::default());
+        let (files, included) = (watch::resolver(&target.settings.includes), Included::default());
         let (list, forgives) = (Arc::clone(&included), self.generated);
         let resolver = move |path: &str, includer: &str| {
             let include = match files.resolve(path, includer) {

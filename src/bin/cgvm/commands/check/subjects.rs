@@ -1,6 +1,9 @@
 //! Finds the programs that a file holds. Each kind of file that `check` takes is known only here.
 
-use cgvm::{Diagnostic, Dialect, Engine, Entry, Error, Material, Program, Result, Stage};
+use cgvm::{
+    Diagnostic, Dialect, Engine, Entry, Error, Material, Program, Result, Role, Signature, Stage,
+    Token, Variable,
+};
 
 use crate::args::flags::EntryPoint;
 
@@ -31,6 +34,8 @@ pub enum Demand {
     Entry,
     /// The file was found in a folder, where it may be a header.
     EntryIfAny,
+    /// An editor has it open, and every function that looks like an entry point is checked.
+    Evident,
     Declarations,
 }
 
@@ -72,6 +77,9 @@ pub fn find(
     if is_whole_effect && demand != Demand::Declarations && !is_there() {
         return of_material(Material::read(engine, name, text, &selection), choice);
     }
+    if demand == Demand::Evident && !choice.is_of_pass() {
+        return evident(program, text, choice.stage);
+    }
     if demand == Demand::Declarations || demand == Demand::EntryIfAny && !is_there() {
         return vec![Subject::whole_file(Ok(Compiled::Declarations(program)))];
     }
@@ -79,6 +87,43 @@ pub fn find(
         true => of_pass(&program, choice),
         false => vec![Subject::entry(entry, choice.find(&program))],
     }
+}
+
+/// `main`, and each function that the text never calls and whose outputs are those of a stage.
+fn evident(program: Program, text: &str, only: Option<Stage>) -> Vec<Subject> {
+    let (tokens, mut subjects) = (Token::scan(text), Vec::new());
+    for function in program.functions() {
+        let (name, own) = (&function.name, program.profile().stage());
+        // One that stands in an include may be called there, so it must be named like an entry point.
+        let is_called = match tokens.iter().filter(|token| token.text == name).count() {
+            0 => !name.starts_with("main"),
+            count => count > 1,
+        };
+        let stage = stage_of(&function).filter(|_| !is_called || name == "main");
+        let stage = stage.or((name == "main").then_some(only.unwrap_or(own)));
+        // A fragment profile has a vertex partner, but not the other way round.
+        let suits = |&stage: &Stage| {
+            only.is_none_or(|it| it == stage) && (stage == own || own == Stage::Fragment)
+        };
+        subjects.extend(
+            stage.filter(suits).map(|it| Subject::entry(name, program.stage_entry(name, it))),
+        );
+    }
+    if subjects.is_empty() {
+        subjects.push(Subject::whole_file(Ok(Compiled::Declarations(program))));
+    }
+    subjects
+}
+
+fn stage_of(function: &Signature) -> Option<Stage> {
+    let is_output = |it: &&Variable| matches!(it.role, Role::Out | Role::InOut);
+    let outputs = function.parameters.iter().chain([&function.result]).filter(is_output);
+    let parts = outputs.flat_map(|it| it.fields().into_iter().chain([it.clone()]));
+    let semantics: Vec<_> = parts.filter_map(|it| Some(it.semantic?.to_uppercase())).collect();
+    let has =
+        |stems: [&str; 3]| semantics.iter().any(|it| stems.iter().any(|stem| it.starts_with(stem)));
+    let vertex = has(["POSITION", "HPOS", "SV_POSITION"]).then_some(Stage::Vertex);
+    vertex.or(has(["COL", "DEPTH", "SV_TARGET"]).then_some(Stage::Fragment))
 }
 
 /// Both programs of a pass, which may leave one of them to fixed function.

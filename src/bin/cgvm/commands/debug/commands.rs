@@ -3,7 +3,7 @@
 use cgvm::{Breakpoint, Debuggee, Debugger, Error, Event, Location, Result, Resume, StackFrame};
 
 use crate::output::console::{self, write_line};
-use crate::output::values::typed;
+use crate::output::values::{abridge, typed};
 
 /// The lines that `list` shows on each side of the current one.
 const LIST_RADIUS: u32 = 5;
@@ -16,8 +16,11 @@ continue, c      run to a breakpoint or the end
 run, r           start again, and stop before the first statement
 break, b PLACE [if CONDITION]
                  stop at a LINE, a FILE:LINE or a FUNCTION; alone, list the breakpoints
-delete, d [N]    remove a breakpoint, or all of them
+watch EXPR       stop after each statement that changes its value
+delete, d [N]    remove a breakpoint or a watch, or all of them
 print, p EXPR    evaluate an expression; `print` may be left out
+display EXPR     show its value at every stop; alone, show them all now
+undisplay [N]    stop showing one expression, or all of them
 locals           show the variables of the frame
 backtrace, bt    show the calls, the innermost first
 frame N, up, down
@@ -32,8 +35,8 @@ pub fn interact(
     debuggee: Debuggee,
     read_line: &mut dyn FnMut(&str) -> Option<String>,
 ) -> Result<()> {
-    let mut session =
-        Session { debugger: Debugger::new(debuggee)?, frame: 0, repeat: None, failures: 0 };
+    let (debugger, displays) = (Debugger::new(debuggee)?, Vec::new());
+    let mut session = Session { debugger, frame: 0, repeat: None, displays, failures: 0 };
     session.resume(Resume::Step)?;
     while let Some(line) = read_line("(debug) ") {
         let (command, rest) =
@@ -58,6 +61,8 @@ struct Session {
     /// The chosen frame, counted from the innermost.
     frame: usize,
     repeat: Option<Resume>,
+    /// The expressions of `display`. One that is removed leaves a gap, so that numbers stay.
+    displays: Vec<Option<String>>,
     failures: u32,
 }
 
@@ -98,6 +103,23 @@ impl Session {
             ("delete" | "d", _) if !rest.starts_with(is_operator) => {
                 self.debugger.remove_breakpoint(number(rest)?)?
             }
+            ("watch", _) if is_operand(rest) => {
+                self.chosen()?;
+                write_line(describe(&self.debugger.add_watch(self.frame, rest)?));
+            }
+            ("display", "") => self.display(0),
+            ("display", _) if is_operand(rest) => {
+                self.chosen()?;
+                self.debugger.eval(self.frame, rest)?;
+                self.displays.push(Some(rest.to_owned()));
+                self.display(self.displays.len() - 1);
+            }
+            ("undisplay", "") => self.displays.fill(None),
+            ("undisplay", _) => {
+                let index = (number(rest)? as usize).wrapping_sub(1);
+                let removed = self.displays.get_mut(index).and_then(Option::take);
+                removed.ok_or_else(|| Error::Input(format!("there is no display {rest}")))?;
+            }
             ("locals", "") => self
                 .chosen()?
                 .variables
@@ -137,6 +159,12 @@ impl Session {
                 return Ok(());
             }
             Event::Breakpoint(number) => heading = Some(format!("breakpoint {number}, ")),
+            Event::Changed(number, old, new) => {
+                let watch = self.debugger.breakpoints().find(|it| it.number == number);
+                let expression = watch.and_then(|it| it.watched.as_deref()).unwrap_or_default();
+                let (old, new) = (abridge(&old), typed(&new));
+                write_line(format_args!("watch {number}: {expression} was {old} and is {new}"));
+            }
             Event::Assertion(failure) => {
                 console::report([&failure]);
                 self.failures += 1;
@@ -151,7 +179,20 @@ impl Session {
         if heading.is_some() || names(&before) != names(&self.debugger.backtrace()) {
             write_line(format_args!("{}{}", heading.unwrap_or_default(), place(&self.chosen()?)));
         }
-        self.list(0)
+        self.list(0)?;
+        self.display(0);
+        Ok(())
+    }
+
+    /// Shows the displays from this index on, except those whose variables are out of scope.
+    fn display(&self, first: usize) {
+        for (number, expression) in (1..).zip(&self.displays).skip(first) {
+            if let Some(expression) = expression
+                && let Ok(value) = self.debugger.eval(self.frame, expression)
+            {
+                write_line(format_args!("{number}: {expression} = {}", typed(&value)));
+            }
+        }
     }
 
     fn chosen(&self) -> Result<StackFrame> {
@@ -189,11 +230,15 @@ fn is_operator(first: char) -> bool {
     "+-*/%<>=!&|^?[(".contains(first)
 }
 
+/// Whether the rest of a line starts an expression, and does not go on with one.
+fn is_operand(rest: &str) -> bool {
+    rest.starts_with(|first| !is_operator(first) || "(!".contains(first))
+}
+
 fn number(text: &str) -> Result<u32> {
     text.parse().map_err(|_| Error::Input(format!("`{text}` is not a whole number")))
 }
 
-/// The value, and its type unless that shows in it.
 fn line(location: &Location) -> String {
     format!("{}:{}", location.file, location.line)
 }
@@ -207,6 +252,9 @@ fn place(frame: &StackFrame) -> String {
 }
 
 fn describe(breakpoint: &Breakpoint) -> String {
+    if let Some(expression) = &breakpoint.watched {
+        return format!("watch {} on {expression}", breakpoint.number);
+    }
     let condition = breakpoint.condition.as_ref().map(|condition| format!(" if {condition}"));
     format!(
         "breakpoint {} at {}{}",

@@ -16,13 +16,14 @@ use crate::args::flags::{self, EntryPoint, Inputs, Target};
 use crate::args::scene::SceneFlags;
 use crate::commands::filter::ChainFlags;
 use crate::commands::run::watchful;
-use crate::output::sequence;
+use crate::output::{console, sequence};
 
 const EXAMPLES: &str = "\
 `help` at the prompt lists the debugger's commands.
 
 Examples:
   cgvm debug light.cg --set normal=0,0,1
+  cgvm debug light.cg --test test_specular
   cgvm debug render lit.cg --vertex place --mesh torus --pixel 200,310
   cgvm debug filter crt-geom.cgp game.png --size 1024x896 --pixel 512,448
   printf 'break shade\\ncontinue\\nlocals\\n' | cgvm debug light.cg";
@@ -35,6 +36,9 @@ pub struct Arguments {
     picture: Option<Picture>,
     #[command(flatten)]
     entry_point: Option<EntryPoint>,
+    /// Step through this test, as `cgvm test` runs it
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["entry", "technique", "pass", "stage", "keyword"])]
+    test: Option<String>,
     #[command(flatten)]
     target: Target,
     #[command(flatten)]
@@ -103,7 +107,7 @@ impl Arguments {
         if has_started { Ok(()) } else { outcome }
     }
 
-    fn debuggee(&self) -> Result<Debuggee> {
+    pub fn debuggee(&self) -> Result<Debuggee> {
         match (&self.picture, &self.entry_point) {
             (Some(Picture::Render { pixel: Pixel { pixel: (x, y), frame }, scene }), _) => {
                 let engine = watchful(scene.target.engine(), false);
@@ -119,6 +123,13 @@ impl Arguments {
                     preset.draw(&input(earlier)?, width, height)?;
                 }
                 preset.debuggee(&input(*frame)?, (width, height), *pass, *pixel)
+            }
+            (None, Some(EntryPoint { file, .. })) if let Some(test) = &self.test => {
+                let program = flags::compile(&watchful(self.target.engine(), false), file)?;
+                console::report(program.warnings());
+                let mut instance = program.instance()?;
+                self.inputs.apply(&mut instance)?;
+                Debuggee::of_function(&instance, test)
             }
             (None, Some(entry_point)) => {
                 let mut instance =
