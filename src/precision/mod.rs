@@ -17,7 +17,7 @@ mod subject;
 mod tally;
 mod tune;
 
-pub use report::{Blame, Cause, Report, SweepPoint, Worst};
+pub use report::{Blame, Cause, Change, Report, SweepPoint, Worst};
 pub use study::Study;
 pub use subject::Subject;
-pub use tune::{Change, Goal, Revision, Tuning};
+pub use tune::{Goal, Revision, Tuning};

@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::Change;
 use crate::engine::Invocation;
 use crate::error::{Diagnostic, Location};
 use crate::profile::Profile;
@@ -122,4 +121,16 @@ impl fmt::Display for Cause {
             Self::Definition => "definition",
         })
     }
+}
+
+/// One declaration, constructor or constant that gets another type, or one new cast.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Change {
+    /// Where it is, before any change.
+    pub location: Location,
+    /// Such as `half3 q`.
+    pub before: String,
+    /// Such as `float3 q`.
+    pub after: String,
 }

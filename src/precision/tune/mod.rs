@@ -13,9 +13,9 @@ use std::fmt;
 use self::knobs::Knobs;
 use self::search::Search;
 use self::usage::Usage;
-use super::Report;
 use super::study::Study;
-use crate::error::{Error, Location, Result};
+use super::{Change, Report};
+use crate::error::{Error, Result};
 use crate::profile::{Format, Precision};
 use crate::value::Number;
 
@@ -83,18 +83,6 @@ pub struct Tuning {
     /// The share of the real operations that are in `half` or `fixed`, before and after. It counts
     /// the fragment programs if there are any, with calls inlined and each loop's body once.
     pub narrow_shares: [f64; 2],
-}
-
-/// One declaration, constructor or constant that gets another type, or one new cast.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Change {
-    /// Where it is, before any change.
-    pub location: Location,
-    /// Such as `half3 q`.
-    pub before: String,
-    /// Such as `float3 q`.
-    pub after: String,
 }
 
 /// A source file before and after tuning. Both have the same number of lines.

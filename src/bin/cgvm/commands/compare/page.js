@@ -38,7 +38,7 @@ function show(value) {
  */
 function distance(a, b) {
   if (a === b || Object.is(a, b)) return 0;
-  return Number.isNaN(a - b) ? Infinity : Math.abs(a - b);
+  return Number.isNaN(a - b) ? Number.POSITIVE_INFINITY : Math.abs(a - b);
 }
 
 const [pictures] = all("#pictures");
