@@ -13,6 +13,11 @@ use crate::error::Result;
 /// The depth where nothing has been drawn. It lies beyond the far plane, so that the far plane shows.
 pub(super) const EMPTY: f32 = f32::INFINITY;
 
+/// The most fragments that wait to see whether a later triangle hides them.
+const MAX_FOUND: usize = 8192;
+
+type Shape<'a> = (&'a Triangle, &'a Gradients);
+
 pub(super) struct Band<'a> {
     pub pipeline: &'a Pipeline<'a>,
     /// Counted from the top of the picture. The first is even, so that no quad lies in two bands.
@@ -31,68 +36,92 @@ impl Band<'_> {
         runner: &mut Runner,
         triangles: impl Iterator<Item = &'t Triangle>,
     ) -> Result<()> {
+        let program = runner.executable();
+        let is_hidden_harmless =
+            !self.pipeline.tests_late && program.discarded.is_none() && !program.has_effects;
+        let (mut found, takes_quads) = (Queue::default(), program.takes_derivatives);
+        let most_found = if is_hidden_harmless { MAX_FOUND } else { runner.lanes() };
+        let height = self.pipeline.settings.height;
         for triangle in triangles {
-            self.scan(runner, triangle)?;
+            let ys = triangle.rows(height - self.rows.end..height - self.rows.start);
+            let gradients = triangle.gradients();
+            for row in ((height - ys.end) & !1..height - ys.start).step_by(2) {
+                let top = (height - 1 - row) as i32;
+                let span = |y| match u32::try_from(y) {
+                    Ok(y) if ys.contains(&y) => triangle.span(y, self.pipeline.settings.width),
+                    _ => 0..0,
+                };
+                let (spans, shape) = ([span(top - 1), span(top)], (triangle, &gradients));
+                match takes_quads {
+                    true => self.scan_quads(shape, top, spans, &mut found.fragments),
+                    false => self.scan_pixels(shape, top, spans, &mut found.fragments),
+                }
+                found.assign(triangle);
+                if found.fragments.len() >= most_found {
+                    self.enqueue(runner, &mut found, is_hidden_harmless)?;
+                }
+            }
         }
+        self.enqueue(runner, &mut found, is_hidden_harmless)?;
         self.shade(runner)
     }
 
-    fn scan(&mut self, runner: &mut Runner, triangle: &Triangle) -> Result<()> {
-        let (width, height) = (self.pipeline.settings.width, self.pipeline.settings.height);
-        let ys = triangle.rows(height - self.rows.end..height - self.rows.start);
-        let gradients = triangle.gradients();
-        for row in ((height - ys.end) & !1..height - ys.start).step_by(2) {
-            let top = (height - 1 - row) as i32;
-            let [lower, upper] = [top - 1, top].map(|y| match u32::try_from(y) {
-                Ok(y) if ys.contains(&y) => triangle.span(y, width),
-                _ => 0..0,
-            });
-            if !runner.executable().takes_derivatives {
-                for (y, span) in [(top, upper), (top - 1, lower)] {
-                    for x in span {
-                        let fragment = self.fragment(triangle, &gradients, [x as i32, y], true);
-                        self.enqueue(runner, triangle, &[fragment])?;
-                    }
+    /// Finds the fragments of the row `top` and the one below it, which have these spans.
+    #[inline]
+    fn scan_pixels(
+        &mut self,
+        shape: Shape,
+        top: i32,
+        [lower, upper]: [Range<u32>; 2],
+        found: &mut Vec<Fragment>,
+    ) {
+        for (y, span) in [(top, upper), (top - 1, lower)] {
+            for x in span {
+                let fragment = self.fragment(shape, [x as i32, y], true);
+                if !fragment.is_helper {
+                    found.push(fragment);
                 }
-                continue;
-            }
-            let start = [&lower, &upper]
-                .into_iter()
-                .filter(|span| !span.is_empty())
-                .map(|span| span.start)
-                .min();
-            for left in (start.unwrap_or(0) & !1..lower.end.max(upper.end)).step_by(2) {
-                let lanes = [
-                    (left, top - 1, &lower),
-                    (left + 1, top - 1, &lower),
-                    (left, top, &upper),
-                    (left + 1, top, &upper),
-                ];
-                let quad = lanes.map(|(x, y, span)| {
-                    self.fragment(triangle, &gradients, [x as i32, y], span.contains(&x))
-                });
-                self.enqueue(runner, triangle, &quad)?;
             }
         }
-        Ok(())
+    }
+
+    /// Finds the 2x2 quads of the row `top` and the one below it, which have these spans.
+    fn scan_quads(
+        &mut self,
+        shape: Shape,
+        top: i32,
+        [lower, upper]: [Range<u32>; 2],
+        found: &mut Vec<Fragment>,
+    ) {
+        let starts = [&lower, &upper].into_iter().filter(|span| !span.is_empty());
+        let start = starts.map(|span| span.start).min().unwrap_or(0);
+        for left in (start & !1..lower.end.max(upper.end)).step_by(2) {
+            let mut lane =
+                |x, y, span: &Range<u32>| self.fragment(shape, [x as i32, y], span.contains(&x));
+            let quad = [
+                lane(left, top - 1, &lower),
+                lane(left + 1, top - 1, &lower),
+                lane(left, top, &upper),
+                lane(left + 1, top, &upper),
+            ];
+            if quad.iter().any(|fragment| !fragment.is_helper) {
+                found.extend(quad);
+            }
+        }
     }
 
     /// Makes the depth test now, as far as the fragment program cannot tell.
-    #[inline]
+    #[inline(always)]
     fn fragment(
         &mut self,
-        triangle: &Triangle,
-        gradients: &Gradients,
+        (triangle, gradients): Shape,
         pixel: [i32; 2],
         is_covered: bool,
     ) -> Fragment {
         let Pipeline { link, records, tests_late, runner, .. } = self.pipeline;
         let mut fragment = gradients.fragment(pixel);
-        let is_clipped = |place: usize| {
-            let distances =
-                triangle.vertices.map(|vertex| f32::from_bits(records.of(vertex)[place]));
-            fragment.interpolate(distances) < 0.0
-        };
+        let is_clipped =
+            |place| fragment.interpolate(records.at_corners(triangle.vertices, place)) < 0.0;
         fragment.is_helper = !is_covered || (4..4 + link.clip_distances).any(is_clipped);
         if fragment.is_helper || *tests_late {
             return fragment;
@@ -107,17 +136,32 @@ impl Band<'_> {
         fragment
     }
 
-    #[inline]
+    /// Shades what has been found, as far as it fills the lanes. If `drops_hidden`, that leaves out
+    /// the fragments and the quads that a nearer triangle has covered since.
     fn enqueue(
         &mut self,
         runner: &mut Runner,
-        triangle: &Triangle,
-        fragments: &[Fragment],
+        found: &mut Queue,
+        drops_hidden: bool,
     ) -> Result<()> {
-        if fragments.iter().any(|fragment| !fragment.is_helper) {
-            self.queue.push(triangle, fragments);
+        let together = if runner.executable().takes_derivatives { 4 } else { 1 };
+        for (triangle, lanes) in found.runs() {
+            for group in found.fragments[lanes.clone()].chunks_exact(together) {
+                let shows =
+                    |it: &Fragment| !it.is_helper && it.depth == self.depths[self.offset(it.pixel)];
+                if drops_hidden && !group.iter().any(shows) {
+                    continue;
+                }
+                group.iter().for_each(|&fragment| self.queue.fragments.push(fragment));
+                if self.queue.fragments.len() == runner.lanes() {
+                    self.queue.assign(triangle);
+                    self.shade(runner)?;
+                }
+            }
+            self.queue.assign(triangle);
         }
-        if self.queue.fragments.len() == runner.lanes() { self.shade(runner) } else { Ok(()) }
+        found.clear();
+        Ok(())
     }
 
     #[inline]

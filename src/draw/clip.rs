@@ -25,6 +25,21 @@ fn distance(position: [f64; 4], plane: usize, band: f64) -> f64 {
     if plane.is_multiple_of(2) { reach + position[axis] } else { reach - position[axis] }
 }
 
+/// Whether a triangle needs no clipping, as nearly all of a fine mesh do.
+#[inline]
+pub(super) fn is_in_view(triangle: &[[f32; 4]; 3]) -> bool {
+    triangle.iter().all(|&[x, y, z, w]| x.abs() < w && y.abs() < w && z.abs() < w && w.is_finite())
+}
+
+#[inline]
+pub(super) fn corners([a, b, c]: [[f32; 4]; 3]) -> [Corner; 3] {
+    let corner = |[x, y, z, w]: [f32; 4], weights| Corner {
+        position: [x.into(), y.into(), z.into(), w.into()],
+        weights,
+    };
+    [corner(a, [0.0, 0.0]), corner(b, [1.0, 0.0]), corner(c, [0.0, 1.0])]
+}
+
 /// The part of a triangle between the near and far planes and inside the guard band. It is empty
 /// if the triangle is wholly out of view, or has a position that is not finite.
 pub(super) fn clip(triangle: [[f32; 4]; 3]) -> Polygon {
@@ -33,13 +48,7 @@ pub(super) fn clip(triangle: [[f32; 4]; 3]) -> Polygon {
     if (0..6).any(beyond) || !triangle.as_flattened().iter().all(|number| number.is_finite()) {
         return Polygon::new();
     }
-    let corners = positions.into_iter().zip([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]]);
-    let mut polygon: Polygon =
-        corners.map(|(position, weights)| Corner { position, weights }).collect();
-    // Nearly every triangle of a fine mesh is wholly in view.
-    if triangle.iter().all(|&[x, y, z, w]| x.abs().max(y.abs()).max(z.abs()) < w) {
-        return polygon;
-    }
+    let mut polygon = Polygon::from_slice(&corners(triangle));
     for plane in 0..6 {
         if polygon.iter().any(|corner| distance(corner.position, plane, GUARD_BAND) < 0.0) {
             polygon = cut(&polygon, plane);

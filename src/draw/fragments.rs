@@ -16,9 +16,16 @@ pub(super) struct Queue {
 
 impl Queue {
     pub fn push(&mut self, triangle: &Triangle, fragments: &[Fragment]) {
-        let start = self.fragments.len();
         self.fragments.extend_from_slice(fragments);
+        self.assign(triangle);
+    }
+
+    /// Gives a triangle the fragments that have been added since the last one got its own.
+    #[inline]
+    pub fn assign(&mut self, triangle: &Triangle) {
+        let start = self.runs.last().map_or(0, |(_, lanes)| lanes.end);
         match self.runs.last_mut() {
+            _ if start == self.fragments.len() => {}
             Some((last, lanes)) if last.primitive == triangle.primitive => {
                 lanes.end = self.fragments.len()
             }
@@ -65,16 +72,14 @@ impl Queue {
                 }
                 Feed::Varying(places, interpolation) => {
                     let place = places[usize::from(triangle.oriented_area < 0.0)];
-                    let corners = triangle.vertices.map(|vertex| records.of(vertex)[place]);
-                    let values = corners.map(f32::from_bits);
+                    let values = records.at_corners(triangle.vertices, place);
                     match interpolation {
-                        Interpolation::Flat => words.fill(corners[2]),
+                        Interpolation::Flat => words.fill(values[2].to_bits()),
                         Interpolation::Perspective => {
                             compute(words, fragments, |it| it.interpolate(values))
                         }
                         Interpolation::Linear => {
-                            let [_, b, c] =
-                                triangle.vertices.map(|vertex| records.position(vertex)[3]);
+                            let [_, b, c] = records.at_corners(triangle.vertices, 3);
                             compute(words, fragments, |it| {
                                 let weights = [it.weights[0] * b, it.weights[1] * c]
                                     .map(|weight| weight * it.inverse_w);
@@ -88,6 +93,7 @@ impl Queue {
     }
 }
 
+#[inline(always)]
 fn compute(words: &mut [u32], fragments: &[Fragment], value: impl Fn(&Fragment) -> f32) {
     words.iter_mut().zip(fragments).for_each(|(word, fragment)| *word = value(fragment).to_bits());
 }

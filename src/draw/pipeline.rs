@@ -149,7 +149,8 @@ impl<'a> Pipeline<'a> {
     fn set_up(&self, first: usize, triangles: &[[u32; 3]]) -> Vec<Triangle> {
         let mut visible = Vec::with_capacity(triangles.len());
         for (primitive, &vertices) in (first as u32..).zip(triangles) {
-            let positions = vertices.map(|vertex| self.records.position(vertex));
+            let position = |corner: usize| self.records.position(vertices[corner]);
+            let positions = [position(0), position(1), position(2)];
             triangle::set_up(primitive, vertices, positions, self.settings, |one| {
                 visible.push(one)
             });

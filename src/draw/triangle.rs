@@ -12,6 +12,8 @@ use super::facing::{ClipOrigin, oriented_area};
 use super::settings::RenderSettings;
 
 const SUBPIXELS: i64 = 256;
+/// Adding this rounds to an integer, with ties to even. x86-64 would call a function for that.
+const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 /// A triangle in window coordinates, counter-clockwise whichever side it shows.
 #[derive(Clone, Copy, Debug)]
@@ -40,12 +42,35 @@ pub(super) fn set_up(
     vertices: [u32; 3],
     positions: [[f32; 4]; 3],
     settings: &RenderSettings,
-    mut emit: impl FnMut(Triangle),
+    emit: impl FnMut(Triangle),
 ) {
+    if clip::is_in_view(&positions) {
+        let [a, b, c] = &clip::corners(positions);
+        let (a, b, c) = (project(a, settings), project(b, settings), project(c, settings));
+        return fan(
+            primitive,
+            vertices,
+            (&[a, b, c], &[a.point, b.point, c.point]),
+            settings,
+            emit,
+        );
+    }
     let polygon: SmallVec<[Projected; 9]> =
         clip::clip(positions).iter().map(|corner| project(corner, settings)).collect();
     let points: SmallVec<[[i32; 2]; 9]> = polygon.iter().map(|corner| corner.point).collect();
-    let area = oriented_area(&points, settings.front_face, settings.clip_origin);
+    fan(primitive, vertices, (&polygon, &points), settings, emit);
+}
+
+/// Cuts a convex polygon, which comes with its corners' points, into triangles unless it is culled.
+#[inline(always)]
+fn fan(
+    primitive: u32,
+    vertices: [u32; 3],
+    (polygon, points): (&[Projected], &[[i32; 2]]),
+    settings: &RenderSettings,
+    mut emit: impl FnMut(Triangle),
+) {
+    let area = oriented_area(points, settings.front_face, settings.clip_origin);
     if area == 0.0 || settings.cull.drops(area) {
         return;
     }
@@ -62,26 +87,35 @@ pub(super) fn set_up(
     }
 }
 
+#[inline(always)]
 fn project(corner: &Corner, settings: &RenderSettings) -> Projected {
     let [x, y, z, w] = corner.position;
     // Snapping from the centre of the window makes the two origins exact mirror images.
     let window = |coordinate: f64, pixels: u32| {
         let half = f64::from(pixels) * (SUBPIXELS / 2) as f64;
-        (half + (half * coordinate.clamp(-GUARD_BAND, GUARD_BAND)).round_ties_even()) as i32
+        let from_centre = half * coordinate.clamp(-GUARD_BAND, GUARD_BAND);
+        (half + (from_centre + ROUNDER - ROUNDER)) as i32
     };
     let y = if settings.clip_origin == ClipOrigin::UpperLeft { -y } else { y };
     Projected {
         point: [window(x / w, settings.width), window(y / w, settings.height)],
         depth: (0.5 * z / w + 0.5) as f32,
         inverse_w: (1.0 / w) as f32,
-        weights: corner.weights.map(|weight| weight as f32),
+        weights: [corner.weights[0] as f32, corner.weights[1] as f32],
     }
 }
 
 impl Triangle {
+    /// `array::map` is often not inlined, which shows in the time of a fine mesh.
+    #[inline(always)]
+    fn at_corners<T>(&self, value: impl Fn(&Projected) -> T) -> [T; 3] {
+        let [a, b, c] = &self.corners;
+        [value(a), value(b), value(c)]
+    }
+
     #[inline]
     fn points(&self) -> [[i64; 2]; 3] {
-        self.corners.map(|corner| corner.point.map(i64::from))
+        self.at_corners(|Projected { point: [x, y], .. }| [i64::from(*x), i64::from(*y)])
     }
 
     #[inline]
@@ -98,7 +132,7 @@ impl Triangle {
     /// Those of the window's rows whose pixel centres the triangle reaches.
     #[inline]
     pub(super) fn rows(&self, within: Range<u32>) -> Range<u32> {
-        let [a, b, c] = self.points().map(|[_, y]| y - SUBPIXELS / 2);
+        let [a, b, c] = self.at_corners(|corner| i64::from(corner.point[1]) - SUBPIXELS / 2);
         let first = (a.min(b).min(c) + SUBPIXELS - 1).div_euclid(SUBPIXELS);
         let last = a.max(b).max(c).div_euclid(SUBPIXELS);
         let clamp = |row: i64| row.clamp(within.start.into(), within.end.into()) as u32;
@@ -129,22 +163,24 @@ impl Triangle {
     }
 
     pub(super) fn gradients(&self) -> Gradients {
-        let points = self.points().map(|point| point.map(|at| at as f64 / SUBPIXELS as f64));
-        let [[ax, ay], [bx, by], [cx, cy]] = points;
+        let pixels = |subpixels: i32| f64::from(subpixels) / SUBPIXELS as f64;
+        let [[ax, ay], [bx, by], [cx, cy]] =
+            self.at_corners(|it| [pixels(it.point[0]), pixels(it.point[1])]);
         let scale = (SUBPIXELS * SUBPIXELS) as f64 / self.twice_area() as f64;
-        let plane = |value: &dyn Fn(&Projected) -> f32| {
-            let [a, b, c] = self.corners.each_ref().map(|corner| f64::from(value(corner)));
+        let plane = |[a, b, c]: [f32; 3]| {
+            let (a, b, c) = (f64::from(a), f64::from(b), f64::from(c));
             Plane {
                 at_origin: a,
                 per_x: ((b - a) * (cy - ay) - (c - a) * (by - ay)) * scale,
                 per_y: ((c - a) * (bx - ax) - (b - a) * (cx - ax)) * scale,
             }
         };
+        let weights = |index: usize| plane(self.at_corners(|it| it.weights[index] * it.inverse_w));
         Gradients {
             origin: [ax - 0.5, ay - 0.5],
-            depth: plane(&|corner| corner.depth),
-            inverse_w: plane(&|corner| corner.inverse_w),
-            weights: [0, 1].map(|index| plane(&|corner| corner.weights[index] * corner.inverse_w)),
+            depth: plane(self.at_corners(|corner| corner.depth)),
+            inverse_w: plane(self.at_corners(|corner| corner.inverse_w)),
+            weights: [weights(0), weights(1)],
         }
     }
 }
@@ -199,15 +235,16 @@ impl Gradients {
         plane.at_origin + plane.per_x * x + plane.per_y * y
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn fragment(&self, pixel: [i32; 2]) -> Fragment {
         let inverse_w = self.at(self.inverse_w, pixel);
         let w = 1.0 / inverse_w;
+        let weight = |plane| (self.at(plane, pixel) * w) as f32;
         Fragment {
             pixel,
             depth: self.at(self.depth, pixel) as f32,
             inverse_w: inverse_w as f32,
-            weights: self.weights.map(|plane| (self.at(plane, pixel) * w) as f32),
+            weights: [weight(self.weights[0]), weight(self.weights[1])],
             is_helper: false,
         }
     }

@@ -144,7 +144,15 @@ impl Records {
 
     #[inline]
     pub fn position(&self, vertex: u32) -> [f32; 4] {
-        let record = self.of(vertex);
-        std::array::from_fn(|axis| f32::from_bits(record[axis]))
+        let number = |axis| f32::from_bits(self.of(vertex)[axis]);
+        [number(0), number(1), number(2), number(3)]
+    }
+
+    /// One export of each of a triangle's vertices.
+    #[inline(always)]
+    pub fn at_corners(&self, [a, b, c]: [u32; 3], place: usize) -> [f32; 3] {
+        let number =
+            |vertex: u32| f32::from_bits(self.words[vertex as usize * self.stride + place]);
+        [number(a), number(b), number(c)]
     }
 }
