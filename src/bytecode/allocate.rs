@@ -22,6 +22,10 @@ struct Allocator<'a> {
     feeds: Vec<Option<Value>>,
     /// The node through which each phi leaves its loop.
     exits: Vec<Option<Value>>,
+    /// For each `Loop`, the phi that is its condition in all lanes at once.
+    conditions: Vec<Option<Value>>,
+    /// Whether each value may differ between lanes.
+    varies: Vec<bool>,
     assigned: Vec<Option<Register>>,
     /// The registers that each item is the last to need.
     expiring: Vec<SmallVec<[u32; 2]>>,
@@ -46,6 +50,8 @@ pub(super) fn allocate(
         last_uses: vec![0; count],
         feeds: vec![None; count],
         exits: vec![None; count],
+        conditions: vec![None; count],
+        varies: varying(graph),
         assigned: vec![None; count],
         expiring: vec![SmallVec::new(); items.len()],
         free: Vec::new(),
@@ -62,6 +68,25 @@ pub(super) fn allocate(
         allocator.item(time, item);
     }
     (allocator.instructions, allocator.registers)
+}
+
+/// Which values may differ between lanes. The others take a scalar register, even in a loop.
+fn varying(graph: &Graph) -> Vec<bool> {
+    let mut varies: Vec<bool> = graph
+        .nodes
+        .iter()
+        .map(|node| graph.unoptimised || !node.kind.keeps_lanes_equal())
+        .collect();
+    let mut users = vec![SmallVec::<[Value; 2]>::new(); graph.nodes.len()];
+    for value in graph.values() {
+        graph[value].operands.iter().for_each(|operand| users[operand.index()].push(value));
+    }
+    let mut pending: Vec<Value> = graph.values().filter(|value| varies[value.index()]).collect();
+    while let Some(value) = pending.pop() {
+        let news = |user: &&Value| !std::mem::replace(&mut varies[user.index()], true);
+        pending.extend(users[value.index()].iter().filter(news));
+    }
+    varies
 }
 
 impl<'a> Allocator<'a> {
@@ -105,8 +130,13 @@ impl<'a> Allocator<'a> {
         }
         self.graph.outputs.iter().for_each(|output| last_uses[output.index()] = FOR_EVER);
         self.last_uses = last_uses;
+        let mut open = Vec::new();
         for (value, node) in self.graph.values().zip(&self.graph.nodes) {
             match node.kind {
+                Kind::Loop => open.push(value.index()),
+                Kind::EndLoop => {
+                    self.conditions[open.pop().unwrap_or(0)] = node.operands.first().copied()
+                }
                 Kind::Phi if self.regions.home(node.operands[1]) == self.regions.home(value) => {
                     self.feeds[node.operands[1].index()] = Some(value);
                 }
@@ -178,10 +208,13 @@ impl<'a> Allocator<'a> {
 
     fn define(&mut self, value: Value, time: usize) -> Register {
         let spent = |phi: &Value| self.last_uses[phi.index()] <= time;
-        let register = if self.regions.scope(value) == Stage::Uniform as usize {
-            Register::Scalar(self.scalar())
-        } else if let Some(phi) = self.feeds[value.index()].filter(spent) {
+        let varies =
+            self.varies[value.index()] && self.regions.scope(value) != Stage::Uniform as usize;
+        let is_alike = |phi: &Value| self.varies[phi.index()] == varies;
+        let register = if let Some(phi) = self.feeds[value.index()].filter(spent).filter(is_alike) {
             self.register(phi)
+        } else if !varies {
+            Register::Scalar(self.scalar())
         } else {
             let register = self.vector();
             self.hold(value, register, time)
@@ -235,7 +268,10 @@ impl<'a> Allocator<'a> {
             Item::EndSkip => self.close_skip(),
             Item::Loop(begin) => {
                 for phi in self.phis(begin) {
-                    let register = Register::Vector(self.vector());
+                    let register = match self.varies[phi.index()] {
+                        true => Register::Vector(self.vector()),
+                        false => Register::Scalar(self.scalar()),
+                    };
                     self.assigned[phi.index()] = Some(register);
                     let first = self.register(self.graph[phi].operands[0]);
                     self.copy(register, first, self.graph[begin].span);
@@ -275,13 +311,16 @@ impl<'a> Allocator<'a> {
             self.copy(self.register(phi), self.register(self.graph[phi].operands[1]), span);
         }
         let top = self.open.last().map_or(0, |&skip| skip as u32 + 1);
-        self.emit(Operation::Repeat(top), &[], &[self.register(Value(begin.0 + 1))], span);
+        let conditions = [Value(begin.0 + 1)].into_iter().chain(self.conditions[begin.index()]);
+        let conditions: Vec<_> = conditions.map(|phi| self.register(phi)).collect();
+        self.emit(Operation::Repeat(top), &[], &conditions, span);
         self.close_skip();
         for phi in self.phis(begin) {
             match (self.register(phi), self.exits[phi.index()]) {
                 (Register::Vector(register), Some(exit)) => _ = self.hold(exit, register, time),
                 (Register::Vector(register), None) => self.free.push(register),
-                (Register::Scalar(_), _) => {}
+                (scalar, Some(exit)) => self.assigned[exit.index()] = Some(scalar),
+                (_, None) => {}
             }
         }
     }

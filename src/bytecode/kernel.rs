@@ -6,7 +6,7 @@
 use crate::ir::op::{Op, named};
 
 /// Hands `Name function(operands) [tree];` for every kernel to another macro, after any extra
-/// tokens. A tree comes before those that are part of it.
+/// tokens. The trees are those that are commonest in public shaders.
 macro_rules! kernels {
     ($consumer:path $(, $($extra:tt)*)?) => {
         $crate::ir::op::lane_ops! { $crate::bytecode::kernel::with_single_ops, $consumer, {
@@ -28,6 +28,9 @@ macro_rules! kernels {
             FlushAdd flush_add(a, b) (flush (add a b));
             FlushSub flush_sub(a, b) (flush (sub a b));
             FlushMul flush_mul(a, b) (flush (mul a b));
+            HalfInverseLength half_inverse_length(a, b, c) (fp16 (rsqrt (fp16 (add (add (mul a a) (mul b b)) (mul c c)))));
+            HalfRsqrtAdd half_rsqrt_add(a, b) (fp16 (rsqrt (fp16 (add a b))));
+            HalfMul3 half_mul3(a, b, c) (fp16 (mul (fp16 (mul a b)) c));
             HalfRsqrt half_rsqrt(a) (fp16 (rsqrt a));
             HalfSqrt half_sqrt(a) (fp16 (sqrt a));
             HalfDiv half_div(a, b) (fp16 (div a b));
@@ -39,9 +42,14 @@ macro_rules! kernels {
             RoundS110 round_s1_10(a) (s1_10 a);
             RoundS08 round_s0_8(a) (s0_8 a);
 
+            UnpackLerp unpack_lerp(a, b, shift, t) (add (unpack_unorm8 a shift) (mul t (sub (unpack_unorm8 b shift) (unpack_unorm8 a shift))));
+            Bilerp bilerp(a, b, c, d, s, t) (add (add a (mul s (sub b a))) (mul t (sub (add c (mul s (sub d c))) (add a (mul s (sub b a))))));
             UnpackMad unpack_mad(a, shift, b, c) (add (mul (unpack_unorm8 a shift) b) c);
             UnpackMul unpack_mul(a, shift, b) (mul (unpack_unorm8 a shift) b);
             TexelIndex texel_index(a, rounder, bias) (iadd (add (floor a) rounder) bias);
+            ScaledIndex scaled_index(a, scale, rounder, bias) (iadd (add (floor (mul a scale)) rounder) bias);
+            BorderIndex border_index(a, rounder, bias, count, outside) (select (ult (iadd (add (floor a) rounder) bias) count) (iadd (add (floor a) rounder) bias) outside);
+            ClampToInt clamp_to_int(a, low, high) (small_to_int (min (max a low) high));
             BorderRow border_row(a, count, stride, outside) (select (ult a count) (imul a stride) outside);
             Border border(a, count, outside) (select (ult a count) a outside);
             Dot4 dot4(a, b, c, d, e, f, g, h) (add (add (add (mul a b) (mul c d)) (mul e f)) (mul g h));
@@ -50,6 +58,47 @@ macro_rules! kernels {
             Lerp lerp(a, b, t) (add a (mul t (sub b a)));
             Mad2 mad2(a, b, c, d, e) (add (add (mul a b) e) (mul c d));
             Dot2 dot2(a, b, c, d) (add (mul a b) (mul c d));
+            Dot2Add dot2_add(a, b, c, d, e) (add (add (mul a b) (mul c d)) e);
+            Cross cross(a, b, c, d) (sub (mul a b) (mul c d));
+            SquaresApart squares_apart(a, b, c) (add (sub (mul a a) (mul b b)) c);
+            Square2 square2(a, b) (add (mul a a) (mul b b));
+            Length2 length2(a, b) (sqrt (add (mul a a) (mul b b)));
+            Length3 length3(a, b, c) (sqrt (add (add (mul a a) (mul b b)) (mul c c)));
+            InverseLength inverse_length(a, b, c) (rsqrt (add (add (mul a a) (mul b b)) (mul c c)));
+            SqrtAdd sqrt_add(a, b) (sqrt (add a b));
+            SqrtSub sqrt_sub(a, b) (sub (sqrt a) b);
+            SqrtAddSub sqrt_add_sub(a, b, c) (sub (sqrt (add a b)) c);
+            Hermite hermite(a, b, c) (mul (mul a a) (sub b (mul a c)));
+            Horner horner(a, b, c, d, e) (add (mul (add (mul a b) c) d) e);
+            Mul3Add mul3_add(a, b, c, d) (add (mul (mul a b) c) d);
+            AddSub add_sub(a, b, c) (sub (add a b) c);
+            SubAdd sub_add(a, b, c) (add (sub a b) c);
+            SubSquare sub_square(a, b) (mul (sub a b) (sub a b));
+            MulDiv mul_div(a, b, c) (div (mul a b) c);
+            SubDiv sub_div(a, b, c) (div (sub a b) c);
+            DivAdd div_add(a, b, c) (add (div a b) c);
+            Length2Sub length2_sub(a, b, c) (sub (sqrt (add (mul a a) (mul b b))) c);
+            Length3Add length3_add(a, b, c, d) (add (sqrt (add (add (mul a a) (mul b b)) (mul c c))) d);
+            FracDiv frac_div(a, b) (frac (div a b));
+            FracDivMul frac_div_mul(a, b, c) (mul (frac (div a b)) c);
+            FracDivMad frac_div_mad(a, b, c, d) (add (mul (frac (div a b)) c) d);
+            FracAbsDivMul frac_abs_div_mul(a, b, c) (mul (frac (abs (div a b))) c);
+            FloorMod floor_mod(a, b) (sub a (mul (floor (div a b)) b));
+            TruncMod trunc_mod(a, b) (sub a (mul (trunc (div a b)) b));
+            FracMul frac_mul(a, b) (frac (mul a b));
+            FracMad frac_mad(a, b, c) (frac (add (mul a b) c));
+            FracMadMul frac_mad_mul(a, b, c, d) (mul (frac (add (mul a b) c)) d);
+            AbsSub abs_sub(a, b) (sub (abs a) b);
+            AbsAdd abs_add(a, b) (abs (add a b));
+            DistanceSub distance_sub(a, b, c) (sub (abs (sub a b)) c);
+            MaxSub max_sub(a, b, c) (max (sub a b) c);
+            MinSub min_sub(a, b, c) (min (sub a b) c);
+            MinMax min_max(a, b, c) (min a (max b c));
+            MinOfMin min_of_min(a, b, c) (min a (min b c));
+            MaxOfMax max_of_max(a, b, c) (max a (max b c));
+            AbsDot2 abs_dot2(a, b, c, d) (abs (add (mul a b) (mul c d)));
+            Quadratic quadratic(a, b, c) (add (mul (mul a a) b) (mul a c));
+            SquareAdd square_add(a, b) (add (mul a a) b);
             Mad mad(a, b, c) (add (mul a b) c);
             MulSub mul_sub(a, b, c) (sub (mul a b) c);
             SubProduct sub_product(a, b, c) (sub a (mul b c));
@@ -70,6 +119,12 @@ macro_rules! kernels {
             FloorMul floor_mul(a, b) (floor (mul a b));
             SelectLt select_lt(a, b, c, d) (select (lt a b) c d);
             SelectLe select_le(a, b, c, d) (select (le a b) c d);
+            SelectAdd select_add(a, b, c) (select a (add b c) b);
+            SelectIAdd select_iadd(a, b, c) (select a (iadd b c) b);
+            EitherLt either_lt(a, b, c, d) (or (lt a b) (lt c d));
+            NeitherLt neither_lt(a, b, c, d, e) (and e (not (or (lt a b) (lt c d))));
+            OrLt or_lt(a, b, c) (or (lt a b) c);
+            AndNotLt and_not_lt(a, b, c) (and c (not (lt a b)));
             AndLt and_lt(a, b, c) (and (lt a b) c);
             AndNot and_not(a, b) (and a (not b));
             And3 and3(a, b, c) (and (and a b) c);
@@ -105,7 +160,7 @@ pub(crate) use with_single_ops;
 
 /// A tree of operations over a kernel's operands.
 #[derive(Debug)]
-pub(super) enum Pattern {
+pub(crate) enum Pattern {
     Operand(usize),
     Apply(Op, &'static [Pattern]),
 }
@@ -146,7 +201,7 @@ macro_rules! define_kernels {
                 match self { $(Self::$name => [$(stringify!($operand)),*].len()),* }
             }
 
-            pub(super) fn pattern(self) -> &'static Pattern {
+            pub(crate) fn pattern(self) -> &'static Pattern {
                 match self {
                     $(Self::$name => {
                         #[allow(non_camel_case_types)]

@@ -63,7 +63,7 @@ pub(crate) enum Operation {
     /// Goes forward to an instruction if the source holds in no lane.
     SkipIfNone(u32),
     SkipIfAll(u32),
-    /// Goes back to an instruction if the source holds in any lane.
+    /// Goes back to an instruction if its one or two sources hold in any lane.
     Repeat(u32),
     /// Only in the bytecode of a single invocation.
     Single(Single),
@@ -154,7 +154,8 @@ impl Registers {
     }
 }
 
-/// A program: three stages, each up to an `End`. The first writes only scalars, and no other does.
+/// A program: three stages, each up to an `End`. The first writes only scalars, and the others
+/// write one only from scalars.
 #[derive(Clone, Debug)]
 pub(crate) struct Bytecode {
     instructions: Vec<Instruction>,
@@ -244,7 +245,7 @@ impl Bytecode {
     /// The memory that the registers and arrays of a machine take.
     pub(crate) fn bytes(&self, lanes: usize) -> usize {
         let vectors = self.registers.vectors as usize + self.memory_words();
-        4 * (vectors * lanes + self.registers.scalars as usize * lanes.min(16))
+        4 * (vectors * lanes + self.registers.scalars as usize * lanes.min(32))
     }
 
     /// Whether the host is called.

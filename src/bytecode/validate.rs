@@ -52,6 +52,7 @@ impl Bytecode {
         [start, at, end]: [u32; 3],
     ) -> Result<(), &'static str> {
         let Instruction { operation, targets, sources, .. } = instruction;
+        let is_scalar = |register: &Register| matches!(register, Register::Scalar(_));
         let shape = match *operation {
             Operation::Kernel(kernel) => (1, kernel.arity()),
             Operation::Wide(..) => (1, 4),
@@ -65,6 +66,7 @@ impl Bytecode {
             Operation::Repeat(to) if to < start || to > at => {
                 return Err("does not jump back within its stage");
             }
+            Operation::Repeat(_) => (0, sources.len().clamp(1, 2)),
             Operation::Single(single) => {
                 self.check_single(single, start..end)?;
                 let (target, sources) = single.widths();
@@ -77,8 +79,10 @@ impl Bytecode {
             Err("has the wrong number of operands")
         } else if !instruction.operands().all(|(first, words)| self.has(first.after(words - 1))) {
             Err("names a register that does not exist")
-        } else if targets.iter().any(|target| matches!(target, Register::Scalar(_)) != uniform) {
+        } else if uniform && !targets.iter().all(is_scalar) {
             Err("writes a register of another stage")
+        } else if targets.iter().any(is_scalar) && !sources.iter().all(is_scalar) {
+            Err("writes a scalar from a vector")
         } else {
             Ok(())
         }

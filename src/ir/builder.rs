@@ -127,6 +127,15 @@ impl Builder {
 
     pub(crate) fn finish(mut self, outputs: &[Value]) -> Graph {
         self.graph.outputs = outputs.to_vec();
+        let live = self.graph.live();
+        for exit in self.graph.values().filter(|exit| live[exit.index()]) {
+            if let (Kind::Exit, &[phi, next]) =
+                (self.graph[exit].kind, &self.graph[exit].operands[..])
+            {
+                self.graph.nodes[exit.index()].operands.pop();
+                self.graph.nodes[phi.index()].operands[1] = next;
+            }
+        }
         self.graph.pruned()
     }
 

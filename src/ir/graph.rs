@@ -91,8 +91,10 @@ pub(crate) enum Kind {
     /// After a `Loop`, `(before the loop, after each round)`. After a `Merge`, an operand for each
     /// of its jumps. All phis follow their `Loop` or `Merge` directly.
     Phi,
+    /// The loop also ends unless `(phi)`, if there is one, holds. That is the same in all lanes.
     EndLoop,
-    /// The last value of `(phi)`. Nothing else leaves a loop.
+    /// The last value of `(phi)`. Nothing else leaves a loop. Until the graph is finished there may
+    /// be a second operand, which is to be the phi's next value if this node matters.
     Exit,
 
     /// Starts the basic block that `(jumps and edges...)` lead to.
@@ -122,6 +124,17 @@ impl Kind {
     pub(crate) fn is_jump_or_label(self) -> bool {
         use Kind::*;
         matches!(self, Merge | Jump | Branch | Edge | Enter(_) | Routine(_) | Return)
+    }
+
+    /// Whether all lanes get the same word, where they have the same operands.
+    pub(crate) fn keeps_lanes_equal(self) -> bool {
+        use Kind::*;
+        match self {
+            Apply(op) => !matches!(op, Op::Ddx | Op::Ddy),
+            kind => {
+                matches!(kind, Constant(_) | Uniform(_) | Broadcast(..) | Gather(_) | Phi | Exit)
+            }
+        }
     }
 
     pub(crate) fn has_effect(self) -> bool {

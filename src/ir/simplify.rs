@@ -239,6 +239,10 @@ impl Builder {
             (Some([inner, x, y]), _) if y == b && self.parts::<3>(x, Op::Select).is_none() => {
                 (self.and(condition, inner), x, b)
             }
+            (Some([inner, x, y]), _) if x == b && self.parts::<3>(y, Op::Select).is_none() => {
+                let opposite = self.not(inner);
+                (self.and(condition, opposite), y, b)
+            }
             _ => return None,
         };
         Some(self.select(condition, a, b))

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use super::file::{File, Operand};
+use super::file::{Blocks, File, Operand};
 use crate::source::Span;
 
 /// Ends an endless loop within seconds at any lane count.
@@ -12,7 +12,7 @@ pub(crate) const DEFAULT_STEPS: u64 = 200_000_000;
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limits<'a> {
     /// The most steps that the loops of one run may take. A step is about the time of a simple
-    /// instruction on one block of lanes, so that the limit is one of time for any program.
+    /// instruction on 64 lanes, so that the limit is one of time for any program.
     pub steps: u64,
     /// How long a single invocation may go on working once it has taken those steps.
     pub overtime: Duration,
@@ -96,6 +96,8 @@ impl Host for NoHost {
 pub(crate) struct Call<'a> {
     pub site: u32,
     pub(super) file: &'a mut File,
+    /// The mask says nothing of other blocks than these.
+    pub(super) blocks: &'a Blocks,
     pub(super) mask: Operand,
     pub(super) arguments: &'a [Operand],
     pub(super) results: &'a [Operand],
@@ -109,11 +111,11 @@ impl Call<'_> {
     }
 
     pub(crate) fn is_active(&self, lane: usize) -> bool {
-        self.file.holds(self.mask, lane)
+        self.file.holds(self.mask, lane) && self.blocks.has_lane(lane)
     }
 
     pub(crate) fn active_lanes(&self) -> impl Iterator<Item = usize> {
-        (0..self.lanes()).filter(|&lane| self.is_active(lane))
+        self.blocks.lanes(self.lanes()).filter(|&lane| self.file.holds(self.mask, lane))
     }
 
     pub(crate) fn argument_count(&self) -> usize {

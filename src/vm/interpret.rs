@@ -1,116 +1,82 @@
 //! The dispatch loop for many lanes.
+//!
+//! An instruction runs on a list of blocks. A loop, or a region that only some lanes need, has a
+//! shorter list than the code around it, so a block that is finished costs nothing more.
 
 #![allow(unsafe_code)]
 
-use super::file::Operand;
+use super::file::{Blocks, Raw};
 use super::host::{Context, Stop};
-use super::link::{Linked, Opcode, Position};
+use super::link::{Action, Linked, Step};
 use super::memory::State;
 
-/// Reads the streams of a [`Linked`].
-struct Cursor {
-    opcode: *const Opcode,
-    operand: *const Operand,
-}
+/// A step is a simple instruction on so many blocks.
+const BLOCKS_A_STEP: usize = 2;
+/// A round counts as no more than this many times its instructions, however wide the machine is.
+const MAX_STEPS_AN_INSTRUCTION: usize = 2;
 
-impl Cursor {
-    /// # Safety
-    ///
-    /// The position is that of an instruction.
-    #[inline(always)]
-    unsafe fn at(code: &Linked, opcode: usize, operand: usize) -> Self {
-        // SAFETY: an instruction starts within both streams, or at the end of the operands.
-        unsafe {
-            Self {
-                opcode: code.opcodes.as_ptr().add(opcode),
-                operand: code.operands.as_ptr().add(operand),
-            }
-        }
-    }
-
-    /// # Safety
-    ///
-    /// The current instruction has `N` more operands.
-    #[inline(always)]
-    unsafe fn take<const N: usize>(&mut self) -> [Operand; N] {
-        // SAFETY: the caller says that they are there.
-        unsafe {
-            let operands = self.operand.cast::<[Operand; N]>().read();
-            self.operand = self.operand.add(N);
-            operands
-        }
-    }
-
-    /// The number of the instruction whose opcode was read last.
-    #[inline(always)]
-    fn instruction(&self, code: &Linked) -> usize {
-        (self.opcode.addr() - code.opcodes.as_ptr().addr()) / size_of::<Opcode>() - 1
-    }
-}
-
-/// Runs one stage in every lane.
+/// Runs one stage, from the instruction `at` on.
 ///
 /// # Safety
 ///
-/// `code` was linked for the state's file, which is wide, and `start` is one of its stages.
+/// `code` was linked for the state's file and kernels. Each list has only blocks of that file,
+/// and that for scalars only the first.
 pub(super) unsafe fn wide(
     code: &Linked,
-    start: Position,
+    mut at: usize,
+    lists: &mut [Blocks],
     state: &mut State,
     context: &mut Context,
 ) -> Result<(), Stop> {
-    // SAFETY: the validator has checked that each instruction has the operands that are taken here,
-    // that they are registers, and that every path reaches an `End`. `file` is made anew after
-    // each other use of the state. The kernels are those of a level that the processor has.
-    unsafe {
-        let mut cursor = Cursor::at(code, start.opcode, start.operand);
-        let (mut file, wide) = (state.file.raw(), state.kernels);
-        let (blocks, any) = ((state.file.lanes() / super::BLOCK) as u64, wide.any);
-        loop {
-            let opcode = cursor.opcode.read();
-            cursor.opcode = cursor.opcode.add(1);
-            match opcode {
-                Opcode::Kernel(kernel) => {
-                    cursor.operand = wide.each[kernel as usize](file, cursor.operand)
-                }
-                Opcode::Ddx => cursor.operand = (wide.ddx)(file, cursor.operand),
-                Opcode::Ddy => cursor.operand = (wide.ddy)(file, cursor.operand),
-                Opcode::Fetch => {
-                    let [target, a, b, unit] = cursor.take();
-                    let texels = context.textures.get(unit.number()).copied().unwrap_or(&[]);
-                    (wide.fetch)(file, &[target, a, b], texels);
-                }
-                Opcode::SkipIfNone | Opcode::SkipIfAll => {
-                    let flip = if let Opcode::SkipIfAll = opcode { u32::MAX } else { 0 };
-                    let [mask, opcode, operand] = cursor.take();
-                    if !any(file, mask, flip) {
-                        cursor = Cursor::at(code, opcode.number(), operand.number());
-                    }
-                }
-                Opcode::Repeat => {
-                    let [mask, opcode, operand, steps] = cursor.take();
-                    if any(file, mask, 0) {
-                        state.steps += steps.number() as u64 * blocks;
-                        if state.steps > context.limits.steps {
-                            let here = cursor.instruction(code);
-                            return Err(Stop::StepLimit(state.bytecode.instructions()[here].span));
-                        }
-                        context.limits.check_cancelled()?;
-                        cursor = Cursor::at(code, opcode.number(), operand.number());
-                    }
-                }
-                Opcode::Other => {
-                    let [targets, sources] = cursor.take();
-                    let count = targets.number() + sources.number();
-                    let operands = std::slice::from_raw_parts(cursor.operand, count)
-                        .split_at(targets.number());
-                    cursor.operand = cursor.operand.add(count);
-                    let lanes = state.file.lanes();
-                    state.other(cursor.instruction(code), operands, lanes, context)?;
-                    file = state.file.raw();
-                }
-                Opcode::End => return Ok(()),
+    let (mut file, kernels): (Raw, _) = (state.file.raw(), state.kernels);
+    loop {
+        let Step { action, depth, ref operands } = code.steps[at];
+        at += 1;
+        if let Action::Run(run) = action {
+            // SAFETY: `link` has checked the number of operands and made each from this file, and
+            // has given a scalar target the list for scalars. `file` is made anew after each other
+            // use of the state, and the kernels are those of a level that the processor has.
+            unsafe { run(file, code.operands.as_ptr().add(operands.start), &lists[depth]) };
+            continue;
+        }
+        match (action, &code.operands[operands.clone()]) {
+            (Action::Fetch(unit), &[target, a, b]) => {
+                let texels = context.textures.get(usize::from(unit)).copied().unwrap_or(&[]);
+                // SAFETY: the operands, the list and the kernel are those of this state's file.
+                unsafe { (kernels.fetch)(file, &[target, a, b], &lists[depth], texels) };
             }
+            (Action::Narrow { flip, to }, &[mask]) => {
+                lists[depth + 1] = lists[depth];
+                // SAFETY: the mask, the list and the kernel are those of this state's file.
+                unsafe { (kernels.retain)(file, mask, flip, &mut lists[depth + 1]) };
+                if lists[depth + 1].is_empty() {
+                    at = to;
+                }
+            }
+            (Action::Repeat { to, steps }, &[mask, ref also @ ..]) => {
+                let blocks = &mut lists[depth];
+                // SAFETY: the operands, the list and the kernel are those of this state's file.
+                unsafe {
+                    match also {
+                        &[uniform] if !file.holds_at_start(uniform, blocks) => blocks.clear(),
+                        _ => (kernels.retain)(file, mask, 0, blocks),
+                    }
+                }
+                if !blocks.is_empty() {
+                    let times = blocks.len().div_ceil(BLOCKS_A_STEP).min(MAX_STEPS_AN_INSTRUCTION);
+                    state.steps += steps * times as u64;
+                    if state.steps > context.limits.steps {
+                        return Err(Stop::StepLimit(state.bytecode.instructions()[at - 1].span));
+                    }
+                    context.limits.check_cancelled()?;
+                    at = to;
+                }
+            }
+            (Action::Other { targets }, operands) => {
+                state.other(at - 1, operands.split_at(targets), &lists[depth], context)?;
+                file = state.file.raw();
+            }
+            _ => return Ok(()),
         }
     }
 }

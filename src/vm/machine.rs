@@ -5,26 +5,23 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use super::file::{File, Operand};
+use super::file::{Blocks, File, Operand};
 use super::host::{Context, Stop};
-use super::link::Linked;
+use super::link::{Linked, OUTERMOST};
 use super::memory::State;
 use super::threaded::Threaded;
-use super::{BLOCK, Level, interpret, kernels};
-use crate::bytecode::{Bytecode, Instruction, Operation, Register};
+use super::{BLOCK, Level, MAX_LANES, interpret, kernels};
+use crate::bytecode::{Bytecode, Register};
 use crate::ir::graph::Stage;
 
 /// The share of a second-level cache that the registers may take. Fewer dispatches gain more than
 /// staying within the first level does.
 const CACHE_BYTES: usize = 160 << 10;
-pub(super) const MAX_LANES: usize = 4 * BLOCK;
 
-/// More lanes spread the cost of a dispatch. In a loop, though, all wait for the slowest.
+/// More lanes spread the cost of a dispatch.
 pub(crate) fn preferred_lanes(bytecode: &Bytecode) -> usize {
-    let repeats = |it: &Instruction| matches!(it.operation, Operation::Repeat(_));
-    let most = if bytecode.instructions().iter().any(repeats) { 2 * BLOCK } else { MAX_LANES };
-    let fits = |lanes: &usize| *lanes <= most && bytecode.bytes(*lanes) <= CACHE_BYTES;
-    [MAX_LANES, 2 * BLOCK].into_iter().find(fits).unwrap_or(BLOCK)
+    let fits = |lanes: &usize| bytecode.bytes(*lanes) <= CACHE_BYTES;
+    [MAX_LANES, 4 * BLOCK].into_iter().find(fits).unwrap_or(2 * BLOCK)
 }
 
 #[derive(Clone)]
@@ -32,6 +29,8 @@ pub(crate) struct Machine {
     /// Both were linked for the file of `state`. Only a machine of many lanes has wide code.
     narrow: Threaded,
     wide: Option<Linked>,
+    /// The blocks of that file that the wide code runs on, for each depth.
+    lists: Vec<Blocks>,
     state: State,
     /// Registers and their places in the table.
     uniforms: Vec<(Operand, usize)>,
@@ -60,9 +59,12 @@ impl Machine {
         }
         let scalar = |number| file.operand(Register::Scalar(number));
         let vector = |number| file.operand(Register::Vector(number));
+        let kernels = kernels::of(level);
+        let wide = (file.lanes() > 1).then(|| Linked::new(&bytecode, &file, kernels));
         Self {
             narrow: Threaded::new(&bytecode, &file),
-            wide: (file.lanes() > 1).then(|| Linked::new(&bytecode, &file)),
+            lists: vec![Blocks::FIRST; wide.as_ref().map_or(0, |code| code.depths)],
+            wide,
             uniforms: registers
                 .uniforms
                 .iter()
@@ -80,7 +82,7 @@ impl Machine {
                 bytecode,
                 file,
                 steps: 0,
-                kernels: kernels::of(level),
+                kernels,
             },
         }
     }
@@ -157,9 +159,13 @@ impl Machine {
     #[inline]
     pub(super) fn prepare(&mut self, live_lanes: usize, context: &mut Context) -> Result<(), Stop> {
         let file = &mut self.state.file;
-        if let Some(live) = self.live.filter(|_| live_lanes != self.live_lanes) {
-            let mask = file.vector_mut(live).iter_mut().enumerate();
+        if live_lanes != self.live_lanes {
+            let mask = self.live.map(|live| file.vector_mut(live)).unwrap_or_default();
+            let mask = mask.iter_mut().enumerate();
             mask.for_each(|(lane, word)| *word = if lane < live_lanes { u32::MAX } else { 0 });
+            if let Some(outermost) = self.lists.get_mut(OUTERMOST) {
+                *outermost = file.blocks(live_lanes);
+            }
             self.live_lanes = live_lanes;
         }
         let table = context.table.words();
@@ -179,6 +185,16 @@ impl Machine {
         Ok(())
     }
 
+    /// Keeps some of the live lanes out of loops and effects, until the next `prepare`.
+    pub(super) fn retain_live(&mut self, stays: impl Fn(usize) -> bool) {
+        let mask = self.live.map(|live| self.state.file.vector_mut(live)).unwrap_or_default();
+        mask.iter_mut()
+            .enumerate()
+            .filter(|(lane, _)| !stays(*lane))
+            .for_each(|(_, word)| *word = 0);
+        self.live_lanes = usize::MAX;
+    }
+
     /// Runs a stage after the uniform one.
     #[inline]
     pub(super) fn run_stage(&mut self, stage: Stage, context: &mut Context) -> Result<(), Stop> {
@@ -189,7 +205,8 @@ impl Machine {
         let start = code.stages[stage as usize].filter(|_| stage != Stage::Uniform);
         let Some(start) = start else { return Ok(()) };
         self.state.steps = 0;
-        // SAFETY: the code was linked for this state, whose file is wide.
-        unsafe { interpret::wide(code, start, &mut self.state, context) }
+        // SAFETY: the code was linked for this state, and each list began as its file's first block
+        // or came from the file. Running only shortens lists and copies them to greater depths.
+        unsafe { interpret::wide(code, start, &mut self.lists, &mut self.state, context) }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::file::{File, Operand};
+use super::file::{Blocks, File, Operand};
 use super::host::{Call, Context, Stop, Table};
 use super::kernels::Kernels;
 use crate::bytecode::{Bytecode, Operation};
@@ -27,23 +27,24 @@ fn word(array: Array, index: u32) -> usize {
 }
 
 impl State {
-    /// Runs an instruction in the first `lanes` lanes.
+    /// Runs an instruction in some blocks of lanes.
     #[inline(never)]
     pub(super) fn other(
         &mut self,
         number: usize,
         (targets, sources): (&[Operand], &[Operand]),
-        lanes: usize,
+        blocks: &Blocks,
         context: &mut Context,
     ) -> Result<(), Stop> {
         let Self { bytecode, file, memory, steps, .. } = self;
         let instruction = &bytecode.instructions()[number];
         let width = file.lanes();
         // Each of these takes as long as a kernel does for many lanes.
-        *steps += lanes as u64 / 4;
+        *steps += (blocks.len().min(4) * width.min(super::BLOCK)) as u64 / 4;
+        let lanes = || blocks.lanes(width);
         match (instruction.operation, targets, sources) {
             (Operation::Wide(op, part), &[target], &[a, b, c, d]) => {
-                for lane in 0..lanes {
+                for lane in lanes() {
                     file.set(target, lane, op.apply(part, [a, b, c, d].map(|x| file.get(x, lane))));
                 }
             }
@@ -53,7 +54,7 @@ impl State {
                     Space::Table => (context.table.words(), 1, 0),
                     Space::Pool => (bytecode.pool(), 1, 0),
                 };
-                file.map(target, index, |index, lane| {
+                file.map(target, index, blocks, |index, lane| {
                     words.get(word(array, index) * stride + lane * own).copied().unwrap_or(0)
                 });
             }
@@ -63,7 +64,7 @@ impl State {
                     (Space::Table, Table::Own(words)) => (&mut **words, 1, 0),
                     _ => return Ok(()),
                 };
-                for lane in (0..lanes).filter(|&lane| file.holds(mask, lane)) {
+                for lane in lanes().filter(|&lane| file.holds(mask, lane)) {
                     let place = word(array, file.get(index, lane)) * stride + lane * own;
                     if let Some(word) = words.get_mut(place) {
                         *word = file.get(value, lane);
@@ -71,7 +72,7 @@ impl State {
                 }
             }
             (Operation::Fill(array, source), [], &[mask])
-                if (0..lanes).any(|lane| file.holds(mask, lane)) =>
+                if lanes().any(|lane| file.holds(mask, lane)) =>
             {
                 let words =
                     &mut memory[array.base as usize * width..][..array.words as usize * width];
@@ -90,10 +91,18 @@ impl State {
             }
             (Operation::Call(site), results, &[mask, ref arguments @ ..]) => {
                 results.iter().for_each(|&result| file.vector_mut(result).fill(0));
-                let active = (0..lanes).filter(|&lane| file.holds(mask, lane)).count();
+                let active = lanes().filter(|&lane| file.holds(mask, lane)).count();
                 if active > 0 {
                     *steps += STEPS_OF_A_CALL * active as u64;
-                    context.host.call(&mut Call { site, file, mask, arguments, results, steps })?;
+                    context.host.call(&mut Call {
+                        site,
+                        file,
+                        blocks,
+                        mask,
+                        arguments,
+                        results,
+                        steps,
+                    })?;
                 }
             }
             _ => {}

@@ -24,7 +24,8 @@ pub(crate) use machine::{Machine, preferred_lanes};
 
 /// The lanes that a kernel holds in machine registers at once.
 const CHUNK: usize = 16;
-/// A machine is one lane wide, or a multiple of this.
-pub(crate) const BLOCK: usize = 4 * CHUNK;
+/// The lanes that are skipped together. A machine is one lane wide, or a multiple of this.
+pub(crate) const BLOCK: usize = 2 * CHUNK;
+const MAX_LANES: usize = 8 * BLOCK;
 
 type Chunk = [u32; CHUNK];

@@ -125,6 +125,12 @@ impl Blocks {
         self.earliest[value.index()]
     }
 
+    /// Whether fusing two nodes would move no work into a loop, or out of the uniform stage.
+    pub(super) fn run_alike(&self, a: Value, b: Value) -> bool {
+        let [a, b] = [a, b].map(|value| self.earliest(value));
+        (a == UNIFORM) == (b == UNIFORM) && self.all[a].loops == self.all[b].loops
+    }
+
     pub(super) fn common_dominator(&self, mut a: BlockId, mut b: BlockId) -> BlockId {
         while a != b {
             let later = if a > b { &mut a } else { &mut b };

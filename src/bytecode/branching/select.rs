@@ -4,12 +4,12 @@
 use smallvec::SmallVec;
 
 use super::address::{Address, range_test, with_constant};
-use super::blocks::{Blocks, UNIFORM};
+use super::blocks::Blocks;
 use super::pairs::Pairs;
 use super::{Access, Chain, Comparison, Condition, Report, Single, Step, Subscript, Test};
 use crate::bytecode::Operation;
 use crate::bytecode::kernel::Kernel;
-use crate::bytecode::select::Matcher;
+use crate::bytecode::select::Covers;
 use crate::ir::graph::{Array, Graph, Kind, Value};
 use crate::ir::op::Op;
 use crate::ir::wide::{Part, WideOp};
@@ -43,6 +43,7 @@ struct Selector<'a> {
     blocks: &'a Blocks,
     pairs: &'a Pairs,
     uses: Vec<u32>,
+    covers: Covers<'a>,
     /// Whether anything reads a value other than as a subscript.
     is_number: Vec<bool>,
 }
@@ -56,7 +57,11 @@ pub(super) fn steps(graph: &Graph, blocks: &Blocks, pairs: &Pairs) -> Vec<Option
             node.operands.iter().for_each(|operand| is_number[operand.index()] = true);
         }
     }
-    let selector = Selector { graph, blocks, pairs, uses: graph.uses(), is_number };
+    let uses = graph.uses();
+    let covers = Covers::new(graph, &uses, |inner, root| {
+        !pairs.is_half(inner) && blocks.run_alike(inner, root)
+    });
+    let selector = Selector { graph, blocks, pairs, uses, covers, is_number };
     let mut steps = vec![None; graph.nodes.len()];
     let (mut wanted, mut second_word) = (graph.outputs.clone(), None);
     for value in graph.values() {
@@ -107,10 +112,12 @@ impl Selector<'_> {
             }
             (Kind::Apply(Op::Fetch(unit)), _) => step(Operation::Fetch(unit), &words),
             (Kind::Apply(_), _) => {
-                let may_fuse = |inner| !self.pairs.is_half(inner) && self.may_fuse(inner, value, 1);
-                let (kernel, cover) =
-                    Matcher { graph: self.graph, may_fuse: &may_fuse }.best(value);
-                Step::new(Operation::Kernel(kernel), cover.operands().map(Source::Word), node.span)
+                let cover = self.covers.of(value);
+                Step::new(
+                    Operation::Kernel(cover.kernel),
+                    cover.operands().map(Source::Word),
+                    node.span,
+                )
             }
             (Kind::Write(array), _) => self.store(value, array),
             (Kind::Fill(array, source), _) => step(Operation::Fill(array, source), &words),
@@ -124,15 +131,6 @@ impl Selector<'_> {
             },
             _ => return None,
         })
-    }
-
-    /// Fusing must not move work into a loop, or out of the uniform stage.
-    fn may_fuse(&self, inner: Value, root: Value, most_uses: u32) -> bool {
-        let rate = |value| {
-            let block = self.blocks.earliest(value);
-            (block == UNIFORM, self.blocks.all[block].loops)
-        };
-        self.uses[inner.index()] <= most_uses && rate(inner) == rate(root)
     }
 
     fn pair(&self, words: [Value; 2]) -> Source {
@@ -166,7 +164,8 @@ impl Selector<'_> {
             let place = usize::from(chain.is_swapped);
             let Source::Pair(inner) = operands[place] else { return None };
             let fits = self.graph[inner[0]].kind == Kind::Apply(Op::Wide(chain.inner, Part::Low))
-                && inner.iter().all(|&word| self.may_fuse(word, value, own_words));
+                && self.blocks.run_alike(inner[0], value)
+                && inner.iter().all(|word| self.uses[word.index()] <= own_words);
             let [a, b] = fits.then(|| self.wide_operands(inner[0]))?;
             Some(step(Single::Chain(chain), &[a, b, operands[1 - place]]))
         });

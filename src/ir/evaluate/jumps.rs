@@ -4,9 +4,10 @@
 //! several ways meet a phi stands in place of the selects.
 
 use super::flow::{Exit, Target};
+use super::loops::is_rotatable;
 use super::variables::{Changes, DISCARDED, Mark, Residence};
 use super::{Evaluated, Evaluator, Outcome};
-use crate::ir::code::{self, Expr, Label, Loop, Place, RoutineId, Statement};
+use crate::ir::code::{Expr, Label, Loop, Place, RoutineId, Statement};
 use crate::ir::graph::{Kind, Value};
 use crate::ir::op::Op;
 use crate::source::Span;
@@ -18,8 +19,6 @@ const PROGRAM: Label = Label(u32::MAX);
 const MAX_SELECTED: usize = 5;
 /// The most terms of `&&` and `||` that become branches of their own.
 const MAX_TERMS: usize = 16;
-/// The most statements in a loop's test that is copied to the end of the loop.
-const MAX_COPIED_TEST: usize = 48;
 
 /// The jumps taken where a condition holds, and those taken where it does not.
 type Ways = [Vec<Value>; 2];
@@ -204,12 +203,9 @@ impl<'a> Evaluator<'a> {
         self.merge_with(arrivals, |this, values| this.builder.push(Kind::Phi, values));
     }
 
-    /// A loop that stays one. Where the test is short it is made before the loop and at the end
-    /// of each round, so that a round takes one branch.
+    /// A loop that stays one.
     pub(super) fn circle(&mut self, repeat: &'a Loop) -> Evaluated {
-        let mut length = 0;
-        code::walk(&repeat.test, &mut |_| length += 1);
-        let is_rotated = !repeat.body.is_empty() && length <= MAX_COPIED_TEST;
+        let is_rotated = is_rotatable(repeat);
         let mut ends = Vec::new();
         let sharing = self.builder.open_scope();
         let ending = self.frame(self.yes, |this, mark| {

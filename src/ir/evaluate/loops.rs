@@ -1,11 +1,10 @@
-//! Loops: unrolled where the count is known and small, and otherwise run until no lane is left.
+//! Loops: unrolled where the count is known and small, and otherwise left to `masked` or `jumps`.
 
 use rustc_hash::FxHashSet;
 
 use super::{Evaluated, Evaluator};
 use crate::ir::code::{self, Label, Loop, Statement};
 use crate::ir::graph::{Kind, Value};
-use crate::ir::op::Op;
 
 /// When unrolling gives up.
 struct Budget {
@@ -35,6 +34,17 @@ const FOR_A_VERDICT: Budget = Budget {
     visits: 8_000_000,
     exits: usize::MAX,
 };
+
+/// The most statements in a loop's test that is copied to the end of the loop.
+const MAX_COPIED_TEST: usize = 48;
+
+/// Whether the test is best made before the loop and at the end of each round, so that a round has
+/// one way out the less.
+pub(super) fn is_rotatable(repeat: &Loop) -> bool {
+    let mut length = 0;
+    code::walk(&repeat.test, &mut |_| length += 1);
+    !repeat.body.is_empty() && length <= MAX_COPIED_TEST
+}
 
 impl<'a> Evaluator<'a> {
     pub(super) fn repeat(&mut self, repeat: &'a Loop) -> Evaluated {
@@ -82,70 +92,6 @@ impl<'a> Evaluator<'a> {
         Ok(false)
     }
 
-    fn roll(&mut self, repeat: &'a Loop) -> Evaluated {
-        let (words, labels) = self.carried(repeat);
-        let (mask, discarded) = (self.mask, self.variables.discarded());
-        let entering = if self.keeps_helpers { mask } else { self.visible() };
-
-        // The phis: who still runs, who has left for each outer block, and the variables.
-        self.builder.span = repeat.span;
-        self.builder.push(Kind::Loop, &[]);
-        let running = self.builder.push(Kind::Phi, &[entering]);
-        let left: Vec<Value> =
-            labels.iter().map(|_| self.builder.push(Kind::Phi, &[self.no])).collect();
-        let phis = self.open_phis(&words);
-
-        self.mask = running;
-        let ending = self.target(None, |this| {
-            this.list(&repeat.test)?;
-            if this.alive != this.no {
-                let ends = this.builder.not(this.temp(repeat.condition));
-                this.leave(None, ends);
-            }
-            this.list(&repeat.body)
-        })?;
-        self.mask = mask;
-
-        self.builder.span = repeat.span;
-        for (&label, &phi) in labels.iter().zip(&left) {
-            let exits = ending.exits.iter().filter(|exit| exit.label == Some(label));
-            let leaving = exits.fold(self.no, |all, exit| self.builder.or(all, exit.condition));
-            let leaving = self.builder.and(running, leaving);
-            let next = self.builder.or(phi, leaving);
-            self.close_phi(phi, next);
-        }
-        let exits = ending.exits.into_iter().map(|exit| (exit.condition, exit.changes));
-        let mut arrivals: Vec<_> = exits.collect();
-        if ending.alive != self.no {
-            arrivals.push((ending.alive, ending.changes));
-        }
-        self.merge(&arrivals);
-        let mut staying = self.builder.and(running, ending.alive);
-        if self.variables.discarded() != discarded {
-            let kept = self.builder.not(self.variables.discarded());
-            let helps = self.builder.or(kept, discarded);
-            staying = self.builder.and(staying, helps);
-        }
-        self.close_phi(running, staying);
-        for (&word, &phi) in words.iter().zip(&phis) {
-            let next = self.builder.select(running, self.variables.get(word), phi);
-            self.close_phi(phi, next);
-        }
-        self.builder.push(Kind::EndLoop, &[]);
-        if let (Some(observations), Some(capability)) = (&mut self.observations, repeat.needs) {
-            observations.loops.push((capability, repeat.span));
-        }
-
-        for (&word, &phi) in words.iter().zip(&phis) {
-            let last = self.builder.push(Kind::Exit, &[phi]);
-            self.variables.set(word, last);
-        }
-        let left: Vec<Value> =
-            left.iter().map(|&phi| self.builder.push(Kind::Exit, &[phi])).collect();
-        labels.iter().zip(left).for_each(|(&label, left)| self.leave(Some(label), left));
-        Ok(())
-    }
-
     /// Replaces the value of each word by a phi that starts as that value.
     pub(super) fn open_phis(&mut self, words: &[u32]) -> Vec<Value> {
         let open = |&word: &u32| {
@@ -154,14 +100,6 @@ impl<'a> Evaluator<'a> {
             phi
         };
         words.iter().map(open).collect()
-    }
-
-    fn close_phi(&mut self, phi: Value, mut next: Value) {
-        // Phis are updated one after another, so none may read another then.
-        if next != phi && self.builder.graph[next].kind == Kind::Phi {
-            next = self.builder.push(Kind::Apply(Op::Copy), &[next]);
-        }
-        self.builder.graph.nodes[phi.index()].operands.push(next);
     }
 
     /// The words from outside that a loop may change, and the outer blocks that it may leave.

@@ -8,6 +8,7 @@
 mod flow;
 mod jumps;
 mod loops;
+mod masked;
 mod storage;
 mod variables;
 

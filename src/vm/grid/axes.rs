@@ -6,8 +6,8 @@ use super::GridContext;
 use crate::bytecode::Bytecode;
 use crate::ir::graph::{Graph, Kind, Stage, Value};
 use crate::ir::op::Op;
-use crate::vm::machine::{MAX_LANES, Machine, preferred_lanes};
-use crate::vm::{NoHost, Stop};
+use crate::vm::machine::{Machine, preferred_lanes};
+use crate::vm::{MAX_LANES, NoHost, Stop};
 
 /// What a value varies with, as bits.
 type Variation = u8;

@@ -9,6 +9,7 @@
 //! No result is kept from one draw to the next, only plans and memory.
 
 mod axes;
+mod footprint;
 mod partition;
 mod pass;
 mod strips;
@@ -19,6 +20,7 @@ mod workers;
 use std::sync::{Mutex, PoisonError};
 
 use self::axes::Axes;
+use self::footprint::Footprint;
 use self::pass::Pass;
 use self::tables::Table;
 use self::texels::Derived;
@@ -63,20 +65,16 @@ impl GridHost for super::NoHost {
 pub(crate) struct Pixels {
     origin: [usize; 2],
     size: [usize; 2],
-    quads: bool,
+    footprint: Footprint,
 }
 
 impl Pixels {
     /// None for a lane outside the picture, which only helps with derivatives.
     pub(crate) fn at(&self, lane: usize) -> Option<[usize; 2]> {
-        let [x, y] = if self.quads { quad_position(lane) } else { [lane, 0] };
+        let [x, y] = self.footprint.position(lane);
         let [x, y] = [self.origin[0] + x, self.origin[1] + y];
         (x < self.size[0] && y < self.size[1]).then_some([x, y])
     }
-}
-
-fn quad_position(lane: usize) -> [usize; 2] {
-    [lane / 4 * 2 + lane % 2, lane / 2 % 2]
 }
 
 impl GridContext<'_> {

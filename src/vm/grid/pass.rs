@@ -5,18 +5,17 @@
 use std::sync::Arc;
 
 use super::axes::Samples;
+use super::footprint::Footprint;
 use super::strips::Job;
 use super::{Canvas, GridContext};
 use crate::bytecode::Bytecode;
 use crate::ir::graph::{Graph, Kind, Stage};
-use crate::ir::op::Op;
 use crate::vm::Stop;
 
 pub(super) struct Pass {
     graph: Graph,
     slots: [Vec<usize>; 2],
-    /// Whether a derivative needs lanes from two rows.
-    quads: bool,
+    footprint: Footprint,
     /// For the last draw's steady row values.
     compiled: Option<(Vec<usize>, Arc<Bytecode>)>,
 }
@@ -36,8 +35,7 @@ pub(super) fn slots(graph: &Graph) -> [Vec<usize>; 2] {
 
 impl Pass {
     pub(super) fn new(graph: Graph) -> Self {
-        let quads = graph.nodes.iter().any(|node| node.kind == Kind::Apply(Op::Ddy));
-        Self { slots: slots(&graph), graph, quads, compiled: None }
+        Self { slots: slots(&graph), footprint: Footprint::of(&graph), graph, compiled: None }
     }
 
     pub(super) fn draw(
@@ -47,18 +45,18 @@ impl Pass {
         context: &GridContext,
     ) -> Result<(), Stop> {
         let Canvas { width, height, bottom_up, words } = canvas;
-        let candidates = if self.quads { &[] } else { &self.slots[1][..] };
+        let candidates = if self.footprint == Footprint::Row { &self.slots[1][..] } else { &[] };
         let (steady, changes) = steady(candidates, &samples[1], height);
         let kept = self.compiled.take().filter(|kept| kept.0 == steady).map(|kept| kept.1);
         let bytecode = kept.unwrap_or_else(|| self.compile(&steady, samples[0].len() as u32));
         let unsteady =
             self.slots[1].iter().copied().filter(|slot| !steady.contains(slot)).collect();
         let (steady, bytecode) = &*self.compiled.insert((steady, bytecode));
-        let (size, quads, columns) = ([width, height], self.quads, &self.slots[0]);
+        let (size, footprint, columns) = ([width, height], self.footprint, &self.slots[0]);
         Job {
             size,
             bottom_up,
-            quads,
+            footprint,
             samples,
             columns,
             steady,
@@ -70,12 +68,14 @@ impl Pass {
         .run(words)
     }
 
-    /// In quads a row value differs between lanes, so it is an input after the column values.
+    /// Over several rows a row value differs between lanes, so it is an input after the column values.
     fn compile(&self, steady: &[usize], columns: u32) -> Arc<Bytecode> {
         let mut graph = self.graph.clone();
         for node in &mut graph.nodes {
             node.kind = match node.kind {
-                Kind::Broadcast(slot, stage) if self.quads => Kind::Input(columns + slot, stage),
+                Kind::Broadcast(slot, stage) if self.footprint != Footprint::Row => {
+                    Kind::Input(columns + slot, stage)
+                }
                 Kind::Broadcast(slot, _) if steady.contains(&(slot as usize)) => {
                     Kind::Broadcast(slot, Stage::Band)
                 }

@@ -1,10 +1,10 @@
 //! Moves the lanes over the picture: tile by tile, and in a tile down one strip after another.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
 
 use super::axes::Samples;
-use super::{GridContext, GridHost, Pixels, quad_position, workers};
+use super::footprint::Footprint;
+use super::{GridContext, GridHost, Pixels, workers};
 use crate::bytecode::Bytecode;
 use crate::ir::graph::Stage;
 use crate::vm::machine::{Machine, preferred_lanes};
@@ -13,6 +13,8 @@ use crate::vm::{Call, Host, NoHost, Stop, kernels};
 /// The rows that one thread takes at a time. More would spread the cost of starting a strip, and
 /// fewer would share the work more evenly.
 const TILE_ROWS: usize = 64;
+/// The same where a loop makes some rows far slower than others.
+const UNEVEN_TILE_ROWS: usize = 16;
 /// A program with large arrays gets no more threads than fit in this.
 const MAX_BYTES: usize = 512 << 20;
 
@@ -26,17 +28,22 @@ impl Host for Located<'_> {
 
 /// Some rows of every plane.
 struct Tile<'a> {
-    first_row: usize,
+    rows: std::ops::Range<usize>,
     planes: Vec<&'a mut [u32]>,
 }
 
-fn tiles(words: &mut [u32], width: usize, height: usize, bottom_up: bool) -> Vec<Tile<'_>> {
-    let tile = |first_row| Tile { first_row, planes: Vec::new() };
-    let mut tiles: Vec<Tile> = (0..height).step_by(TILE_ROWS).map(tile).collect();
+fn tiles(
+    words: &mut [u32],
+    [width, height]: [usize; 2],
+    rows: usize,
+    bottom_up: bool,
+) -> Vec<Tile<'_>> {
+    let tile = |first| Tile { rows: first..height.min(first + rows), planes: Vec::new() };
+    let mut tiles: Vec<Tile> = (0..height).step_by(rows).map(tile).collect();
     for plane in words.chunks_exact_mut(width * height) {
         let parts: Vec<_> = match bottom_up {
-            true => plane.rchunks_mut(TILE_ROWS * width).collect(),
-            false => plane.chunks_mut(TILE_ROWS * width).collect(),
+            true => plane.rchunks_mut(rows * width).collect(),
+            false => plane.chunks_mut(rows * width).collect(),
         };
         tiles.iter_mut().zip(parts).for_each(|(tile, part)| tile.planes.push(part));
     }
@@ -46,7 +53,7 @@ fn tiles(words: &mut [u32], width: usize, height: usize, bottom_up: bool) -> Vec
 pub(super) struct Job<'a> {
     pub size: [usize; 2],
     pub bottom_up: bool,
-    pub quads: bool,
+    pub footprint: Footprint,
     pub samples: &'a [Samples; 2],
     /// The column values that are read.
     pub columns: &'a [usize],
@@ -61,41 +68,35 @@ pub(super) struct Job<'a> {
 
 impl Job<'_> {
     pub(super) fn run(&self, words: &mut [u32]) -> Result<(), Stop> {
-        let [width, height] = self.size;
-        let widest = (width << usize::from(self.quads)).max(2);
+        let widest = self.size[0] * self.footprint.rows();
         // Strips of equal width leave the fewest lanes idle in the last.
         let lanes = widest.div_ceil(widest.div_ceil(preferred_lanes(self.bytecode)));
-        let bytes = self.bytecode.bytes(lanes.next_multiple_of(crate::vm::BLOCK));
+        let lanes = lanes.next_multiple_of(self.footprint.fewest_lanes());
+        let rows = if self.footprint == Footprint::Squares { UNEVEN_TILE_ROWS } else { TILE_ROWS };
+        let bytes = self.bytecode.bytes(lanes);
         if bytes > self.context.limits.bytes {
             return Err(Stop::MemoryLimit(bytes));
         }
         let affordable = MAX_BYTES / bytes.max(1);
         workers::share(
             self.context.threads.min(affordable),
-            tiles(words, width, height, self.bottom_up),
+            tiles(words, self.size, rows, self.bottom_up),
             || Machine::new(self.bytecode.clone(), lanes),
             |machine, mut tile| self.tile(machine, &mut tile),
         )
     }
 
     fn tile(&self, machine: &mut Machine, tile: &mut Tile) -> Result<(), Stop> {
-        if self.context.limits.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed)) {
-            return Err(Stop::Cancelled);
-        }
-        let across = (machine.lanes() >> usize::from(self.quads)).max(1);
+        self.context.limits.check_cancelled()?;
+        let across = (machine.lanes() / self.footprint.rows()).max(1);
         for left in (0..self.size[0]).step_by(across) {
             let count = across.min(self.size[0] - left);
-            if self.quads {
-                self.strip_of_quads(machine, tile, left, count)?;
-            } else {
-                self.strip(machine, tile, left, count)?;
+            match self.footprint {
+                Footprint::Row => self.strip(machine, tile, left, count)?,
+                _ => self.strip_of_quads(machine, tile, left)?,
             }
         }
         Ok(())
-    }
-
-    fn tile_rows(&self, tile: &Tile) -> std::ops::Range<usize> {
-        tile.first_row..self.size[1].min(tile.first_row + TILE_ROWS)
     }
 
     /// Where a pixel lies in a tile's part of a plane.
@@ -104,7 +105,7 @@ impl Job<'_> {
     }
 
     fn host(&self, origin: [usize; 2]) -> Located<'_> {
-        Located(self.context.host, Pixels { origin, size: self.size, quads: self.quads })
+        Located(self.context.host, Pixels { origin, size: self.size, footprint: self.footprint })
     }
 
     /// The lanes are pixels of one row.
@@ -115,7 +116,7 @@ impl Job<'_> {
         left: usize,
         count: usize,
     ) -> Result<(), Stop> {
-        let rows = self.tile_rows(tile);
+        let rows = tile.rows.clone();
         machine.prepare(count.next_multiple_of(2), &mut self.context.with(&mut NoHost))?;
         for &slot in self.columns {
             let input = machine.input_mut(slot);
@@ -145,39 +146,53 @@ impl Job<'_> {
         Ok(())
     }
 
-    /// The lanes are 2x2 quads of two rows, so the row values are inputs after the column values.
+    /// The lanes are 2x2 quads of several rows, so the row values are inputs after the column values.
     fn strip_of_quads(
         &self,
         machine: &mut Machine,
         tile: &mut Tile,
         left: usize,
-        count: usize,
     ) -> Result<(), Stop> {
-        let rows = self.tile_rows(tile);
-        let live = (count.next_multiple_of(2) * 2).min(machine.lanes());
-        let fill = |input: &mut [u32], words: &[u32], axis: usize| {
-            input
-                .iter_mut()
-                .enumerate()
-                .for_each(|(lane, word)| *word = words[quad_position(lane)[axis]]);
-        };
+        let ([width, height], rows, lanes) = (self.size, tile.rows.clone(), machine.lanes());
+        let corners: Vec<_> =
+            (0..lanes).step_by(4).map(|lane| self.footprint.position(lane)).collect();
         for &slot in self.columns {
-            fill(machine.input_mut(slot), &self.samples[0][slot][left..], 0);
-        }
-        for y in rows.clone().step_by(2) {
-            for &slot in &self.unsteady {
-                fill(
-                    machine.input_mut(self.samples[0].len() + slot),
-                    &self.samples[1][slot][y..],
-                    1,
-                );
+            let words = &self.samples[0][slot][left..];
+            for (quad, &[x, _]) in
+                machine.input_mut(slot).as_chunks_mut().0.iter_mut().zip(&corners)
+            {
+                *quad = [words[x], words[x + 1], words[x], words[x + 1]];
             }
-            let mut host = self.host([left, y]);
-            machine.run(live, &mut self.context.with(&mut host))?;
+        }
+        for top in rows.clone().step_by(self.footprint.rows()) {
+            for &slot in &self.unsteady {
+                let (words, input) = (&self.samples[1][slot][top..], self.samples[0].len() + slot);
+                for (quad, &[_, y]) in
+                    machine.input_mut(input).as_chunks_mut().0.iter_mut().zip(&corners)
+                {
+                    *quad = [words[y], words[y], words[y + 1], words[y + 1]];
+                }
+            }
+            let mut host = self.host([left, top]);
+            let context = &mut self.context.with(&mut host);
+            machine.prepare(lanes, context)?;
+            let is_inside = |&[x, y]: &[usize; 2]| left + x < width && top + y < height;
+            if !corners.last().is_some_and(is_inside) {
+                machine.retain_live(|lane| corners.get(lane / 4).is_some_and(is_inside));
+            }
+            machine.run_stage(Stage::Band, context)?;
+            machine.run_stage(Stage::Invocation, context)?;
             for (number, plane) in tile.planes.iter_mut().enumerate() {
-                for (lane, &word) in machine.output(number)[..live].iter().enumerate() {
-                    if let Some(pixel) = host.1.at(lane) {
-                        plane[self.place(&rows, pixel)] = word;
+                for (quad, &[x, y]) in machine.output(number).chunks(4).zip(&corners) {
+                    let [x, y] = [left + x, top + y];
+                    for (pair, y) in quad.chunks(2).zip(y..height).filter(|_| x < width) {
+                        let place = self.place(&rows, [x, y]);
+                        match pair {
+                            &[a, b] if x + 1 < width => {
+                                plane[place..][..2].copy_from_slice(&[a, b])
+                            }
+                            _ => plane[place] = pair[0],
+                        }
                     }
                 }
             }

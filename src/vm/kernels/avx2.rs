@@ -14,7 +14,7 @@ const HALF: usize = CHUNK / 2;
 
 #[inline(always)]
 pub(super) unsafe fn fp16(x: Chunk) -> Chunk {
-    // SAFETY: the module's. Any bits are valid in both types.
+    // SAFETY: the caller has AVX2. Any bits are valid in both types.
     unsafe {
         let [low, high] = transmute::<Chunk, [__m256; 2]>(x);
         transmute::<[__m256; 2], Chunk>([
@@ -24,12 +24,59 @@ pub(super) unsafe fn fp16(x: Chunk) -> Chunk {
     }
 }
 
+/// Defines `min` or `max`. The instruction gives its second operand if either is NaN.
+macro_rules! extreme {
+    ($function:ident, $instruction:ident) => {
+        #[inline(always)]
+        pub(super) unsafe fn $function(a: Chunk, b: Chunk) -> Chunk {
+            // SAFETY: the caller has AVX2. Any bits are valid in both types.
+            unsafe {
+                let ([a, c], [b, d]) =
+                    (transmute::<Chunk, [__m256; 2]>(a), transmute::<Chunk, [__m256; 2]>(b));
+                transmute::<[__m256; 2], Chunk>([
+                    _mm256_blendv_ps($instruction(a, b), a, _mm256_cmp_ps::<_CMP_UNORD_Q>(b, b)),
+                    _mm256_blendv_ps($instruction(c, d), c, _mm256_cmp_ps::<_CMP_UNORD_Q>(d, d)),
+                ])
+            }
+        }
+    };
+}
+extreme!(min, _mm256_min_ps);
+extreme!(max, _mm256_max_ps);
+
+/// The instruction gives the least integer for all that is out of range, and so for NaN.
+#[inline(always)]
+pub(super) unsafe fn float_to_int(x: Chunk) -> Chunk {
+    // SAFETY: the caller has AVX2. Any bits are valid in both types.
+    unsafe {
+        let mut halves = transmute::<Chunk, [__m256; 2]>(x);
+        for x in &mut halves {
+            let too_large = _mm256_cmp_ps::<_CMP_GE_OQ>(*x, _mm256_set1_ps(2_147_483_648.0));
+            let converted = _mm256_castsi256_ps(_mm256_cvttps_epi32(*x));
+            *x = _mm256_and_ps(
+                _mm256_xor_ps(converted, too_large),
+                _mm256_cmp_ps::<_CMP_ORD_Q>(*x, *x),
+            );
+        }
+        transmute::<[__m256; 2], Chunk>(halves)
+    }
+}
+
+#[inline(always)]
+pub(super) unsafe fn any(mask: Chunk) -> bool {
+    // SAFETY: the caller has AVX2. Any bits are valid in both types.
+    unsafe {
+        let [low, high] = transmute::<Chunk, [__m256; 2]>(mask);
+        _mm256_movemask_ps(_mm256_or_ps(low, high)) != 0
+    }
+}
+
 /// Where each half of the lanes reads within a window that starts at its first lane's texel, as in
 /// any picture that is not made smaller, one load and one permutation serve it.
 #[inline(always)]
 pub(super) unsafe fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
     let starts = [a[0].wrapping_add(b[0]), a[HALF].wrapping_add(b[HALF])];
-    // SAFETY: the module's. Any bits are valid in both types, and both windows end within the texels.
+    // SAFETY: the caller has AVX2. Any bits are valid in both types, and both windows end within the texels.
     unsafe {
         let (a, b) = (transmute::<Chunk, [__m256i; 2]>(*a), transmute::<Chunk, [__m256i; 2]>(*b));
         let (low, high) = (_mm256_add_epi32(a[0], b[0]), _mm256_add_epi32(a[1], b[1]));
@@ -49,7 +96,7 @@ pub(super) unsafe fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
 /// Two windows or else a gather, as with AVX-512.
 #[inline(always)]
 unsafe fn fetch_half(texels: &[u32], indices: __m256i) -> __m256i {
-    // SAFETY: the module's. Both windows start at least half a chunk before the end of the texels,
+    // SAFETY: the caller has AVX2. Both windows start at least half a chunk before the end of the texels,
     // and the gather reads only the lanes whose index is within them.
     unsafe {
         let [first, .., last] = transmute::<__m256i, [u32; HALF]>(indices).map(|it| it as usize);
@@ -76,21 +123,21 @@ unsafe fn fetch_half(texels: &[u32], indices: __m256i) -> __m256i {
 /// The places of indices in a window.
 #[inline(always)]
 unsafe fn within(indices: __m256i, start: usize) -> __m256i {
-    // SAFETY: the module's.
+    // SAFETY: the caller has AVX2.
     unsafe { _mm256_sub_epi32(indices, _mm256_set1_epi32(start as i32)) }
 }
 
 /// Whether all places are in their window.
 #[inline(always)]
 unsafe fn are_near(places: __m256i) -> bool {
-    // SAFETY: the module's.
+    // SAFETY: the caller has AVX2.
     unsafe { _mm256_testz_si256(places, _mm256_set1_epi32(-(HALF as i32))) != 0 }
 }
 
 /// The texels at some places of a window, which must end within them.
 #[inline(always)]
 unsafe fn window(texels: &[u32], start: usize, places: __m256i) -> __m256i {
-    // SAFETY: the module's, and the caller's for the load.
+    // SAFETY: the caller has AVX2, and has checked that the window ends within the texels.
     unsafe {
         _mm256_permutevar8x32_epi32(_mm256_loadu_si256(texels.as_ptr().add(start).cast()), places)
     }

@@ -19,7 +19,7 @@ macro_rules! on_floats {
         $(#[$doc])*
         #[inline(always)]
         pub(super) unsafe fn $function($x: Chunk) -> Chunk {
-            // SAFETY: the module's. Any bits are valid in both types.
+            // SAFETY: the caller has AVX-512. Any bits are valid in both types.
             unsafe {
                 let $x = transmute::<Chunk, __m512>($x);
                 transmute::<__m512, Chunk>($body)
@@ -88,7 +88,7 @@ on_floats! {
 #[inline(always)]
 pub(super) unsafe fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
     const LAST: usize = CHUNK - 1;
-    // SAFETY: the module's. Both windows start at least a chunk before the end of the texels.
+    // SAFETY: the caller has AVX-512. Both windows start at least a chunk before the end of the texels.
     unsafe {
         let indices =
             _mm512_add_epi32(transmute::<Chunk, __m512i>(*a), transmute::<Chunk, __m512i>(*b));
@@ -125,7 +125,7 @@ pub(super) unsafe fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
 /// Completes the `words` that have been `found`.
 #[inline(always)]
 unsafe fn gather(texels: &[u32], indices: __m512i, found: u16, words: __m512i) -> __m512i {
-    // SAFETY: the module's. Only the lanes whose index is within the texels are read.
+    // SAFETY: the caller has AVX-512. Only the lanes whose index is within the texels are read.
     unsafe {
         let count = _mm512_set1_epi32(texels.len().min(i32::MAX as usize) as i32);
         let words = _mm512_maskz_mov_epi32(found, words);

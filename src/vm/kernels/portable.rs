@@ -48,3 +48,14 @@ pub(in crate::vm) fn texel(texels: &[u32], a: u32, b: u32) -> u32 {
 pub(in crate::vm) fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
     each_lane!(number => texel(texels, a[number], b[number]))
 }
+
+/// Whether a mask holds in any lane.
+#[inline(always)]
+pub(in crate::vm) fn any(mask: Chunk) -> bool {
+    let (mut all, mut lane) = (0, 0);
+    while lane < CHUNK {
+        all |= mask[lane];
+        lane += 1;
+    }
+    (all as i32) < 0
+}

@@ -4,8 +4,9 @@ use fixed::types::{I6F10, I8F8};
 use half::f16;
 
 use super::{canonical, machines, run};
-use crate::ir::Builder;
+use crate::bytecode::kernel::{Kernel, Pattern};
 use crate::ir::op::Op;
+use crate::ir::{Builder, Value};
 use crate::profile::Format;
 
 /// Each value and the tie above it, with the floats on both sides of each, in both signs.
@@ -110,6 +111,64 @@ fn a_whole_power_has_the_same_bits_whether_or_not_the_lanes_share_the_exponent()
     for mut machine in machines(&builder.finish(&[power])) {
         for (lane, got) in run(&mut machine, &columns, &[]).into_iter().enumerate() {
             assert_eq!(Some(got), Op::PowWhole.fold(&[columns[0][lane], columns[1][lane]]));
+        }
+    }
+}
+
+#[test]
+fn every_kernel_gives_what_its_tree_does_whichever_sources_are_scalars() {
+    fn build(pattern: &Pattern, operands: &[Value], builder: &mut Builder) -> Value {
+        match *pattern {
+            Pattern::Operand(number) => operands[number],
+            Pattern::Apply(op, parts) => {
+                let parts: Vec<_> = parts.iter().map(|it| build(it, operands, builder)).collect();
+                builder.apply(op, &parts)
+            }
+        }
+    }
+    fn fold(pattern: &Pattern, operands: &[u32]) -> u32 {
+        match *pattern {
+            Pattern::Operand(number) => operands[number],
+            Pattern::Apply(op, parts) => {
+                op.fold(&Vec::from_iter(parts.iter().map(|it| fold(it, operands)))).unwrap()
+            }
+        }
+    }
+    let numbers = [0.0, -0.0, 1.0, -2.5, 0.3, 7.75, 1e-3, -900.1, f32::INFINITY, 0.61, 3.0];
+    let words: Vec<u32> = numbers.map(f32::to_bits).into_iter().chain([8, u32::MAX]).collect();
+    for &kernel in Kernel::ALL {
+        let arity = kernel.arity();
+        // The last set is that of every other source, and never is every source a scalar.
+        let sets = [0, 0b1, 0b10, 0b100, 0b101, 0b110, 0b1110, 0b11110, 0b101010 % (1 << arity)];
+        for scalars in sets.into_iter().filter(|&set| set < (1 << arity) - 1) {
+            let is_scalar = |source: usize| scalars >> source & 1 != 0;
+            let word = |source: usize, lane: usize| match is_scalar(source) {
+                true => words[2 + source],
+                false => words[(lane * (source + 1) + lane / words.len() + source) % words.len()],
+            };
+            let mut builder = Builder::unoptimised();
+            let leaf = |source| match is_scalar(source) {
+                true => builder.constant(word(source, 0)),
+                false => builder.input(source as u32),
+            };
+            let operands: Vec<_> = (0..arity).map(leaf).collect();
+            let result = build(kernel.pattern(), &operands, &mut builder);
+            let mut graph = builder.finish(&[result]);
+            graph.unoptimised = false;
+            let columns: Vec<Vec<_>> =
+                (0..arity).map(|it| (0..32).map(|lane| word(it, lane)).collect()).collect();
+            let expected = |lane| {
+                canonical(fold(
+                    kernel.pattern(),
+                    &Vec::from_iter((0..arity).map(|it| word(it, lane))),
+                ))
+            };
+            let expected: Vec<_> = (0..32).map(expected).collect();
+            for mut machine in machines(&graph) {
+                let got: Vec<_> =
+                    run(&mut machine, &columns, &[]).into_iter().map(canonical).collect();
+                assert_eq!(got, expected, "{kernel:?} with scalars {scalars:b}");
+            }
         }
     }
 }

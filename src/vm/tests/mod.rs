@@ -3,6 +3,7 @@
 mod graphs;
 mod grids;
 mod kernels;
+mod listings;
 mod programs;
 
 use std::sync::Arc;

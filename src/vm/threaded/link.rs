@@ -151,6 +151,9 @@ impl<'a> Linker<'a> {
                 });
             }
             Operation::SkipIfNone(to) => self.branch(lane::copy, false, to),
+            Operation::Repeat(to) if instruction.sources.len() == 2 => {
+                self.branch(lane::and, true, to)
+            }
             Operation::SkipIfAll(to) | Operation::Repeat(to) => self.branch(lane::copy, true, to),
             // With real branches a declaration has no mask.
             Operation::Fill(array, None)

@@ -14,7 +14,7 @@ mod opcodes;
 use std::time::{Duration, Instant};
 
 use self::dispatch::{Cell, Event, Jump, Outside};
-use super::file::Operand;
+use super::file::{Blocks, Operand};
 use super::host::{Context, Stop, Table};
 use super::memory::State;
 
@@ -119,7 +119,7 @@ impl Threaded {
                     let before = granted.saturating_add_signed(-fuel);
                     state.steps = before.saturating_sub(self.free_steps);
                     let counted = state.steps;
-                    state.other(*instruction, (targets, sources), 1, context)?;
+                    state.other(*instruction, (targets, sources), &Blocks::FIRST, context)?;
                     fuel = fuel.saturating_sub_unsigned(state.steps - counted);
                     continue;
                 }

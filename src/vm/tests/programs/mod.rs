@@ -30,7 +30,7 @@ type Behaviour = (Option<[u32; 2]>, Vec<i32>);
 type Faults = BTreeSet<(u32, Vec<u32>)>;
 
 /// The table, if the code is to be specialised on it.
-struct Uniforms<'a>(Option<&'a [u32]>, &'a Lowered);
+pub(super) struct Uniforms<'a>(pub Option<&'a [u32]>, pub &'a Lowered);
 
 impl Environment for Uniforms<'_> {
     fn facing(&mut self, builder: &mut Builder) -> Value {
@@ -70,15 +70,15 @@ impl Host for Printer<'_> {
     }
 }
 
-fn lower(program: &Program, options: &Options) -> Lowered {
+pub(super) fn lower(program: &str, entry: &str, options: &Options) -> Lowered {
     let (mut sources, mut module, mut found) = (Sources::default(), Module::default(), Vec::new());
-    let file = sources.add("generated.cg", &program.to_string());
+    let file = sources.add("generated.cg", program);
     let unit = Reader::new(None, false).parse(&mut sources, file, &mut found);
     let checking =
         sema::Options { profile: options.profile, dialect: Dialect::Cg, redefine: false };
     module.extend(&unit.items, checking, &mut found);
     assert!(!has_errors(&found), "{found:?}\n{program}");
-    let entry = module.find_entry(&format!("f{}", program.0.len() - 1)).unwrap();
+    let entry = module.find_entry(entry).unwrap();
     ir::lower(&module, entry, options).unwrap_or_else(|errors| panic!("{errors:?}\n{program}"))
 }
 
@@ -131,7 +131,9 @@ fn difference(program: &Program, seed: u64) -> Option<String> {
     let options = Options::new(Profile::VM);
     let watched = Options { faults: true, stops: seed.is_multiple_of(8), ..options.clone() };
     let outlined = Options { most_inlined: 0, ..options.clone() };
-    let [lowered, watched, outlined] = [options, watched, outlined].map(|it| lower(program, &it));
+    let (text, entry) = (program.to_string(), format!("f{}", program.0.len() - 1));
+    let [lowered, watched, outlined] =
+        [options, watched, outlined].map(|it| lower(&text, &entry, &it));
     for (level, lowered, builder, known) in [
         ("unoptimised", &lowered, Builder::unoptimised(), None),
         ("optimised", &lowered, Builder::new(), None),
