@@ -17,6 +17,8 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "cgGetLastListing": (_STR, _PTR),
     "cgCreateProgram": (_PTR, _PTR, _INT, _STR, _INT, _STR, _PTR),
     "cgCreateProgramFromFile": (_PTR, _PTR, _INT, _STR, _INT, _STR, _PTR),
+    "cgCombinePrograms2": (_PTR, _PTR, _PTR),
+    "cgGetProgramDomainProgram": (_PTR, _PTR, _INT),
     "cgGetFirstLeafParameter": (_PTR, _PTR, _INT),
     "cgGetNextLeafParameter": (_PTR, _PTR),
     "cgGetNamedParameter": (_PTR, _PTR, _STR),
@@ -114,6 +116,18 @@ def leaves(program: int) -> Iterator[tuple[int, str, str, bool]]:
             is_input = varying and api.cgGetParameterDirection(p) == _IN
             yield p, api.cgGetParameterName(p).decode(), semantic, is_input
             p = api.cgGetNextLeafParameter(p)
+
+
+def link_glsl(vertex: int, fragment: int) -> list[int]:
+    """Binds two GLSL programs as one, and gives the handles through which each is then set."""
+    both = api.cgCombinePrograms2(vertex, fragment)
+    api.cgGLLoadProgram(both)
+    if api.cgGetError():
+        raise Rejected("Mesa refused the compiler's output\n" + listing())
+    for profile in ("glslv", "glslf"):
+        api.cgGLEnableProfile(profile_id(profile))
+    api.cgGLBindProgram(both)
+    return [api.cgGetProgramDomainProgram(both, domain) for domain in (0, 1)]
 
 
 class Pipeline:

@@ -13,9 +13,11 @@ import cg_runtime as cg
 import numpy as np
 from chain import Chain
 from PIL import Image
+from scene import Scene, has_mesh, torus, write_obj
 
 HERE = Path(__file__).resolve().parent
-SCENE = HERE.parent / "workloads" / "scene-256x224.png"
+IMAGE = HERE.parent / "workloads" / "scene-256x224.png"
+SCENES = HERE.parent / "workloads" / "scenes"
 SIZE, FRAMES, RUNS = (1024, 896), 21, 3
 LEVELS, SHARE = 3, 0.98
 
@@ -32,15 +34,15 @@ def time_cgvm(*command: object) -> tuple[float, float]:
     return first, (many - first) / (FRAMES - 1)
 
 
-def time_llvmpipe(preset: Path, output: Path) -> tuple[float, float]:
+def time_llvmpipe(source: Path, output: Path) -> tuple[float, float]:
     """The milliseconds of compiling and one frame, and those of each further frame, in one run."""
     cg.open_gl()
     marks = [time.perf_counter()]
-    chain = Chain(preset, SCENE, SIZE)
+    drawing = Chain(source, IMAGE, SIZE) if source.suffix == ".cgp" else Scene(source, IMAGE, SIZE)
     for frame in range(FRAMES):
-        chain.draw(frame)
+        drawing.draw(frame)
         marks.append(time.perf_counter())
-    chain.result().save(output)
+    drawing.result().save(output)
     spans = np.diff(marks) * 1e3
     return float(spans[0]), float(np.mean(spans[1:]))
 
@@ -50,20 +52,32 @@ def agreement(first: Path, second: Path) -> float:
     return float((np.abs(one - two).max(axis=2) <= LEVELS).mean())
 
 
-def compare_presets(cgvm: Path, presets: list[Path], folder: Path) -> None:
+def command_for(source: Path, folder: Path) -> list[object]:
+    """The words with which cgvm draws a preset or a scene."""
+    if source.suffix == ".cgp":
+        return ["filter", source, IMAGE]
+    command: list[object] = ["render", source, "--profile", "glslf"]
+    if has_mesh(source):
+        write_obj(torus(), mesh := folder / "torus.obj")
+        command += ["--vertex", "vertex", "--mesh", mesh, "--texture", f"paint={IMAGE}"]
+    return command
+
+
+def compare(cgvm: Path, title: str, sources: list[Path], folder: Path) -> None:
     ours, theirs = folder / "cgvm.png", folder / "llvmpipe.png"
     ratios = []
-    print(f"{'preset':28}{'llvmpipe ms':>12}{'cgvm ms':>9}{'ratio':>7}{'first frame':>13}")
-    for preset in presets:
-        first, frame = time_cgvm(cgvm, "filter", preset, SCENE, "--size", f"{SIZE[0]}x{SIZE[1]}", "-o", ours)
+    print(f"{title:28}{'llvmpipe ms':>12}{'cgvm ms':>9}{'ratio':>7}{'first frame':>13}")
+    for source in sources:
+        size = f"{SIZE[0]}x{SIZE[1]}"
+        first, frame = time_cgvm(cgvm, *command_for(source, folder), "--size", size, "-o", ours)
         # A process for each run, so that nothing compiled in one serves the next.
         with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            runs = [pool.apply(time_llvmpipe, (preset, theirs)) for _ in range(RUNS)]
+            runs = [pool.apply(time_llvmpipe, (source, theirs)) for _ in range(RUNS)]
         their_first, their_frame = (min(column) for column in zip(*runs, strict=True))
         if (share := agreement(ours, theirs)) < SHARE:
-            sys.exit(f"{preset}: only {share:.1%} of the pixels agree, so its time does not count")
+            sys.exit(f"{source}: only {share:.1%} of the pixels agree, so its time does not count")
         ratios.append((their_frame / frame, their_first / first))
-        print(f"{preset.stem:28}{their_frame:12.1f}{frame:9.1f}{ratios[-1][0]:7.2f}{ratios[-1][1]:13.1f}")
+        print(f"{source.stem:28}{their_frame:12.1f}{frame:9.1f}{ratios[-1][0]:7.2f}{ratios[-1][1]:13.1f}")
     frames, firsts = (statistics.geometric_mean(column) for column in zip(*ratios, strict=True))
     print(f"{'geometric mean':49}{frames:7.2f}{firsts:13.1f}")
 
@@ -76,7 +90,8 @@ def main() -> None:
     arguments = parser.parse_args()
     presets = [arguments.shaders / name for name in arguments.presets]
     with tempfile.TemporaryDirectory() as folder:
-        compare_presets(arguments.cgvm, presets, Path(folder))
+        compare(arguments.cgvm, "preset", presets, Path(folder))
+        compare(arguments.cgvm, "scene", sorted(SCENES.glob("*.cg")), Path(folder))
 
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
-//! Times two small functions in cgvm, Lua 5.4 and Rhai, on one thread.
+//! Times two small functions in cgvm, Lua 5.4 or Luau, and Rhai, on one thread, and then whole scripts.
 //!
 //! `cargo run --release --manifest-path benches/peers/Cargo.toml`
 //!
 //! Every way of running gets the same elements, and must give the same numbers. The ways take
 //! turns, so that a busy machine slows them alike, and each keeps its best round.
+
+mod scripts;
 
 use std::array::from_fn;
 use std::hint::black_box;
@@ -12,6 +14,7 @@ use std::time::{Duration, Instant};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 type Vector = [f32; 3];
 
+const PEER: &str = if cfg!(feature = "luau") { "Luau" } else { "Lua 5.4" };
 const ELEMENTS: usize = 4096;
 const ROUNDS: usize = 50;
 /// One pass of a batch takes microseconds, too few to outweigh the caches that Rhai's turn emptied.
@@ -94,7 +97,7 @@ fn compare<W: Workload<I, O>, const I: usize, const O: usize>() -> Result<()> {
     let function = program.function::<W::Arguments, W::Results>(W::NAME)?;
     let mut instance = program.instance()?;
 
-    let lua = mlua::Lua::new();
+    let lua = new_lua()?;
     lua.load(include_str!("script.lua")).exec()?;
     let in_lua: mlua::Function = lua.globals().get(W::NAME)?;
 
@@ -139,11 +142,22 @@ fn compare<W: Workload<I, O>, const I: usize, const O: usize>() -> Result<()> {
         }
     }
     println!("{:<24}{:>10}{:>12}{:>12}", W::NAME, "ns", "beside Lua", "beside Rhai");
-    let ways = ["Lua 5.4", "Rhai", "cgvm, one call", "cgvm, interleaved", "cgvm, columns"];
+    let ways = [PEER, "Rhai", "cgvm, one call", "cgvm, interleaved", "cgvm, columns"];
     for (way, time) in ways.into_iter().zip(best) {
         println!("  {way:<22}{time:>10.2}{:>11.1}x{:>11.1}x", best[0] / time, best[1] / time);
     }
     Ok(())
+}
+
+/// Luau gets its highest level of optimisation, and may assume its library unchanged.
+fn new_lua() -> Result<mlua::Lua> {
+    let lua = mlua::Lua::new();
+    #[cfg(feature = "luau")]
+    {
+        lua.set_compiler(mlua::Compiler::new().set_optimization_level(2));
+        lua.sandbox(true)?;
+    }
+    Ok(lua)
 }
 
 fn each<A: Copy, R>(
@@ -159,5 +173,6 @@ fn each<A: Copy, R>(
 
 fn main() -> Result<()> {
     compare::<Light, _, _>()?;
-    compare::<Advance, _, _>()
+    compare::<Advance, _, _>()?;
+    scripts::compare()
 }
