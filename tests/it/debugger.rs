@@ -306,18 +306,29 @@ fn the_command_goes_on_after_an_error_and_then_fails() {
     folder.cgvm("debug render a.cg").says(2, "--pixel");
 }
 
-/// The lines after a prompt are typed, and all the others must be printed.
 #[test]
 fn the_manual_shows_real_sessions() {
     let page = include_str!("../../docs/debugging.md");
     let folder = Folder::with_examples();
     folder.file("mean.cg", blocks(page, "cg").next().unwrap());
-    assert_eq!(blocks(page, "console").count(), 2);
-    for session in blocks(page, "console") {
-        let (command, rest) = session.strip_prefix("$ ").unwrap().split_once('\n').unwrap();
-        let (typed, printed): (Vec<_>, Vec<_>) =
-            rest.lines().partition(|line| line.starts_with("(debug) "));
-        folder.file("typed", typed.join("\n").replace("(debug) ", ""));
-        assert_eq!(folder.sh(&format!("{command} < typed")).output(), printed.join("\n") + "\n");
-    }
+    folder.replay(page);
+}
+
+#[test]
+fn a_watch_keeps_to_its_call_unless_it_is_of_globals() {
+    let changes = |start: &str, expression: &str| {
+        let mut debugger = debug(CALLS);
+        let first = debugger.add_breakpoint(start, None).unwrap().number;
+        go(&mut debugger, Resume::Continue);
+        debugger.remove_breakpoint(first).unwrap();
+        debugger.add_watch(0, expression).unwrap();
+        let next = || match debugger.resume(Resume::Continue).unwrap() {
+            Event::Changed(_, old, new) => Some(format!("{old}>{new}")),
+            _ => None,
+        };
+        std::iter::from_fn(next).collect::<Vec<_>>()
+    };
+    assert_eq!(changes("square", "calls"), ["0>1", "1>2"]);
+    assert_eq!(changes("square", "x"), [""; 0]);
+    assert_eq!(changes("9", "sum"), ["25>27"]);
 }

@@ -62,6 +62,7 @@ impl Folder {
     /// Runs each command of a page's `console` blocks, and holds it to the output that follows it there.
     ///
     /// `$ cat FILE` makes the file if it is new, and a line of `...` stands for the rest of the output.
+    /// What follows a `(debug)` prompt is typed.
     pub fn replay(&self, page: &str) {
         let steps: Vec<_> = blocks(page, "console")
             .flat_map(|block| block.strip_prefix("$ ").unwrap().split("\n$ "))
@@ -73,7 +74,12 @@ impl Folder {
                 self.file(name, shown.trim_end().to_owned() + "\n");
                 continue;
             }
-            let printed = self.sh(&format!("exec 2>&1; {line}")).stdout;
+            let (typed, shown): (Vec<_>, Vec<_>) =
+                shown.lines().partition(|line| line.starts_with("(debug) "));
+            let (typed, shown) = (typed.join("\n").replace("(debug) ", ""), shown.join("\n"));
+            let input =
+                if typed.is_empty() { String::new() } else { format!(" <<'END'\n{typed}\nEND") };
+            let printed = self.sh(&format!("exec 2>&1; {line}{input}")).stdout;
             match shown.trim_end().strip_suffix("...") {
                 Some(start) => assert!(printed.starts_with(start), "$ {line}\n{printed}"),
                 None => assert!(printed.trim_end() == shown.trim_end(), "$ {line}\n{printed}"),
