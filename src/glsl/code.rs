@@ -54,7 +54,10 @@ pub(super) struct Code {
     pub known: Option<Rc<[Constant]>>,
     /// The scalar that all its components are, which an operator can take in its place.
     pub smeared: Option<Rc<Code>>,
-    /// The matrix that it is the transpose of, which a product can take from the other side.
+    /// The vector that it is a swizzle of, and the components that it picks.
+    pub swizzled: Option<Rc<(Code, Vec<usize>)>>,
+    /// The matrix that it is the transpose of, which a product can take from the other side. For an
+    /// array of matrices, the array of those.
     pub transposed: Option<Rc<Code>>,
 }
 

@@ -32,6 +32,8 @@ pub(super) struct Interface {
     pub registers: Vec<Register>,
     /// How many elements of `gl_ClipDistance` are written.
     pub clip_distances: u32,
+    /// Whether `gl_FragCoord` is to count from the top of the window.
+    pub counts_from_top: bool,
     /// The names of the host's variables that are used.
     pub supplied: BTreeSet<String>,
     pub described: [Vec<GlslVariable>; 2],
@@ -163,9 +165,25 @@ impl Translator<'_> {
         if !host.is_transposed {
             return value;
         }
-        // Taking it apart must not need a variable, because any function may use the result.
-        let transposed = self.transpose(&value, &host.ty);
-        Value::new(&host.ty, Code { is_simple: true, ..self.code(&transposed) })
+        self.transposed_uniform(&value)
+    }
+
+    /// Taking the result apart must not need a variable, because any function may use it.
+    fn transposed_uniform(&mut self, value: &Value) -> Value {
+        if matches!(value.ty, Type::Array(..)) {
+            let code = value.as_code().cloned().map(Rc::new);
+            let each = self.parts(value).iter().map(|it| self.transposed_uniform(it)).collect();
+            let array = Value::of_parts(&value.ty, each);
+            return match self.is_copyable(&value.ty) {
+                true => Value::new(
+                    &value.ty,
+                    Code { is_simple: true, transposed: code, ..self.code(&array) },
+                ),
+                false => array,
+            };
+        }
+        let transposed = self.transpose(value, &value.ty);
+        Value::new(&value.ty, Code { is_simple: true, ..self.code(&transposed) })
     }
 
     /// A numeric value as another numeric type. Components that it lacks come from `padding`.

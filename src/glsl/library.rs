@@ -212,6 +212,11 @@ impl Translator<'_> {
                 return Value::new(ty, self.helper("faceforward_hlsl", ty, &named, &body));
             }
             Ddx => return self.derivative("dFdx", x),
+            // The tree negates `ddy` for a host whose y grows downwards, and Vulkan's does so already.
+            Ddy if self.module.is_y_down && self.target.is_vulkan() => {
+                let slope = self.derivative("dFdy", x);
+                return self.unary(UnaryOp::Negate, &slope);
+            }
             Ddy => return self.derivative("dFdy", x),
             Lookup(form) => return self.look_up(form, arguments, ty),
             Fp64(function) => return self.in_32_bits(function, arguments, ty),

@@ -55,8 +55,16 @@ impl Translator<'_> {
                 )
             }
             (Layout::Flat(_), _) => {
+                let code = self.code(&from);
+                let (whole, picks) = match code.swizzled.as_deref() {
+                    Some((whole, outer)) => {
+                        (whole.clone(), picks.iter().map(|&pick| outer[pick]).collect())
+                    }
+                    None => (code, picks.to_vec()),
+                };
                 let letters: String = picks.iter().map(|&pick| &letters[pick..=pick]).collect();
-                Value::new(ty, self.code(&from).suffixed(&format!(".{letters}")))
+                let code = whole.suffixed(&format!(".{letters}"));
+                Value::new(ty, Code { swizzled: Some(Rc::new((whole, picks))), ..code })
             }
             (Layout::Matrix(_, columns) | Layout::Rows(_, columns), _) => {
                 self.pick_from_rows(&from, columns, picks, ty)

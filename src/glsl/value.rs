@@ -187,6 +187,12 @@ impl Translator<'_> {
     pub fn element(&mut self, whole: &Value, index: &Value, is_place: bool) -> Value {
         let whole = self.settled(whole);
         let (ty, count) = (part_type(&whole.ty, 0), part_count(&whole.ty));
+        if let (Type::Array(..), Some(Code { transposed: Some(matrices), .. })) =
+            (&whole.ty, whole.as_code())
+        {
+            let matrix = self.element(&Value::new(&whole.ty, Code::clone(matrices)), index, false);
+            return self.transpose(&matrix, &ty);
+        }
         let known = index.known_number();
         if count == 0 {
             return self.zeros(&ty);

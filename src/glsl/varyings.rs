@@ -170,6 +170,15 @@ impl Translator<'_> {
                 _ => return None,
             };
         self.require(&format!("input for {}", semantic.name), has);
+        if name == "gl_FragCoord" && self.module.is_y_down && !is_vulkan {
+            self.interface.counts_from_top = self.target == Glsl330;
+            if !self.interface.counts_from_top {
+                self.warn(format!(
+                    "in {} a pixel's position counts from the bottom, and not as in Direct3D",
+                    self.target
+                ));
+            }
+        }
         Some(self.read_only(name, &ty))
     }
 
@@ -407,6 +416,9 @@ impl Translator<'_> {
             let declarator = self.declarator(&ty, &name);
             let code = format!("{}{qualifiers}{storage} {declarator};", layout.unwrap_or_default());
             lines.push(Line { comment, ..Line::of(code) });
+        }
+        if self.interface.counts_from_top {
+            lines.push(Line::of("layout(origin_upper_left) in vec4 gl_FragCoord;"));
         }
         if self.interface.clip_distances > 0 {
             lines.push(Line::of(format!(

@@ -13,6 +13,8 @@ pub(crate) mod libretro;
 mod material;
 #[cfg(feature = "hosts")]
 mod panda3d;
+#[cfg(all(feature = "hosts", feature = "glsl"))]
+mod panda3d_glsl;
 #[cfg(feature = "hosts")]
 mod preview;
 #[cfg(feature = "hosts")]
@@ -29,6 +31,8 @@ mod stand_in;
 mod state_words;
 #[cfg(feature = "hosts")]
 mod supply;
+#[cfg(all(feature = "hosts", feature = "glsl"))]
+mod translation;
 #[cfg(feature = "hosts")]
 mod unity;
 #[cfg(feature = "hosts")]

@@ -112,6 +112,11 @@ impl Rules for Names {
         uniform(input.name).filter(|_| !input.is_varying)
     }
 
+    #[cfg(feature = "glsl")]
+    fn name_in_glsl(&self, input: &mut crate::glsl::Port) -> Option<source::Diagnostic> {
+        super::panda3d_glsl::rename(input)
+    }
+
     /// The name decides, whatever the semantic.
     fn attribute(&self, input: &Input) -> Option<&'static str> {
         let column =

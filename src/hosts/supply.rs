@@ -26,6 +26,12 @@ pub(super) trait Rules: Send + Sync {
         None
     }
 
+    /// Gives an input the name that the host has for it in GLSL, and warns if the host sets it only in Cg.
+    #[cfg(feature = "glsl")]
+    fn name_in_glsl(&self, _input: &mut crate::glsl::Port) -> Option<crate::source::Diagnostic> {
+        None
+    }
+
     /// Whether the file has a setting of this name, which no program needs to have.
     fn knows(&self, _name: &str) -> bool {
         false

@@ -2,10 +2,10 @@
 
 use super::PresetParameter;
 use super::export::PresetFormat::{self, Glslp, Slangp};
-use super::feed::{Feed, Picture};
+use super::feed::{Attribute, Feed, Picture};
 use super::plan::Plan;
 use crate::glsl::{HostVariable, Port, Supply, legal_global};
-use crate::profile::Stage;
+use crate::profile::{Semantic, Stage};
 use crate::sema::Type;
 
 /// The instance name of a slang shader's uniform block.
@@ -121,19 +121,16 @@ impl<'a> Bindings<'a> {
 
     /// The GLSL driver pads its textures, so each has coordinates of its own.
     fn attribute(&self, port: &Port) -> HostVariable {
-        let (owner, member) = port.path.rsplit_once('.').unwrap_or(("", &port.path));
-        let semantic = port.semantic.as_ref().map(|it| (&*it.name, it.index));
-        let is_padded = matches!(semantic, Some(("TEXCOORD", 0))) || member == "tex_coord";
-        let picture = Picture::of_sampler(self.plan, self.pass, &format!("{owner}.texture"));
-        let name = match (semantic, member, self.format) {
-            (Some(("COLOR", _)), ..) | (_, "color", _) => "Color".into(),
-            (Some(("POSITION", 0)), ..) | (None, "vertex_coord", _) => {
-                if self.format == Glslp { "VertexCoord" } else { "Position" }.into()
-            }
-            (.., Slangp) => return self.variable("TexCoord".into(), "vec2"),
-            (_, "tex_coord", _) => format!("{}TexCoord", self.prefix(picture)),
-            _ => if is_padded { "TexCoord" } else { "LUTTexCoord" }.into(),
-        };
+        let semantic = port.semantic.clone().unwrap_or_else(|| Semantic::new(""));
+        let name =
+            match (Attribute::of_input(self.plan, self.pass, &port.path, &semantic), self.format) {
+                (Attribute::White, _) => "Color".into(),
+                (Attribute::Position, Glslp) => "VertexCoord".into(),
+                (Attribute::Position, Slangp) => "Position".into(),
+                (_, Slangp) => return self.variable("TexCoord".into(), "vec2"),
+                (Attribute::Coordinates(picture), _) => format!("{}TexCoord", self.prefix(picture)),
+                (Attribute::TableCoordinates, _) => "LUTTexCoord".into(),
+            };
         self.variable(name, "vec4")
     }
 

@@ -169,8 +169,7 @@ impl Preset {
 
     /// One file with both stages of a pass.
     fn translate_pass(&self, index: usize, format: PresetFormat) -> Result<String> {
-        let pass = &self.passes[index];
-        let entries = [pass.vertex.instance.state.entry()?, pass.fragment.instance.state.entry()?];
+        let entries = self.passes[index].entries.each_ref();
         let mut bindings = Bindings::new(&self.plan, index, self.parameters(), format);
         let conventions = Conventions {
             clamps_colours: true,

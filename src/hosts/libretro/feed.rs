@@ -2,7 +2,7 @@
 
 use super::plan::Plan;
 use super::settings::split_number;
-use crate::draw::signals::Signal;
+use crate::profile::Semantic;
 
 /// How many earlier input frames there are names for: `PREV` and `PREV1` to `PREV6`.
 pub(super) const HISTORY: usize = 7;
@@ -43,10 +43,10 @@ pub(super) enum Attribute {
 }
 
 impl Attribute {
-    pub(super) fn of_input(plan: &Plan, pass: usize, input: &Signal) -> Self {
-        let owner = input.leaf.path.rsplit_once('.').map(|parts| parts.0);
-        let picture = owner.and_then(|owner| Picture::named(plan, pass, owner));
-        match (&*input.semantic.name, input.semantic.index, input.leaf.name(), picture) {
+    pub(super) fn of_input(plan: &Plan, pass: usize, path: &str, semantic: &Semantic) -> Self {
+        let (owner, name) = path.rsplit_once('.').unwrap_or(("", path));
+        let picture = Picture::named(plan, pass, owner);
+        match (&*semantic.name, semantic.index, name, picture) {
             ("COLOR", ..) | (_, _, "color", _) => Self::White,
             ("POSITION", ..) | (_, _, "vertex_coord", _) => Self::Position,
             (_, _, "tex_coord", Some(picture)) => Self::Coordinates(picture),

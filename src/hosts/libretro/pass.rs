@@ -115,8 +115,9 @@ impl Pass {
             let channels =
                 signals::register(&written, &Semantic::new("COLOR"))?.unwrap_or_default();
             let inputs = signals::inputs(&vertex).into_iter();
-            let attributes =
-                inputs.map(|it| (it.word, Attribute::of_input(plan, pass, &it))).collect();
+            let attributes = inputs
+                .map(|it| (it.word, Attribute::of_input(plan, pass, &it.leaf.path, &it.semantic)))
+                .collect();
             let [vertex, fragment] = [vertex, fragment].map(|it| Shader::new(it, plan, pass));
             Ok(Self {
                 entries,
