@@ -26,19 +26,20 @@ pub(super) fn program(material: &Material, stage: Stage, has_mesh: bool) -> Resu
     let mut engine = entries.next().map_or_else(Engine::new, |it| it.program.engine().clone());
     // The user's macros are not meant for this text.
     (engine.defines, engine.framing) = (Vec::new(), None);
+    let has_camera = has_mesh || material.conventions.full_screen.is_some();
     let program = engine.profile(Profile::GENERIC).compile_named("<fixed function>", SOURCE)?;
-    HostedProgram::new(&program.stage_entry(stage.name(), stage)?, &Transform { has_mesh }, true)
+    HostedProgram::new(&program.stage_entry(stage.name(), stage)?, &Transform { has_camera }, true)
 }
 
 struct Transform {
-    has_mesh: bool,
+    has_camera: bool,
 }
 
 impl Rules for Transform {
     fn supply(&self, _: &Input) -> Option<Supply> {
-        let has_mesh = self.has_mesh;
+        let has_camera = self.has_camera;
         Some(Supply::matrix(Origin::Scene, move |it| {
-            if has_mesh { it.camera.to_clip().forward } else { IDENTITY }
+            if has_camera { it.camera.to_clip().forward } else { IDENTITY }
         }))
     }
 }

@@ -7,6 +7,7 @@ use crate::draw::Scene;
 use crate::error::{Error, Result};
 use crate::hosts::program::{HostedProgram, SamplerSlot};
 use crate::hosts::stand_in;
+use crate::hosts::view::FullScreen;
 use crate::texture::{Sampler, Texture, Wrap};
 
 /// How the driver starts its error about a sampler.
@@ -21,10 +22,8 @@ impl Preview {
     }
 
     /// Binds a texture in each program that has a sampler or a texture of this name or semantic.
-    pub fn set_texture(&mut self, name: &str, mut texture: Texture) -> Result<()> {
-        if self.full_screen.is_some_and(|it| it.picture == name) {
-            texture = texture.with_defaults(Sampler::new().wrap(Wrap::ClampToEdge))?;
-        }
+    pub fn set_texture(&mut self, name: &str, texture: Texture) -> Result<()> {
+        let texture = as_bound(texture, name, self.full_screen)?;
         self.yielding.retain(|it| it != name);
         self.in_each(name, |program| {
             program.instance.set_texture(name, texture.clone())?;
@@ -56,14 +55,11 @@ impl Preview {
 
     /// Binds a test pattern for each missing texture, and in place of the blank default of a main texture.
     pub fn bind_stand_ins(&mut self) -> Result<()> {
-        let missing = self.missing_textures().into_iter().map(|it| it.0.to_owned());
-        for name in missing.chain(self.yielding.clone()).collect::<Vec<_>>() {
-            let Some(kind) = self.slots().find(|it| it.texture == name).map(|it| it.kind) else {
-                continue;
-            };
-            self.set_texture(&name, stand_in::pattern(&name, kind)?)?;
-        }
-        Ok(())
+        let yielding = std::mem::take(&mut self.yielding);
+        self.bind_each(|slot, is_bound| {
+            let is_wanted = !is_bound || yielding.contains(&slot.texture);
+            is_wanted.then(|| stand_in::pattern(&slot.texture, slot.kind))
+        })
     }
 
     /// The inputs that a program reads and that nothing sets. They are 0.
@@ -82,18 +78,32 @@ impl Preview {
         Ok(all)
     }
 
-    fn slots(&self) -> impl Iterator<Item = &SamplerSlot> {
-        self.programs().flat_map(|program| &program.samplers)
-    }
-
     pub(super) fn bind_placeholders(&mut self) -> Result<()> {
         let Some(rules) = self.passes.first().map(|pass| pass.rules.clone()) else { return Ok(()) };
-        let slots = self
-            .slots()
-            .filter_map(|it| Some((it.texture.clone(), it.kind, rules.placeholder(&it.texture)?)));
-        for (name, kind, placeholder) in slots.collect::<Vec<_>>() {
-            self.set_texture(&name, stand_in::flat(placeholder.colour, kind)?)?;
-            self.yielding.extend(placeholder.yields.then_some(name));
+        let mut yielding = Vec::new();
+        self.bind_each(|slot, _| {
+            let placeholder = rules.placeholder(&slot.texture)?;
+            yielding.extend(placeholder.yields.then(|| slot.texture.clone()));
+            Some(stand_in::flat(placeholder.colour, slot.kind))
+        })?;
+        self.yielding = yielding;
+        Ok(())
+    }
+
+    /// Binds what `make` gives each sampler, which it sees with whether it has a texture. Two passes
+    /// may read one name as different kinds of texture.
+    fn bind_each(
+        &mut self,
+        mut make: impl FnMut(&SamplerSlot, bool) -> Option<Result<Texture>>,
+    ) -> Result<()> {
+        let full_screen = self.full_screen;
+        for HostedProgram { instance, samplers, .. } in self.programs_mut() {
+            for slot in samplers {
+                if let Some(texture) = make(slot, instance.state.textures[slot.unit].is_some()) {
+                    instance
+                        .set_texture(&slot.path, as_bound(texture?, &slot.texture, full_screen)?)?;
+                }
+            }
         }
         Ok(())
     }
@@ -127,5 +137,13 @@ impl Preview {
         }
         let refusals = self.programs_mut().filter_map(|program| set(program).err());
         refusals.min_by_key(|error| !error.to_string().contains("did you mean")).map_or(Ok(()), Err)
+    }
+}
+
+/// The picture that a filter reads does not repeat.
+fn as_bound(texture: Texture, name: &str, full_screen: Option<FullScreen>) -> Result<Texture> {
+    match full_screen.is_some_and(|it| it.picture == name) {
+        true => Ok(texture.with_defaults(Sampler::new().wrap(Wrap::ClampToEdge))?),
+        false => Ok(texture),
     }
 }

@@ -6,6 +6,7 @@
 
 mod includes;
 mod keywords;
+mod nest;
 mod shaderlab;
 mod states;
 mod uniforms;
@@ -13,7 +14,8 @@ mod uniforms;
 use std::sync::Arc;
 
 use self::includes::UnityResolver;
-use self::shaderlab::{Argument, Block, Initial, Scope};
+use self::nest::Nest;
+use self::shaderlab::Initial;
 use self::uniforms::Properties;
 pub(super) use self::uniforms::matrix;
 use super::material::{Material, MaterialPass};
@@ -30,98 +32,18 @@ use crate::syntax::Scanner;
 const DRAWN_MODES: [&str; 2] = ["ForwardBase", "Vertex"];
 
 /// The macros of a project in gamma space, on the highest graphics tier.
-const PROJECT_SETTINGS: [&str; 3] =
-    ["UNITY_COLORSPACE_GAMMA", "UNITY_PBS_USE_BRDF1", "UNITY_ENABLE_DETAIL_NORMALMAP"];
+const PROJECT_SETTINGS: [&str; 5] = [
+    "UNITY_COLORSPACE_GAMMA",
+    "UNITY_PBS_USE_BRDF1",
+    "UNITY_ENABLE_DETAIL_NORMALMAP",
+    "UNITY_SPECCUBE_BOX_PROJECTION",
+    "UNITY_SPECCUBE_BLENDING",
+];
 
 pub(super) fn recognises(text: &str) -> bool {
     let mut tokens = Scanner::new(text).map(|it| it.text);
     tokens.next().is_some_and(|it| it.eq_ignore_ascii_case("Shader"))
         && tokens.next().is_some_and(|it| it.starts_with('"') || it == "{")
-}
-
-/// A scope with those around it, outermost first. It inherits their commands, tags and includes.
-#[derive(Clone)]
-struct Nest<'a>(Vec<&'a Scope<'a>>);
-
-impl<'a> Nest<'a> {
-    fn own(&self) -> &'a Scope<'a> {
-        self.0[self.0.len() - 1]
-    }
-
-    /// The scopes of a kind inside it, through any `Category`.
-    fn inner(&self, kind: &str) -> Vec<Self> {
-        let nests = self.own().children.iter().map(|child| Self([&self.0[..], &[child]].concat()));
-        nests.flat_map(|it| if it.own().kind == kind { vec![it] } else { it.inner(kind) }).collect()
-    }
-
-    fn tag(&self, name: &str) -> Option<&'a str> {
-        let mut tags = self.0.iter().flat_map(|scope| &scope.tags);
-        tags.rfind(|tag| tag.0.eq_ignore_ascii_case(name)).map(|tag| tag.1)
-    }
-
-    fn has_mode(&self, mode: &str) -> bool {
-        self.tag("LightMode").unwrap_or("Always").eq_ignore_ascii_case(mode)
-    }
-
-    fn name(&self) -> Option<&'a str> {
-        match self.own().commands.iter().find(|it| it.name == "Name")?.arguments[..] {
-            [Argument::Word(name)] => Some(name),
-            _ => None,
-        }
-    }
-
-    fn program(&self) -> Option<&'a Block<'a>> {
-        self.own().blocks.iter().find(|block| block.kind.ends_with("PROGRAM"))
-    }
-
-    /// The blocks that make up its program, in order.
-    fn blocks(&self) -> Vec<&'a Block<'a>> {
-        let Some(program) = self.program() else { return Vec::new() };
-        let include = program.kind.replace("PROGRAM", "INCLUDE");
-        let all = self.0.iter().flat_map(|scope| &scope.blocks);
-        all.filter(|block| block.kind == include).chain([program]).collect()
-    }
-
-    fn pragmas(&self) -> impl Iterator<Item = (&'a [&'a str], Span)> {
-        self.blocks().into_iter().flat_map(Block::pragmas)
-    }
-
-    /// The word after the last `#pragma` of this name.
-    fn pragma(&self, name: &str) -> Option<(&'a str, Span)> {
-        let named = self.pragmas().filter(|(words, _)| words.first() == Some(&name));
-        named.filter_map(|(words, span)| Some((*words.get(1)?, span))).last()
-    }
-
-    /// Why its own program cannot run here.
-    fn refusal(&self) -> Option<source::Diagnostic> {
-        let error = source::Diagnostic::error;
-        let directives = self.blocks().into_iter().flat_map(|block| &block.directives);
-        let mut packages = directives.filter(|(words, _)| {
-            words.get(1).is_some_and(|path| path.contains("com.unity.render-pipelines"))
-        });
-        let pipeline = self.tag("RenderPipeline").filter(|it| !it.is_empty());
-        if let Some(span) = packages.next().map(|it| it.1).or(pipeline.map(|_| self.own().span)) {
-            let refusal =
-                error(span, "shaders for the scriptable render pipelines are not supported");
-            return Some(
-                refusal.with_note("only the built-in pipeline's vertex and fragment programs run"),
-            );
-        }
-        if let Some((_, span)) = self.pragma("surface") {
-            let help =
-                "\"Show generated code\" in Unity's inspector gives vertex and fragment programs";
-            return Some(error(span, "surface shaders are not supported").with_help(help));
-        }
-        let mut stages = ["geometry", "hull", "domain", "raytracing"].into_iter();
-        if let Some((stage, (_, span))) = stages.find_map(|it| Some((it, self.pragma(it)?))) {
-            return Some(source::Diagnostic::error(
-                span,
-                format!("{stage} programs are not supported"),
-            ));
-        }
-        let program = self.program().filter(|it| it.kind == "GLSLPROGRAM")?;
-        Some(error(program.span, "this program is GLSL, which is not read"))
-    }
 }
 
 struct Reader<'a> {
@@ -240,8 +162,9 @@ impl Reader<'_> {
                 refusals.push(refusal);
                 continue;
             }
+            let has_programs = passes.iter().any(|it| it.1.program().is_some());
             for (position, pass) in passes {
-                if pass.program().is_none() {
+                if pass.program().is_none() && !(has_programs && pass.is_unshaded()) {
                     let message = "this pass is of fixed function, which is not drawn";
                     refusals.extend(
                         (!selection.everything)
@@ -319,8 +242,8 @@ impl Reader<'_> {
             self.request.number(name).or_else(|| Some(self.properties.numbers.get(name)?[0]))
         };
         let states = states::of_pass(&pass.0, &property).map_err(|error| self.refuse(error))?;
-        let entries =
-            [Some(self.entry(pass, Stage::Vertex)?), Some(self.entry(pass, Stage::Fragment)?)];
+        let entry = |stage| pass.program().map(|_| self.entry(pass, stage)).transpose();
+        let entries = [entry(Stage::Vertex)?, entry(Stage::Fragment)?];
         Ok(MaterialPass::new(name, entries, states, self.properties.clone()))
     }
 

@@ -124,7 +124,11 @@ fn built_in(name: &str) -> Option<Supply> {
         |matrix: fn(&View) -> Matrix| Supply::matrix(Origin::Light, move |it| matrix(&it.light));
     match name {
         "unity_WorldToLight" => Some(of_light(|it| it.view.forward)),
-        "unity_LightColor" => Some(per_light(|_| WHITE, [0.0; 4])),
+        "_TerrainEngineBendTree" => Some(Supply::matrix(Origin::Scene, |_| IDENTITY)),
+        "_TerrainTreeLightDirections" => {
+            Some(Supply::new(Origin::Light, |it| it.light.backwards()))
+        }
+        "unity_LightColor" | "_TerrainTreeLightColors" => Some(per_light(|_| WHITE, [0.0; 4])),
         "unity_LightPosition" => {
             let towards = |it: &Shot| apply(it.camera.view.forward, it.light.backwards());
             Some(per_light(towards, [0.0, 0.0, 1.0, 0.0]))
@@ -185,7 +189,7 @@ fn vector(name: &str) -> Option<(Origin, Computed)> {
         // Unity's default fog: a density of 0.01, or linear from 0 to 300.
         "unity_FogParams" => (Scene, |_| [0.012_011_224, 0.014_426_95, -1.0 / 300.0, 1.0]),
         "_ClipRect" => (Scene, |_| [-32767.0, -32767.0, 32767.0, 32767.0]),
-        "_TextureSampleAdd" => (Scene, |_| [0.0; 4]),
+        "_TextureSampleAdd" | "_SquashPlaneNormal" | "_Wind" => (Scene, |_| [0.0; 4]),
         _ => return None,
     })
 }

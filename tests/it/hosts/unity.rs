@@ -181,3 +181,17 @@ fn what_cannot_run_is_refused_or_passed_over() {
         folder.cgvm("render a.shader -I inc --size 1x1 -o a.png").says(0, cause);
     }
 }
+
+#[test]
+fn a_pass_without_programs_can_write_depths() {
+    let painted = pass("ZTest Equal", "", "float4(1, 0, 0, 1)");
+    assert_draws(&shader("", &["Pass { ZWrite On ColorMask 0 }".into(), painted]), "", [1.0, 0.0, 0.0, 1.0]);
+}
+
+#[test]
+fn each_pass_gets_its_own_kind_of_stand_in() {
+    let passes = [pass("", "sampler2D _MainTex;", "tex2D(_MainTex, 0)"), pass("", "samplerCUBE _MainTex;", "texCUBE(_MainTex, float3(1, 0, 0))")];
+    let text = shader(r#"_MainTex ("", any) = "white" {}"#, &passes);
+    assert_draws(&text, "", [1.0; 4]);
+    assert_draws(&text, "--stand-ins", [1.0, 0.5, 0.5, 1.0]);
+}
