@@ -53,7 +53,8 @@ fn in_an_hlsl_file_a_texture_is_upright_by_coordinate_and_by_pixel() {
         float4 load(float4 at : SV_Position) : SV_TARGET { return tex.Load(int3(at.xy, 0)) * tint; }";
     folder.file("a.hlsl", source).cgvm("check a.hlsl --dialect hlsl").output();
     for entry in ["main", "load"] {
-        let image = render(&folder, &format!("a.hlsl -e {entry} -t tex=corners.png -s tint=1 --size 2x2"));
+        let image =
+            render(&folder, &format!("a.hlsl -e {entry} -t tex=corners.png -s tint=1 --size 2x2"));
         assert_pixel(&image, [1, 0], [0.0, 1.0, 0.0, 1.0]);
     }
 }
@@ -67,9 +68,13 @@ fn missing_textures_are_named_at_once_and_stand_ins_fill_them() {
             if (!is_on) return 1;
             b = tex2D(bumpMap, uv); c = texCUBE(sky, float3(0, 1, 0));
             return tex2D(wood, uv) * tex3D(smoke, uv.xyy).a; }";
-    folder.file("a.cg", source).cgvm("render a.cg --size 8x8 -o a.png").says(1, "`wood`, `bumpMap`, `sky` and `smoke`");
+    folder
+        .file("a.cg", source)
+        .cgvm("render a.cg --size 8x8 -o a.png")
+        .says(1, "`wood`, `bumpMap`, `sky` and `smoke`");
     folder.cgvm("render a.cg --size 8x8 -o a.png -s is_on=0").output();
-    let wood = render(&folder, "a.cg --size 8x8 --stand-ins --also COLOR1=b.exr --also COLOR2=c.exr");
+    let wood =
+        render(&folder, "a.cg --size 8x8 --stand-ins --also COLOR1=b.exr --also COLOR2=c.exr");
     assert!(wood.pixel(0, 0) != wood.pixel(1, 0) && wood.pixel(0, 0) != wood.pixel(2, 0));
     let [bump, sky] = ["b.exr", "c.exr"].map(|it| cgvm::Image::open(folder.path(it)).unwrap());
     assert!(bump.pixel(3, 3).unwrap()[2] > 0.9);

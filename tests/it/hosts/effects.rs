@@ -15,8 +15,10 @@ const PROGRAMS: &str = "
 fn draw(passes: &[&str], [vertex, fragment]: [&str; 2]) -> Vec<u8> {
     let passes = passes.iter().zip(COLOURS).map(|(pass, colour)| {
         let (z, states) = pass.split_once(' ').unwrap_or((pass, ""));
-        format!("pass {{ {states} VertexProgram = compile {vertex} place({z});
-            FragmentProgram = compile {fragment} paint(float4({colour})); }}")
+        format!(
+            "pass {{ {states} VertexProgram = compile {vertex} place({z});
+            FragmentProgram = compile {fragment} paint(float4({colour})); }}"
+        )
     });
     let text = format!("{PROGRAMS} technique {{ {} }}", passes.collect::<String>());
     let material = Material::read(&Engine::new(), "a.fx", &text, &Selection::default()).unwrap();
@@ -39,12 +41,25 @@ fn pass_states_give_mesas_values() {
 #[test]
 fn direct3ds_states_do_what_opengls_do() {
     let same = |direct3d: &[&str], opengl: &[&str]| {
-        assert_eq!(draw(direct3d, ["vs_2_0", "ps_2_0"]), draw(opengl, ["arbvp1", "arbfp1"]), "{direct3d:?}");
+        assert_eq!(
+            draw(direct3d, ["vs_2_0", "ps_2_0"]),
+            draw(opengl, ["arbvp1", "arbfp1"]),
+            "{direct3d:?}"
+        );
     };
     for (direct3d, opengl) in [
-        ("AlphaBlendEnable = TRUE; SrcBlend = SRCALPHA; DestBlend = INVSRCALPHA;", "BlendEnable = true; BlendFunc = int2(SrcAlpha, OneMinusSrcAlpha);"),
-        ("AlphaBlendEnable = 1; SrcBlend = 9; DestBlend = 2; BlendOp = RevSubtract;", "BlendEnable = true; BlendFunc = int2(DestColor, One); BlendEquation = FuncReverseSubtract;"),
-        ("AlphaBlendEnable = true; SeparateAlphaBlendEnable = true; DestBlendAlpha = One;", "BlendEnable = true; BlendFuncSeparate = int4(One, Zero, One, One);"),
+        (
+            "AlphaBlendEnable = TRUE; SrcBlend = SRCALPHA; DestBlend = INVSRCALPHA;",
+            "BlendEnable = true; BlendFunc = int2(SrcAlpha, OneMinusSrcAlpha);",
+        ),
+        (
+            "AlphaBlendEnable = 1; SrcBlend = 9; DestBlend = 2; BlendOp = RevSubtract;",
+            "BlendEnable = true; BlendFunc = int2(DestColor, One); BlendEquation = FuncReverseSubtract;",
+        ),
+        (
+            "AlphaBlendEnable = true; SeparateAlphaBlendEnable = true; DestBlendAlpha = One;",
+            "BlendEnable = true; BlendFuncSeparate = int4(One, Zero, One, One);",
+        ),
         ("ColorWriteEnable = Red | Blue;", "ColorMask = bool4(true, false, true, false);"),
         ("ColorWriteEnable = 8;", "ColorMask = {0, 0, 0, 1};"),
         ("AlphaTestEnable = true; AlphaFunc = Greater; AlphaRef = 60;", ""),
@@ -82,7 +97,9 @@ fn an_effect_draws_on_a_mesh_whichever_side_it_multiplies_on() {
 #[test]
 fn every_pass_is_drawn_unless_one_is_chosen() {
     let folder = Folder::new();
-    let middle = |flags: &str| render(&folder, &format!("a.fx --mesh sphere --stand-ins --size 64x64 {flags}"));
+    let middle = |flags: &str| {
+        render(&folder, &format!("a.fx --mesh sphere --stand-ins --size 64x64 {flags}"))
+    };
     folder.file("a.fx", EFFECT);
     let (all, surface, outline) = (middle(""), middle("--pass Surface"), middle("--pass 1"));
     assert_eq!(all.pixel(32, 32), surface.pixel(32, 32));
@@ -90,7 +107,9 @@ fn every_pass_is_drawn_unless_one_is_chosen() {
     assert_pixel(&surface, [2, 32], [0.0; 4]);
     assert_pixel(&all, [2, 32], [0.0, 0.0, 0.0, 1.0]);
     for (pixel, function) in [("32,32", "paint"), ("2,32", "ink")] {
-        let command = format!("echo backtrace | cgvm debug render a.fx --mesh sphere --stand-ins --size 64x64 --pixel {pixel}");
+        let command = format!(
+            "echo backtrace | cgvm debug render a.fx --mesh sphere --stand-ins --size 64x64 --pixel {pixel}"
+        );
         assert!(folder.sh(&command).output().contains(function));
     }
 }
@@ -109,12 +128,24 @@ fn a_texture_is_bound_by_its_name_by_its_sampler_or_by_its_annotation() {
             technique Unit {{ pass {{ Texture[1] = <Scene>; PixelShader = compile ps_2_0 Fixed(); }} }}"
         )
     };
-    folder.file("a.fx", source("")).file("b.fx", source(r#"< string ResourceName = "C:\\art\\Corners.png"; >"#));
+    folder
+        .file("a.fx", source(""))
+        .file("b.fx", source(r#"< string ResourceName = "C:\\art\\Corners.png"; >"#));
     folder.cgvm("render a.fx -o a.png").says(1, "--texture Scene=FILE");
-    for flags in ["a.fx -t Scene=corners.png", "a.fx -t SceneSampler=corners.png", "b.fx", "b.fx --technique Unit"] {
-        assert_pixel(&render(&folder, &format!("{flags} --size 2x2")), [1, 0], [0.0, 1.0, 0.0, 1.0]);
+    for flags in [
+        "a.fx -t Scene=corners.png",
+        "a.fx -t SceneSampler=corners.png",
+        "b.fx",
+        "b.fx --technique Unit",
+    ] {
+        assert_pixel(
+            &render(&folder, &format!("{flags} --size 2x2")),
+            [1, 0],
+            [0.0, 1.0, 0.0, 1.0],
+        );
     }
-    let run = folder.cgvm("run a.fx --technique Down -t Scene=corners.png -s uv=0.25,0.25").output();
+    let run =
+        folder.cgvm("run a.fx --technique Down -t Scene=corners.png -s uv=0.25,0.25").output();
     assert!(run.contains("float4(1, 0, 0, 1)"), "{run}");
 }
 
@@ -133,7 +164,8 @@ fn the_standard_semantics_give_the_camera_the_light_and_the_time() {
             assert_near(ray, -normalize(lamp)); assert(lamp.y > 1 && all(own == float3(1, 2, 3)) && all(colour == 1));
             return float4(at, now, size.x); }
         technique { pass { PixelShader = compile ps_3_0 paint(); } }"#;
-    let image = render(folder.file("a.fx", source), "a.fx --mesh sphere --size 6x6 --frames 3 --fps 4");
+    let image =
+        render(folder.file("a.fx", source), "a.fx --mesh sphere --size 6x6 --frames 3 --fps 4");
     assert_pixel(&image, [3, 2], [3.5, 2.5, 0.5, 6.0]);
 }
 
@@ -146,7 +178,10 @@ fn what_is_not_modelled_is_said() {
         technique plain { pass { FillMode = Wireframe; FogEnable = false; DepthFunc = Les;
             FragmentProgram = compile arbfp1 paint(); } }";
     let done = folder.file("a.cgfx", source).cgvm("render a.cgfx --size 1x1 -o a.png");
-    let done = done.says(0, "geometry and tessellation").says(0, "`FillMode` has no effect").says(0, "found `Les`");
+    let done = done
+        .says(0, "geometry and tessellation")
+        .says(0, "`FillMode` has no effect")
+        .says(0, "found `Les`");
     assert!(!done.stderr.contains("`FogEnable`"));
     folder.cgvm("render a.cgfx --technique fancy -o a.png").says(1, "a.cgfx:3:");
 }

@@ -10,7 +10,10 @@ const SOURCE: &str = "float4x4 mvp, placement; float4 shift = 0, colour = 1; flo
 #[test]
 fn each_way_to_draw_nothing_is_named() {
     let folder = Folder::new();
-    folder.file("a.cg", SOURCE).cgvm("render a.cg --vertex place --cull back --size 8x8 -o a.png").output();
+    folder
+        .file("a.cg", SOURCE)
+        .cgvm("render a.cg --vertex place --cull back --size 8x8 -o a.png")
+        .output();
     for (flags, reason) in [
         ("--vertex place --cull back -s flip=-1", "culled as a back face"),
         ("--vertex place --cull front", "culled as a front face"),
@@ -35,7 +38,9 @@ fn the_debugger_says_that_a_pixels_triangle_is_culled() {
     let folder = Folder::new();
     let command = "debug render a.cg --vertex place --cull back -s flip=-1 --size 64x64 --pixel";
     folder.file("a.cg", SOURCE);
-    folder.cgvm(&format!("{command} 32,32")).says(1, "the triangle at pixel 32,32 is culled as a back face");
+    folder
+        .cgvm(&format!("{command} 32,32"))
+        .says(1, "the triangle at pixel 32,32 is culled as a back face");
     folder.cgvm(&format!("{command} 0,0")).says(1, "no triangle covers pixel 0,0");
 }
 
@@ -43,13 +48,19 @@ fn the_debugger_says_that_a_pixels_triangle_is_culled() {
 fn the_states_that_stop_each_pass_are_named() {
     let folder = Folder::new();
     let run = |passes: &[&str]| {
-        let passes = passes.iter().map(|it| format!("pass {{ {it} FragmentProgram = compile arbfp1 paint(); }}"));
-        let source = format!("float4 paint() : COLOR {{ return 1; }} technique {{ {} }}", passes.collect::<String>());
+        let passes = passes
+            .iter()
+            .map(|it| format!("pass {{ {it} FragmentProgram = compile arbfp1 paint(); }}"));
+        let source = format!(
+            "float4 paint() : COLOR {{ return 1; }} technique {{ {} }}",
+            passes.collect::<String>()
+        );
         folder.file("a.cgfx", source).cgvm("render a.cgfx --size 2x2 -o a.png")
     };
     run(&["DepthFunc = Greater;", "AlphaTestEnable = true; AlphaFunc = float2(Less, 1);"])
         .says(0, "in pass 0, every fragment fails the depth test; in pass 1, every fragment fails the alpha test");
-    run(&["StencilTestEnable = true; StencilFunc = int3(Equal, 1, 1);"]).says(0, "fails the stencil test");
+    run(&["StencilTestEnable = true; StencilFunc = int3(Equal, 1, 1);"])
+        .says(0, "fails the stencil test");
     run(&["ColorMask = bool4(0, 0, 0, 0);"]).says(0, "the colour mask");
     run(&["BlendEnable = true; BlendFunc = int2(DestColor, Zero);"]).says(0, "`--background`");
     folder.cgvm("render a.cgfx --size 2x2 -o a.png --background 1,0,0").output();

@@ -4,7 +4,10 @@ use cgvm::{Dialect, Engine, Image, Profile, Result, Texture};
 
 /// What `body` returns. Each texture is 2x2, and its texels count from 1 to 16 by channel.
 fn run(engine: &Engine, globals: &str, body: &str) -> Result<String> {
-    let mut shader = engine.compile(&format!("{globals} float4 main() : COLOR {{ {body} }}"))?.entry("main")?.instance()?;
+    let mut shader = engine
+        .compile(&format!("{globals} float4 main() : COLOR {{ {body} }}"))?
+        .entry("main")?
+        .instance()?;
     let texels: Vec<f32> = (1..=16u8).map(f32::from).collect();
     if shader.get("t").is_ok() {
         shader.set_texture("t", Texture::new(Image::from_floats(2, 2, &texels)?))?;
@@ -24,19 +27,43 @@ fn texture_objects_have_their_methods() {
     for (globals, body, expected) in [
         (plain, "return t.Sample(s, float2(0.5, 0.25));", "(3, 4, 5, 6)"),
         (plain, "return t.Sample(s, float2(0.25, 0.25), int2(0, 1));", "(9, 10, 11, 12)"),
-        (plain, "return t.SampleLevel(s, 0.75, 0) + t.SampleBias(s, 0.25, 1) + t.SampleGrad(s, 0.25, 0, 0);", "(15, 18, 21, 24)"),
+        (
+            plain,
+            "return t.SampleLevel(s, 0.75, 0) + t.SampleBias(s, 0.25, 1) + t.SampleGrad(s, 0.25, 0, 0);",
+            "(15, 18, 21, 24)",
+        ),
         (plain, "return t.Load(int3(1, 0, 0)) + t[uint2(0, 1)];", "(14, 16, 18, 20)"),
         (plain, "return t.GatherGreen(s, 0.5);", "(10, 14, 6, 2)"),
-        (plain, "uint w, h; float x, y; t.GetDimensions(w, h); t.GetDimensions(x, y); return float4(w, h, x, y);", "(2, 2, 2, 2)"),
+        (
+            plain,
+            "uint w, h; float x, y; t.GetDimensions(w, h); t.GetDimensions(x, y); return float4(w, h, x, y);",
+            "(2, 2, 2, 2)",
+        ),
         ("Texture2D<float> t; SamplerState s;", "return t.Sample(s, 0.75);", "(13, 13, 13, 13)"),
         ("Texture2D<uint2> t;", "return (t.Load(int3(1, 1, 0)) >> 1).xyxy;", "(6, 7, 6, 7)"),
-        ("Texture2DArray t; SamplerState s;", "return t.Sample(s, float3(0.25, 0.25, 0));", "(1, 2, 3, 4)"),
-        ("Texture2D t; SamplerComparisonState s;", "return t.SampleCmpLevelZero(s, 0.5, 7);", "(0.5, 0.5, 0.5, 0.5)"),
+        (
+            "Texture2DArray t; SamplerState s;",
+            "return t.Sample(s, float3(0.25, 0.25, 0));",
+            "(1, 2, 3, 4)",
+        ),
+        (
+            "Texture2D t; SamplerComparisonState s;",
+            "return t.SampleCmpLevelZero(s, 0.5, 7);",
+            "(0.5, 0.5, 0.5, 0.5)",
+        ),
         (stated, "return t.Sample(n, float2(1.4, 0.3)) - t.Sample(s, 0.25);", "(4, 4, 4, 4)"),
         (stated, "return read(t, n);", "(5, 6, 7, 8)"),
         ("StructuredBuffer<float2> b;", "return b[3].xyxy + 1;", "(1, 1, 1, 1)"),
-        ("", "min16float2 a = rcp(min16float2(2, 4)); return float4(a, mad(2.0, 3.0, 1.0), ddx_fine(a.x));", "(0.5, 0.25, 7, 0)"),
-        ("", "return float4(f16tof32(f32tof16(1.5)), countbits(7u), asuint(1), asfloat(2.0));", "(1.5, 3, 1, 2)"),
+        (
+            "",
+            "min16float2 a = rcp(min16float2(2, 4)); return float4(a, mad(2.0, 3.0, 1.0), ddx_fine(a.x));",
+            "(0.5, 0.25, 7, 0)",
+        ),
+        (
+            "",
+            "return float4(f16tof32(f32tof16(1.5)), countbits(7u), asuint(1), asfloat(2.0));",
+            "(1.5, 3, 1, 2)",
+        ),
     ] {
         for engine in engines() {
             assert_eq!(run(&engine, globals, body).unwrap(), expected, "{body}");
@@ -47,31 +74,63 @@ fn texture_objects_have_their_methods() {
 #[test]
 fn nvidias_profiles_refuse_hlsl_and_say_which_read_it() {
     let engine = Engine::new().profile("gp5fp".parse().unwrap());
-    for (globals, body) in [("Texture2D t;", "return 1;"), ("", "min16float x = 1; return x;"), ("", "return rcp(2.0);")] {
+    for (globals, body) in [
+        ("Texture2D t;", "return 1;"),
+        ("", "min16float x = 1; return x;"),
+        ("", "return rcp(2.0);"),
+    ] {
         let message = run(&engine, globals, body).unwrap_err().to_string();
         assert!(message.contains("vm") && message.contains("generic"), "{message}");
     }
     let message = |globals, body| run(&Engine::new(), globals, body).unwrap_err().to_string();
-    assert!(message("Texture2D t; SamplerState s;", "return t.Sampel(s, 0);").contains("did you mean `Sample`"));
-    assert!(message("Texture2D t;", "return t.Sample(0.5);").contains("takes a `SamplerState` first"));
-    assert!(message("RWTexture2D<float4> t;", "return 1;").contains("cannot write to buffers or textures"));
+    assert!(
+        message("Texture2D t; SamplerState s;", "return t.Sampel(s, 0);")
+            .contains("did you mean `Sample`")
+    );
+    assert!(
+        message("Texture2D t;", "return t.Sample(0.5);").contains("takes a `SamplerState` first")
+    );
+    assert!(
+        message("RWTexture2D<float4> t;", "return 1;")
+            .contains("cannot write to buffers or textures")
+    );
 }
 
 #[test]
 fn the_dialect_converts_as_microsofts_compilers_do() {
     for (globals, body, expected) in [
         ("", "return lerp(0, float4(2, 6, 10, 8), float3(0.5, 0.5, 0.5)).xyzz;", "(1, 3, 5, 5)"),
-        ("", "return mul(float3x3(1, 0, 0, 0, 2, 0, 0, 0, 3), float4(1, 1, 1, 9)).xyzz;", "(1, 2, 3, 3)"),
+        (
+            "",
+            "return mul(float3x3(1, 0, 0, 0, 2, 0, 0, 0, 3), float4(1, 1, 1, 9)).xyzz;",
+            "(1, 2, 3, 3)",
+        ),
         ("", "return mul((float4x4)1, float3(1, 2, 3));", "(6, 6, 6, 6)"),
         ("bool b;", "return (b ? float3(1, 2, 3) : float4(4, 5, 6, 7)).xyzz;", "(4, 5, 6, 6)"),
-        ("float twice(inout float x) { return x *= 2; }", "int i = 3; half h = 1; return float4(twice(i), twice(h), i, h);", "(6, 2, 6, 2)"),
-        ("float4 max(float4 a) { return a.wwww; }", "return max(max(float4(1, 2, 3, 4)), 3);", "(4, 4, 4, 4)"),
-        ("sampler2D t;", "return tex2D(t, float4(0.25, 0.25, 9, 9)) + tex2Dproj(t, float4(3, 1, 9, 4));", "(6, 8, 10, 12)"),
+        (
+            "float twice(inout float x) { return x *= 2; }",
+            "int i = 3; half h = 1; return float4(twice(i), twice(h), i, h);",
+            "(6, 2, 6, 2)",
+        ),
+        (
+            "float4 max(float4 a) { return a.wwww; }",
+            "return max(max(float4(1, 2, 3, 4)), 3);",
+            "(4, 4, 4, 4)",
+        ),
+        (
+            "sampler2D t;",
+            "return tex2D(t, float4(0.25, 0.25, 9, 9)) + tex2Dproj(t, float4(3, 1, 9, 4));",
+            "(6, 8, 10, 12)",
+        ),
         ("", "float2x2 m = float4(1, 2, 3, 7.5); m[1].y %= 2; return m;", "(1, 2, 3, 1.5)"),
     ] {
         for engine in engines() {
             assert_ne!(run(&engine, globals, body).ok().as_deref(), Some(expected), "{body}");
-            assert_eq!(run(&engine.dialect(Dialect::Hlsl), globals, body).unwrap(), expected, "{body}");
+            assert_eq!(
+                run(&engine.dialect(Dialect::Hlsl), globals, body).unwrap(),
+                expected,
+                "{body}"
+            );
         }
     }
 }

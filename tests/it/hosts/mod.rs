@@ -67,18 +67,26 @@ fn a_file_that_is_cut_short_or_lacks_a_line_is_drawn_or_refused() {
 
 #[test]
 fn every_command_takes_each_hosts_file_in_any_encoding() {
-    let files = [("a.shader", SHADER, "frag"), ("a.fx", EFFECT, "paint"), ("a.sha", PANDA, "fshader"), ("a.cg", TOY, "mainImage")];
+    let files = [
+        ("a.shader", SHADER, "frag"),
+        ("a.fx", EFFECT, "paint"),
+        ("a.sha", PANDA, "fshader"),
+        ("a.cg", TOY, "mainImage"),
+    ];
     for (name, text, function) in files {
         let folder = Folder::new();
         let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
         folder.file(name, windows.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
         folder.cgvm(&format!("check {name}")).output();
-        assert!(folder.cgvm(&format!("inspect {name}")).output().contains(&format!("entry {function}")));
+        assert!(
+            folder.cgvm(&format!("inspect {name}")).output().contains(&format!("entry {function}"))
+        );
         let mesh = if name == "a.cg" { "" } else { "--mesh sphere" };
         let tint = if name == "a.sha" { "-s k_tint=1" } else { "" };
         let scene = format!("{name} {mesh} {tint} --stand-ins --size 8x8");
         assert_eq!(render(&folder, &scene).pixel(4, 4).unwrap()[3], 1.0, "{name}");
-        let stack = folder.sh(&format!("echo backtrace | cgvm debug render {scene} --pixel 4,4")).output();
+        let stack =
+            folder.sh(&format!("echo backtrace | cgvm debug render {scene} --pixel 4,4")).output();
         assert!(stack.contains(function) && stack.contains(&format!("{name}:")), "{stack}");
     }
 }

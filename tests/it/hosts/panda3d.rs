@@ -16,7 +16,11 @@ fn the_pictures_are_those_that_panda3d_draws() {
     let folder = Folder::new();
     let lit = format!("-t 'tex_0={FILES}/tex.png' -s k_tint=1,0.5,0.25,1");
     for (name, flags) in [("lit", lit.as_str()), ("systems", ""), ("lights", "")] {
-        folder.cgvm(&format!("render '{FILES}/{name}.sha' --mesh torus --size 48x48 -o a.png {flags}")).output();
+        folder
+            .cgvm(&format!(
+                "render '{FILES}/{name}.sha' --mesh torus --size 48x48 -o a.png {flags}"
+            ))
+            .output();
         let [ours, pandas] = [folder.path("a.png"), format!("{FILES}/{name}.png").into()];
         let [ours, pandas] = [ours, pandas].map(|path| Image::open(path).unwrap().to_rgba8());
         let largest = ours.iter().zip(&pandas).map(|(a, b)| a.abs_diff(*b)).max();
@@ -37,7 +41,9 @@ fn the_profile_line_counts_unless_a_profile_is_given() {
     let named = render(&folder, "a.cg --vertex vshader -e fshader --mesh torus --size 16x16");
     assert_eq!(named, render(&folder, "a.cg --mesh torus --size 16x16"));
     folder.file("b.sha", source.replace("mat_modelproj", "mat_modelviewproj"));
-    folder.cgvm("check b.sha -p fp40").says(0, "`mat_modelviewproj` starts as Panda3D's own names do");
+    folder
+        .cgvm("check b.sha -p fp40")
+        .says(0, "`mat_modelviewproj` starts as Panda3D's own names do");
 }
 
 #[test]
@@ -47,7 +53,10 @@ fn on_the_quad_a_filter_fills_the_picture() {
             l_position = mul(mat_modelproj, vtx_position); l_uv = vtx_position.xz * texpad_src.xy + texpad_src.xy; }
         void fshader(float2 l_uv : TEXCOORD0, uniform sampler2D k_src, uniform float4 texpix_src, out float4 o_color : COLOR) {
             o_color = float4(tex2D(k_src, l_uv).rgb, texpix_src.x); }";
-    let image = render(folder_with_corners().file("a.sha", source), "a.sha -t k_src=corners.png --size 2x2");
+    let image = render(
+        folder_with_corners().file("a.sha", source),
+        "a.sha -t k_src=corners.png --size 2x2",
+    );
     assert_pixel(&image, [1, 0], [0.0, 1.0, 0.0, 0.5]);
     assert_pixel(&image, [0, 1], [0.0, 0.0, 1.0, 0.5]);
 }

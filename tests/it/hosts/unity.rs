@@ -29,13 +29,17 @@ fn pass(commands: &str, declarations: &str, value: &str) -> String {
 }
 
 fn shader(properties: &str, passes: &[String]) -> String {
-    format!("Shader \"Test\" {{ Properties {{ {properties} }} SubShader {{ {} }} }}", passes.concat())
+    format!(
+        "Shader \"Test\" {{ Properties {{ {properties} }} SubShader {{ {} }} }}",
+        passes.concat()
+    )
 }
 
 /// Holds the one pixel of the quad to a value.
 #[track_caller]
 fn assert_draws(text: &str, flags: &str, expected: [f32; 4]) {
-    let image = render(project().file("a.shader", text), &format!("a.shader -I inc --size 1x1 {flags}"));
+    let image =
+        render(project().file("a.shader", text), &format!("a.shader -I inc --size 1x1 {flags}"));
     assert_pixel(&image, [0, 0], expected);
 }
 
@@ -43,10 +47,15 @@ fn assert_draws(text: &str, flags: &str, expected: [f32; 4]) {
 fn properties_give_uniforms_and_textures_their_defaults() {
     let properties = r#"_Tint ("Tint", Color) = (.5, -1, 2) _Gain ("Gain", Range(0, 4)) = 3 _Unused ("", Float) = 0
         _MainTex ("", 2D) = "white" {} _Bump ("", 2D) = "bump" { TexGen EyeLinear } _Sky ("", Cube) = """#;
-    let declarations = "float4 _Tint, _MainTex_ST; float _Gain; sampler2D _MainTex, _Bump; samplerCUBE _Sky;";
+    let declarations =
+        "float4 _Tint, _MainTex_ST; float _Gain; sampler2D _MainTex, _Bump; samplerCUBE _Sky;";
     let with = |value| shader(properties, &[pass("", declarations, value)]);
     assert_draws(&with("_Tint * _Gain"), "", [1.5, -3.0, 6.0, 3.0]);
-    assert_draws(&with("_Tint * _Gain"), "-s _Tint.r=1 -s _Gain=1 -s _Unused=5", [1.0, -1.0, 2.0, 1.0]);
+    assert_draws(
+        &with("_Tint * _Gain"),
+        "-s _Tint.r=1 -s _Gain=1 -s _Unused=5",
+        [1.0, -1.0, 2.0, 1.0],
+    );
     assert_draws(&with("tex2D(_MainTex, i.uv) + _MainTex_ST"), "", [2.0, 2.0, 1.0, 1.0]);
     assert_draws(&with("tex2D(_Bump, i.uv) + texCUBE(_Sky, 1)"), "", [1.0, 1.0, 1.5, 1.5]);
 }
@@ -54,8 +63,14 @@ fn properties_give_uniforms_and_textures_their_defaults() {
 #[test]
 fn a_main_texture_on_the_quad_makes_an_image_effect() {
     let declarations = "sampler2D _MainTex; float4 _MainTex_TexelSize;";
-    let text = shader("", &[pass("", declarations, "tex2D(_MainTex, i.uv + float2(_MainTex_TexelSize.x, 0))")]);
-    let image = render(project().file("a.shader", text), "a.shader -I inc -t _MainTex=corners.png --size 2x2");
+    let text = shader(
+        "",
+        &[pass("", declarations, "tex2D(_MainTex, i.uv + float2(_MainTex_TexelSize.x, 0))")],
+    );
+    let image = render(
+        project().file("a.shader", text),
+        "a.shader -I inc -t _MainTex=corners.png --size 2x2",
+    );
     assert_pixel(&image, [0, 0], [0.0, 1.0, 0.0, 1.0]);
     assert_pixel(&image, [1, 1], [1.0; 4]);
 }
@@ -63,7 +78,9 @@ fn a_main_texture_on_the_quad_makes_an_image_effect() {
 #[test]
 fn a_samplers_name_gives_it_states() {
     let declarations = "Texture2D _Map; SamplerState sampler_Map, my_point_clamp_sampler;";
-    let with = |state| shader("", &[pass("", declarations, &format!("_Map.Sample({state}, float2(1.5, 0.75))"))]);
+    let with = |state| {
+        shader("", &[pass("", declarations, &format!("_Map.Sample({state}, float2(1.5, 0.75))"))])
+    };
     assert_draws(&with("sampler_Map"), "-t _Map=corners.png", [0.5, 0.5, 0.0, 1.0]);
     assert_draws(&with("my_point_clamp_sampler"), "-t _Map=corners.png", [0.0, 1.0, 0.0, 1.0]);
 }
@@ -72,13 +89,24 @@ fn a_samplers_name_gives_it_states() {
 fn the_world_is_left_handed_and_has_a_camera_a_clock_and_a_light() {
     let cube = |value| {
         let text = shader("", &[pass("", "float4x4 _Object2World; float4 _LightColor0;", value)]);
-        render(project().file("a.shader", text), "a.shader -I inc --mesh cube --eye 0,0,5 --size 3x3 --frames 3 --fps 4")
+        render(
+            project().file("a.shader", text),
+            "a.shader -I inc --mesh cube --eye 0,0,5 --size 3x3 --frames 3 --fps 4",
+        )
     };
     assert_pixel(&cube("float4(_WorldSpaceCameraPos, side)"), [1, 1], [0.0, 0.0, -5.0, 1.0]);
-    assert_pixel(&cube("float4(mul(_Object2World, i.normal).xyz, determinant(unity_MatrixV))"), [1, 1], [0.0, 0.0, -1.0, -1.0]);
+    assert_pixel(
+        &cube("float4(mul(_Object2World, i.normal).xyz, determinant(unity_MatrixV))"),
+        [1, 1],
+        [0.0, 0.0, -1.0, -1.0],
+    );
     assert_pixel(&cube("float4(i.along_v, _ScreenParams.x)"), [1, 1], [0.0, 1.0, 0.0, 3.0]);
     assert_pixel(&cube("_Time * _LightColor0"), [1, 1], [0.025, 0.5, 1.0, 1.5]);
-    assert_pixel(&cube("float4(sign(_WorldSpaceLightPos0.xyz), length(_WorldSpaceLightPos0))"), [1, 1], [-1.0, 1.0, -1.0, 1.0]);
+    assert_pixel(
+        &cube("float4(sign(_WorldSpaceLightPos0.xyz), length(_WorldSpaceLightPos0))"),
+        [1, 1],
+        [-1.0, 1.0, -1.0, 1.0],
+    );
 }
 
 #[test]
@@ -93,10 +121,15 @@ fn keywords_choose_the_variant() {
     assert_draws(&text, "", [1.0, 0.0, 1.0, 0.0]);
     assert_draws(&text, "--keyword HIGH,GLOW --keyword FOG_EXP -s _Wet=0", [2.0, 1.0, 0.0, 1.0]);
     let folder = project();
-    folder.file("a.shader", text).cgvm("check a.shader -I inc --keyword GLOWS").says(1, "did you mean `GLOW`");
+    folder
+        .file("a.shader", text)
+        .cgvm("check a.shader -I inc --keyword GLOWS")
+        .says(1, "did you mean `GLOW`");
     folder.cgvm("check a.shader -I inc --keyword GONE").says(1, "no keyword named `GONE`");
     folder.cgvm("check a.shader -I inc --keyword LOW,HIGH").says(1, "exclude each other");
-    folder.cgvm("render corners.cg --keyword LOW -o a.png").says(1, "only Unity's shaders have keywords");
+    folder
+        .cgvm("render corners.cg --keyword LOW -o a.png")
+        .says(1, "only Unity's shaders have keywords");
 }
 
 #[test]
@@ -121,7 +154,11 @@ fn commands_set_the_output_states() {
         ("Name \"Shadow\" Tags { \"LightMode\" = \"ShadowCaster\" }", "--pass Shadow", over),
     ] {
         let first = pass("Stencil { Ref 2 Pass Replace }", "", "float4(0.8, 0.4, 0.2, 1)");
-        assert_draws(&shader(properties, &[first, pass(commands, "", "float4(0, 1, 1, 0.25)")]), flags, expected);
+        assert_draws(
+            &shader(properties, &[first, pass(commands, "", "float4(0, 1, 1, 0.25)")]),
+            flags,
+            expected,
+        );
     }
 }
 
@@ -140,10 +177,16 @@ fn messages_point_into_the_shader() {
     let folder = project();
     let check = |text: String| folder.file("a.shader", text).cgvm("check a.shader -I inc");
     let (good, unused) = (pass("", "", "1"), "Tags { \"LightMode\" = \"Meta\" }");
-    check(shader("", &[good.clone(), pass(unused, "", "oops")])).says(1, "a.shader:14:").says(1, "unknown name `oops`");
-    check(shader("", &[pass("\nZWrit Off", "", "1")])).says(1, "a.shader:2:1").says(1, "did you mean `ZWrite`");
+    check(shader("", &[good.clone(), pass(unused, "", "oops")]))
+        .says(1, "a.shader:14:")
+        .says(1, "unknown name `oops`");
+    check(shader("", &[pass("\nZWrit Off", "", "1")]))
+        .says(1, "a.shader:2:1")
+        .says(1, "did you mean `ZWrite`");
     check(shader("", &[pass("Blend One Onne", "", "1")])).says(1, "found `Onne`");
-    check(shader("", &[good.replace("fragment frag", "fragment frog")])).says(1, "a.shader:4:1").says(1, "did you mean `frag`");
+    check(shader("", &[good.replace("fragment frag", "fragment frog")]))
+        .says(1, "a.shader:4:1")
+        .says(1, "did you mean `frag`");
     check(shader("", &[good.replace("#pragma vertex vert", "")])).says(1, "no `#pragma vertex`");
     check(shader("", &[good.replace("ENDCG", "")])).says(1, "this `CGPROGRAM` has no `ENDCG`");
     check(shader("_A (\"a\", Float) = x", &[])).says(1, "expected a number, found `x`");
@@ -160,7 +203,9 @@ fn the_includes_come_from_the_hubs_newest_editor_or_else_are_asked_for() {
     folder.file("a.shader", shader("", &[pass("", "", "1")]));
     check().says(1, "cannot include `UnityCG.cginc`").says(1, "Editor/Data/CGIncludes");
     folder.file("Unity/Hub/Editor/2019.4.9f1/Editor/Data/CGIncludes/UnityCG.cginc", "#error old");
-    folder.sh("d=Unity/Hub/Editor/2019.4.40f1/Editor/Data; mkdir -p $d; cp -r inc $d/CGIncludes").output();
+    folder
+        .sh("d=Unity/Hub/Editor/2019.4.40f1/Editor/Data; mkdir -p $d; cp -r inc $d/CGIncludes")
+        .output();
     check().output();
 }
 
@@ -168,16 +213,26 @@ fn the_includes_come_from_the_hubs_newest_editor_or_else_are_asked_for() {
 fn what_cannot_run_is_refused_or_passed_over() {
     let folder = project();
     let surface = "CGPROGRAM\n#pragma surface surf Lambert\nENDCG".to_owned();
-    let universal = pass("", "#include \"Packages/com.unity.render-pipelines.universal/Core.hlsl\"", "1");
+    let universal =
+        pass("", "#include \"Packages/com.unity.render-pipelines.universal/Core.hlsl\"", "1");
     for (refused, cause) in [
         (surface, "surface shaders are not supported"),
         (universal, "scriptable render pipelines"),
         (pass("", "#pragma geometry grow", "1"), "geometry programs are not supported"),
-        ("Pass { Lighting On SetTexture [_MainTex] { combine texture * primary } }".into(), "fixed function"),
+        (
+            "Pass { Lighting On SetTexture [_MainTex] { combine texture * primary } }".into(),
+            "fixed function",
+        ),
     ] {
         folder.file("a.shader", shader("", std::slice::from_ref(&refused)));
         folder.cgvm("render a.shader -I inc -o a.png").says(1, cause);
-        folder.file("a.shader", format!("Shader \"A\" {{ SubShader {{ {refused} }} SubShader {{ {} }} }}", pass("", "", "1")));
+        folder.file(
+            "a.shader",
+            format!(
+                "Shader \"A\" {{ SubShader {{ {refused} }} SubShader {{ {} }} }}",
+                pass("", "", "1")
+            ),
+        );
         folder.cgvm("render a.shader -I inc --size 1x1 -o a.png").says(0, cause);
     }
 }
@@ -185,12 +240,19 @@ fn what_cannot_run_is_refused_or_passed_over() {
 #[test]
 fn a_pass_without_programs_can_write_depths() {
     let painted = pass("ZTest Equal", "", "float4(1, 0, 0, 1)");
-    assert_draws(&shader("", &["Pass { ZWrite On ColorMask 0 }".into(), painted]), "", [1.0, 0.0, 0.0, 1.0]);
+    assert_draws(
+        &shader("", &["Pass { ZWrite On ColorMask 0 }".into(), painted]),
+        "",
+        [1.0, 0.0, 0.0, 1.0],
+    );
 }
 
 #[test]
 fn each_pass_gets_its_own_kind_of_stand_in() {
-    let passes = [pass("", "sampler2D _MainTex;", "tex2D(_MainTex, 0)"), pass("", "samplerCUBE _MainTex;", "texCUBE(_MainTex, float3(1, 0, 0))")];
+    let passes = [
+        pass("", "sampler2D _MainTex;", "tex2D(_MainTex, 0)"),
+        pass("", "samplerCUBE _MainTex;", "texCUBE(_MainTex, float3(1, 0, 0))"),
+    ];
     let text = shader(r#"_MainTex ("", any) = "white" {}"#, &passes);
     assert_draws(&text, "", [1.0; 4]);
     assert_draws(&text, "--stand-ins", [1.0, 0.5, 0.5, 1.0]);
