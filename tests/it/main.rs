@@ -8,6 +8,7 @@ mod conformance;
 mod debugger;
 mod embedding;
 mod faceforward;
+mod hosts;
 mod library;
 mod library_manual;
 mod limits;

@@ -29,9 +29,7 @@ pub(super) fn recognises(program: &Program, selection: &Selection) -> bool {
     let module = program.module();
     technique.is_some()
         || pass.is_some()
-        || !names_entry
-            && !module.techniques.is_empty()
-            && module.entries().all(|it| *it.1.name != *"main")
+        || !names_entry && !module.techniques.is_empty() && module.find_entry("main").is_err()
 }
 
 pub(super) fn read(request: &Request, program: &Program) -> Result<Material> {

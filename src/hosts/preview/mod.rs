@@ -165,6 +165,14 @@ impl Preview {
                 rules: pass.rules.clone(),
             });
         }
+        // The screen has no alpha, so passes that leave it alone would show there.
+        let masks = || passes.iter().map(|it| it.states.colour_mask);
+        if setup.background == [0.0; 4]
+            && masks().all(|it| !it[3])
+            && masks().any(|it| it != [false; 4])
+        {
+            setup.background[3] = 1.0;
+        }
         let mut vertex_programs = passes.iter().filter_map(|it| it.programs.get(1));
         setup.row_vectors |=
             conventions.allows_row_vectors && vertex_programs.any(HostedProgram::takes_row_vectors);

@@ -170,6 +170,7 @@ fn a_pass_inherits_the_includes_and_commands_around_it() {
         CGINCLUDE\n#define HALF 0.5\nENDCG HLSLINCLUDE\nnonsense\nENDHLSL Fallback \"Diffuse\" }}"
     );
     assert_draws(&text, "--background 0,0,1", [0.5, 0.0, 1.0, 1.0]);
+    assert_draws(&text, "", [0.5, 0.0, 0.0, 1.0]);
 }
 
 #[test]
