@@ -6,6 +6,7 @@ mod commands;
 mod compare;
 mod conformance;
 mod debugger;
+mod editor;
 mod embedding;
 mod faceforward;
 mod hosts;

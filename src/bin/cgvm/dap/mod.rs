@@ -11,6 +11,7 @@ mod wire;
 
 use std::collections::VecDeque;
 use std::sync::mpsc::TryRecvError;
+use std::time::{Duration, Instant};
 
 use cgvm::{Debugger, Error, Event, Result, Resume};
 use serde_json::{Value, json};
@@ -22,6 +23,10 @@ use crate::commands::run::as_cg;
 use crate::output::console;
 use crate::output::values::{abridge, typed};
 use crate::protocol::{self, Inbox};
+
+/// A program that stops within this time is not interrupted, so a request that was sent ahead finds
+/// it at its stop.
+const HEAD_START: Duration = Duration::from_millis(250);
 
 /// Serve the debugger to an editor, on standard input and output
 #[derive(clap::Args)]
@@ -161,7 +166,11 @@ impl Adapter {
             (self.motion, &mut self.debugger, self.waiting.is_empty())
         {
             let (waiting, mut has_left) = (&mut self.waiting, false);
+            let start = Instant::now();
             let event = debugger.resume_until(how, || {
+                if start.elapsed() < HEAD_START {
+                    return false;
+                }
                 match inbox.try_recv() {
                     Ok(message) => waiting.push_back(message),
                     Err(cause) => has_left = cause == TryRecvError::Disconnected,
