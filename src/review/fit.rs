@@ -46,7 +46,13 @@ impl<'a> Fit<'a> {
             };
             broken_rules.extend(faults.into_iter().map(refusal));
         }
-        Self { entry, budget, usages: cost::measure(trace, &registers, &budget), broken_rules }
+        let is_shorter = |call: &&&Expr| {
+            reached::library_callee(entry.program.module(), call)
+                .is_some_and(|name| cost::SHORTER_FUNCTIONS.contains(&name))
+        };
+        let shortened: Vec<_> = reached.iter().filter(is_shorter).map(|call| call.span).collect();
+        let usages = cost::measure(trace, &registers, &budget, &shortened);
+        Self { entry, budget, usages, broken_rules }
     }
 
     fn exceeds(&self, usage: &Usage, amount: u32) -> bool {

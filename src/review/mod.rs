@@ -30,6 +30,8 @@ pub struct ReviewOptions {
     pub strict: bool,
     /// Report what does not fit as warnings, for a program that is to run anyway.
     pub lenient: bool,
+    /// Leave out the warnings of likely mistakes, so that a profile without limits costs no time.
+    pub only_fit: bool,
 }
 
 /// What [`Entry::review`] has found.
@@ -72,6 +74,12 @@ impl Entry {
     /// ```
     pub fn review(&self, options: &ReviewOptions) -> Result<Review> {
         let (budget, mut found) = budget(self, &options.profile_options)?;
+        if options.only_fit && budget.instruction_set().is_none() {
+            return Ok(Review {
+                diagnostics: Diagnostic::all(self.program.sources(), found),
+                costs: Vec::new(),
+            });
+        }
         let (module, sources) = (self.program.module(), self.program.sources());
         on_deep_stack(|| {
             let reached = reached::expressions(module, self.function);
@@ -82,13 +90,17 @@ impl Entry {
             if let Some(Some(trace)) = trace {
                 let fit = fit::Fit::new(self, &trace, &reached, budget);
                 found.extend(fit.diagnostics());
-                found.extend(unset::warnings(&trace, self.options.stage));
+                if !options.only_fit {
+                    found.extend(unset::warnings(&trace, self.options.stage));
+                }
                 costs = fit.costs();
             } else if budget.instruction_set().is_some() {
                 let message = "the program is too large for its resources to be counted";
                 found.push(source::Diagnostic::warning(self.definition().span, message));
             }
-            found.extend(doubts::warnings(module, &reached, budget.profile, options.strict));
+            if !options.only_fit {
+                found.extend(doubts::warnings(module, &reached, budget.profile, options.strict));
+            }
             if options.lenient {
                 found.iter_mut().for_each(|it| it.severity = Severity::Warning);
             }

@@ -26,6 +26,13 @@ fn profile(word: &str) -> Profile {
     word.split(':').next().unwrap().parse().unwrap()
 }
 
+/// The entry point, unless `cgvm check` would refuse it for its hardware.
+fn reviewed(entry: Entry) -> cgvm::Result<Entry> {
+    let found = entry.review(&cgvm::ReviewOptions::default())?.diagnostics;
+    let is_refused = found.iter().any(|it| it.severity() == Severity::Error);
+    if is_refused { Err(Error::Compile(found)) } else { Ok(entry) }
+}
+
 impl<'a> Case<'a> {
     pub fn read(text: &'a str) -> impl Iterator<Item = Self> {
         text.strip_prefix("=== ").unwrap().split("\n=== ").map(Self::parse)
@@ -99,7 +106,7 @@ impl<'a> Case<'a> {
     }
 
     pub fn fault(&self, profile: Profile, is_valid: bool) -> Option<String> {
-        let entry = match self.compile(profile) {
+        let entry = match self.compile(profile).and_then(reviewed) {
             Ok(entry) if is_valid => entry,
             Ok(_) => return Some("accepted".into()),
             Err(Error::Compile(found)) if !is_valid => return self.wrong_cause(profile, &found),

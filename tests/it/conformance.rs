@@ -28,4 +28,4 @@ macro_rules! files {
     )*};
 }
 
-files!(errors facing language library precision preprocessor profiles refusals rules stdlib textures);
+files!(combiners errors facing language library precision preprocessor profiles refusals resources rules stdlib textures);

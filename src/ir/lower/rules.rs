@@ -23,6 +23,8 @@ pub(super) fn check(lowered: &Lowered, profile: Profile) -> Vec<Diagnostic> {
     if lowered.survey.discards {
         walk(&lowered.code.body, &mut |statement| {
             if let Statement::Discard(span) = statement {
+                // The comparisons within `clip` are the texture shader's own, and no arithmetic.
+                needs.retain(|&need| need != (Capability::Maths, *span));
                 needs.push((Capability::Discard, *span));
             }
         });

@@ -17,6 +17,9 @@ use crate::ir::Trace;
 use crate::profile::{Budget, Capability, InstructionSet, Resource};
 use crate::source::Span;
 
+/// The library guards these against overflow and rounding. NVIDIA's do not, and are a quarter as long.
+pub(super) const SHORTER_FUNCTIONS: [&str; 2] = ["frexp", "ldexp"];
+
 /// How much of one resource a program uses.
 #[derive(Clone, Debug)]
 pub(super) struct Usage {
@@ -41,6 +44,18 @@ impl Usage {
         }
     }
 
+    fn shortened_at(self, calls: &[Span]) -> Self {
+        let (mut usage, mut sums) = (Self::new(self.resource), vec![0; calls.len()]);
+        for (span, amount) in self.places {
+            match calls.iter().position(|&call| call == span) {
+                Some(call) => sums[call] += amount,
+                None => usage.add(span, amount),
+            }
+        }
+        calls.iter().zip(sums).for_each(|(&call, sum)| usage.add(call, u32::div_ceil(sum, 4)));
+        usage
+    }
+
     fn exact(self) -> Self {
         Self { least: self.used, is_exact: true, ..self }
     }
@@ -51,11 +66,18 @@ impl Usage {
     }
 }
 
-/// One for each [`Resource`], or none if the profile counts nothing.
-pub(super) fn measure(trace: &Trace, registers: &Registers, budget: &Budget) -> Vec<Usage> {
+/// One for each [`Resource`], or none if the profile counts nothing. At the places in `shortened`
+/// are calls of [`SHORTER_FUNCTIONS`].
+pub(super) fn measure(
+    trace: &Trace,
+    registers: &Registers,
+    budget: &Budget,
+    shortened: &[Span],
+) -> Vec<Usage> {
     let Some(set) = budget.instruction_set() else { return Vec::new() };
     let assembly = Assembly::new(trace, registers, budget, set);
     let [arithmetic, texture] = instructions::count(&assembly);
+    let arithmetic = arithmetic.shortened_at(shortened);
     let [indirections, temporaries] = schedule::count(&assembly);
     let [constants, bound, samplers, inputs, outputs] =
         bindings::count(trace, registers, &assembly, budget);
@@ -67,7 +89,7 @@ pub(super) fn measure(trace: &Trace, registers: &Registers, budget: &Budget) -> 
     let mut of_code = [
         total.trusted(of_instructions),
         arithmetic.trusted(of_instructions),
-        texture.exact(),
+        texture.trusted(90),
         indirections.exact(),
         temporaries.trusted(50),
         constants,

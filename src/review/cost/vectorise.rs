@@ -13,6 +13,9 @@ use crate::ir::graph::{Kind, Value};
 use crate::profile::{Budget, InstructionSet, Operation, Stage};
 use crate::source::Span;
 
+/// Stands for the number of rows by which the index of a matrix is multiplied.
+const ROWS: u32 = 4f32.to_bits();
+
 /// Where an operand is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Register {
@@ -275,7 +278,11 @@ impl Vectoriser<'_> {
                 let mut number = self.component(index);
                 if is_scaled {
                     number = result(self.share(Operation::Floor, index, number, span));
-                    number = result(self.share(Operation::Plain, index, number, span));
+                    let product = self.share(Operation::Plain, index, number, span);
+                    self.instructions[product]
+                        .operands
+                        .resize(2, smallvec![(Register::Literal, ROWS)]);
+                    number = result(product);
                 }
                 (Register::Indexed(self.share(Operation::Address, index, number, span)), 0)
             }
