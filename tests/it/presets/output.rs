@@ -99,6 +99,10 @@ fn a_signal_changes_no_file_and_leaves_none() {
         until ls -A out | grep -q tmp || ! kill -0 $!; do sleep 0.02; done
         kill -INT $!; wait $!; echo $?; ls -A out; cat out/a.gif";
     assert_eq!(folder.sh(script).output(), "130\na.gif\nold");
+    assert_eq!(folder.sh(&script.replace("-INT", "-HUP")).output(), "129\na.gif\nold");
+    // Under `nohup` it is the second signal that ends the process.
+    let script = format!("nohup {}", script.replace("-INT", "-HUP $!; sleep 0.1; kill -TERM"));
+    assert_eq!(folder.sh(&script).stdout, "143\na.gif\nold");
 }
 
 #[test]
