@@ -49,6 +49,7 @@ impl Vertex {
 pub struct Mesh {
     vertices: Vec<Vertex>,
     triangles: Vec<[u32; 3]>,
+    warnings: Vec<String>,
 }
 
 impl Mesh {
@@ -63,7 +64,7 @@ impl Mesh {
                 triangles[at],
                 vertices.len()
             ),
-            None => return Ok(Self { vertices, triangles }),
+            None => return Ok(Self { vertices, triangles, warnings: Vec::new() }),
         };
         Err(Error::Input(cause))
     }
@@ -82,6 +83,11 @@ impl Mesh {
     pub(crate) fn map(mut self, change: impl Fn(Vertex) -> Vertex) -> Self {
         self.vertices.iter_mut().for_each(|vertex| *vertex = change(*vertex));
         self
+    }
+
+    /// The faults of its file that were passed over, each with its line.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The centre of the bounding box, and the distance from there to the farthest vertex.

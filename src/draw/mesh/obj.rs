@@ -32,7 +32,8 @@ impl Mesh {
     /// Reads the contents of an OBJ file, which errors call `name`.
     ///
     /// Faces may have any number of corners and may be concave. A corner without a normal gets
-    /// the mean of those of the faces around it, weighted by area.
+    /// the mean of those of the faces around it, weighted by area. The index of a texture coordinate
+    /// or a normal that the file lacks counts as none, with a [warning](Self::warnings).
     pub fn from_obj(bytes: &[u8], name: &str) -> Result<Self, Error> {
         parse(&decode_text(bytes), name)
     }
@@ -48,6 +49,7 @@ fn parse(text: &str, name: &str) -> Result<Mesh, Error> {
             Some(start) => statement.extend([start, " "]),
             None => {
                 statement.push_str(line);
+                reader.line = number;
                 let outcome = reader.read(&statement);
                 outcome.map_err(|cause| Error::Input(format!("{name}:{number}: {cause}")))?;
                 statement.clear();
@@ -57,11 +59,15 @@ fn parse(text: &str, name: &str) -> Result<Mesh, Error> {
     if reader.mesh.triangles.is_empty() {
         return Err(Error::Input(format!("{name}: there is no face (`f`) to draw")));
     }
-    Ok(reader.finish())
+    Ok(reader.finish(name))
 }
 
-/// Indices of a position, a texture coordinate and a normal.
+/// Indices of a position, a texture coordinate and a normal, from 0. The last two may name what
+/// comes later in the file, or nothing.
 type Corner = (u32, Option<u32>, Option<u32>);
+
+/// The index of a texture coordinate or a normal that lies before the first.
+const NOWHERE: u32 = u32::MAX;
 
 #[derive(Default)]
 struct Reader {
@@ -71,6 +77,9 @@ struct Reader {
     /// The corner that each of the mesh's vertices stands for, and the way back.
     corners: Vec<Corner>,
     indices: FxHashMap<Corner, u32>,
+    /// By vertex, the line that first names it.
+    lines: Vec<u32>,
+    line: u32,
     ear_tests: u64,
     mesh: Mesh,
 }
@@ -118,7 +127,7 @@ impl Reader {
         if ring.len() < 3 {
             return Err("a face needs at least three corners".into());
         }
-        let Mesh { vertices, triangles } = &mut self.mesh;
+        let Mesh { vertices, triangles, .. } = &mut self.mesh;
         let points: SmallVec<[Vector; 8]> =
             ring.iter().map(|&index| vertices[index as usize].position).collect();
         triangulate(&points, &mut self.ear_tests, |ear| triangles.push(ear.map(|at| ring[at])))
@@ -128,7 +137,11 @@ impl Reader {
     /// The mesh's vertex for `position/texcoord/normal`.
     fn vertex(&mut self, word: &str) -> Result<u32, String> {
         let mut parts = word.splitn(3, '/');
-        let position = index(parts.next().unwrap_or_default(), self.positions.len(), "vertex")?;
+        let (written, count) = (parts.next().unwrap_or_default(), self.positions.len());
+        let position = index(written, count, "vertex")?;
+        if position as usize >= count {
+            return Err(format!("there is no vertex {written}: {count} so far, counted from 1"));
+        }
         let mut optional = |count, kind| {
             let part = parts.next().filter(|part| !part.is_empty());
             part.map(|part| index(part, count, kind)).transpose()
@@ -143,14 +156,45 @@ impl Reader {
                 return Err(too_many(MAX_VERTICES, "vertices"));
             }
             let (position, color) = self.positions[position as usize];
-            let texcoord = texcoord.map_or([0.0; 2], |index| self.texcoords[index as usize]);
-            self.mesh.vertices.push(Vertex { texcoord, color, ..Vertex::new(position) });
+            self.mesh.vertices.push(Vertex { color, ..Vertex::new(position) });
             self.corners.push(corner);
+            self.lines.push(self.line);
         }
         Ok(found)
     }
 
-    fn finish(mut self) -> Mesh {
+    /// Warns once of each kind of index that names nothing.
+    fn check_indices(&mut self, name: &str) {
+        // In a file with normals and no texture coordinates, assimp takes `1/2` for `1//2`.
+        let is_misplaced = |&(_, texcoord, normal): &Corner| texcoord.is_some() && normal.is_none();
+        if let Some(first) = self.corners.iter().position(is_misplaced)
+            && self.texcoords.is_empty()
+            && !self.normals.is_empty()
+        {
+            self.corners.iter_mut().filter(|it| is_misplaced(it)).for_each(|it| it.2 = it.1.take());
+            self.mesh.warnings.push(format!(
+                "{name}:{}: the file has no texture coordinates, so a corner's second index is taken for its normal",
+                self.lines[first]
+            ));
+        }
+        let mut check = |index: fn(&Corner) -> Option<u32>,
+                         count: usize,
+                         kind: &str,
+                         cure: &str| {
+            let is_faulty = |corner| index(corner).is_some_and(|it| it as usize >= count);
+            if let Some(first) = self.corners.iter().position(is_faulty) {
+                self.mesh.warnings.push(format!(
+                    "{name}:{}: a corner names a {kind} that is not among the file's {count}; every such corner gets {cure}",
+                    self.lines[first]
+                ));
+            }
+        };
+        check(|corner| corner.1, self.texcoords.len(), "texture coordinate", "(0, 0)");
+        check(|corner| corner.2, self.normals.len(), "normal", "that of its faces");
+    }
+
+    fn finish(mut self, name: &str) -> Mesh {
+        self.check_indices(name);
         // Sums are kept by position, so that a seam in the texture is no crease in the shading.
         let mut sums = vec![[0.0; 3]; self.positions.len()];
         for triangle in &self.mesh.triangles {
@@ -161,9 +205,13 @@ impl Reader {
                 sums[position] = vector::add(sums[position], normal);
             }
         }
-        for (vertex, (position, _, normal)) in self.mesh.vertices.iter_mut().zip(self.corners) {
-            vertex.normal = match normal {
-                Some(index) => self.normals[index as usize],
+        for (vertex, (position, texcoord, normal)) in
+            self.mesh.vertices.iter_mut().zip(self.corners)
+        {
+            let texcoord = texcoord.and_then(|index| self.texcoords.get(index as usize));
+            vertex.texcoord = texcoord.copied().unwrap_or_default();
+            vertex.normal = match normal.and_then(|index| self.normals.get(index as usize)) {
+                Some(&normal) => normal,
                 None => vector::unit(sums[position as usize]).unwrap_or(vertex.normal),
             };
         }
@@ -184,10 +232,7 @@ fn numbers<'a>(words: impl Iterator<Item = &'a str>) -> Result<SmallVec<[f32; 8]
 fn index(word: &str, count: usize, kind: &str) -> Result<u32, String> {
     let number: i64 = word.parse().map_err(|_| format!("{} is not a {kind} index", quote(word)))?;
     let index = if number < 0 { count as i64 + number } else { number - 1 };
-    if !(0..count as i64).contains(&index) {
-        return Err(format!("there is no {kind} {number}: {count} so far, counted from 1"));
-    }
-    Ok(index as u32)
+    Ok(index.try_into().unwrap_or(NOWHERE))
 }
 
 /// The start of a word, safe to print even if it comes from a binary file.
@@ -237,12 +282,48 @@ mod tests {
     }
 
     #[test]
+    fn an_index_of_nothing_counts_as_none_with_a_warning() {
+        let (up, down) = ([0.0, 0.0, 1.0], [0.0, 0.0, -1.0]);
+        for (rest, texcoord, normal, warning) in [
+            ("f 1/1/1 2 3\nvt .5 1\nvn 0 0 -1", [0.5, 1.0], down, ""),
+            (
+                "f 1/1 2/2 3/3\nvn 0 0 -1\nvn 0 0 1\nvn 0 0 1",
+                [0.0; 2],
+                down,
+                "m.obj:4: the file has no texture",
+            ),
+            (
+                "f 1/1 2/2 3/3",
+                [0.0; 2],
+                up,
+                "m.obj:4: a corner names a texture coordinate that is not among the file's 0",
+            ),
+            (
+                "vt 1 1\nvn 0 0 -1\nf 1/0/1 2/-2 3/9999999999",
+                [0.0; 2],
+                down,
+                "m.obj:6: a corner names a texture",
+            ),
+            ("vt 1 1\nf 1/1/7 2/1/7 3/1/7", [1.0; 2], up, "m.obj:5: a corner names a normal"),
+        ] {
+            let mesh = read(format!("v 0 0 0\nv 1 0 0\nv 0 1 0\n{rest}"));
+            assert_eq!(
+                (mesh.vertices[0].texcoord, mesh.vertices[0].normal),
+                (texcoord, normal),
+                "{rest}"
+            );
+            assert_eq!(mesh.warnings().len(), usize::from(!warning.is_empty()), "{rest}");
+            assert!(mesh.warnings().concat().starts_with(warning), "{:?}", mesh.warnings());
+        }
+    }
+
+    #[test]
     fn errors_name_the_line_and_the_cause() {
         let cases = [
             ("v 0 0 0\nf 1 2 1", "m.obj:2: there is no vertex 2: 1 so far"),
             ("v 0 0 0\nf 1 0 1", "m.obj:2: there is no vertex 0"),
             ("v 0 0 0\nf 1 1 -2", "m.obj:2: there is no vertex -2"),
-            ("v 0 0 0\nf 1//1 1 1", "m.obj:2: there is no normal 1"),
+            ("v 0 0 0\nf 1//x 1 1", "m.obj:2: `x` is not a normal index"),
             ("v 0 0 0\nf 1 1", "m.obj:2: a face needs at least three corners"),
             ("v 0,5 0 0", "m.obj:1: `0,5` is not a finite number; OBJ has decimal points"),
             ("\nv 0 nan 0", "m.obj:2: `nan` is not a finite number"),

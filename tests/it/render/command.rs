@@ -127,3 +127,16 @@ fn the_pictures_in_the_manual_are_what_its_commands_draw() {
         );
     }
 }
+
+#[test]
+fn a_mesh_with_faulty_indices_is_drawn_with_a_warning() {
+    let folder = Folder::new();
+    folder.file("a.obj", "v -1 -1 0\nv 3 -1 0\nv -1 3 0\nf 1/1 2/2 3/3").file(
+        "a.cg",
+        "float4 place(float4 at : POSITION) : POSITION { return at; }
+        float4 main() : COLOR { return 1; }",
+    );
+    let line = "render a.cg --vertex place --mesh a.obj --size 2x2 -o a.png";
+    folder.cgvm(line).says(0, "a.obj:4: a corner names a texture coordinate");
+    assert_eq!(cgvm::Image::open(folder.path("a.png")).unwrap().to_rgba8(), [255; 16]);
+}

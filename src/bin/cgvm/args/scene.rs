@@ -218,7 +218,7 @@ fn load_mesh(name: &Path) -> Result<Mesh> {
         ))),
         None => {
             super::watch::note(name);
-            Mesh::open(name)
+            Mesh::open(name).inspect(|mesh| mesh.warnings().iter().for_each(console::warn))
         }
     }
 }
