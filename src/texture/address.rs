@@ -165,9 +165,13 @@ impl Axis {
                 let backwards = b.sub(last, forwards);
                 b.apply(Op::Min, &[forwards, backwards])
             }
-            (Wrap::MirrorClampToEdge, _) => {
+            (Wrap::MirrorClampToEdge | Wrap::MirrorClampToBorder, _) => {
                 let mirrored = b.sub(minus_one, texel);
-                b.apply(Op::Max, &[texel, mirrored])
+                let texel = b.apply(Op::Max, &[texel, mirrored]);
+                if wrap == Wrap::MirrorClampToBorder {
+                    return self.wrapped(b, texel, 0, Wrap::ClampToBorder);
+                }
+                texel
             }
             (Wrap::ClampToEdge, _) => texel,
         };

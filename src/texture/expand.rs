@@ -32,7 +32,7 @@ pub(crate) fn expand(
 ) -> Result<[Value; 4], String> {
     let view = View::new(shape.layout, lookup.geometry)?;
     let compare =
-        lookup.compare.filter(|_| !lookup.compares_if_set || shape.sampling.has_comparison);
+        lookup.compare.filter(|_| shape.sampling.compares.unwrap_or(!lookup.compares_if_set));
     let reader = Reader { unit, shape, integer: lookup.integer, compare };
     Ok(match lookup.query {
         Query::Size(level) => size(b, &view, lookup.geometry, level),

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader};
 
+use super::channels::{Channels, Range};
 use super::{Image, PixelFormat, Texture, TextureError, dds};
 
 /// The largest image file.
@@ -50,21 +51,25 @@ fn read(path: &Path) -> Result<Texture, Failure> {
         Err(_) if format.is_none() && !named_tga => {
             Err("it is not a PNG, JPEG, TGA, BMP, GIF, DDS, HDR or EXR file".into())
         }
-        image => Ok(Texture::new(image?)),
+        texture => texture,
     }
 }
 
-fn decode(bytes: &[u8], format: ImageFormat) -> Result<Image, Failure> {
+fn decode(bytes: &[u8], format: ImageFormat) -> Result<Texture, Failure> {
     let decoder = ImageReader::with_format(Cursor::new(bytes), format).into_decoder()?;
     let (width, height) = decoder.dimensions();
     let narrow = [ColorType::L8, ColorType::La8, ColorType::Rgb8, ColorType::Rgba8];
     let is_narrow = narrow.contains(&decoder.color_type());
     // The header alone says whether the pixels would be too many.
     if is_narrow { PixelFormat::Rgba8 } else { PixelFormat::Float }.measure([width, height], 1)?;
+    let is_float = [ColorType::Rgb32F, ColorType::Rgba32F].contains(&decoder.color_type());
+    let count = 3 + usize::from(decoder.color_type().has_alpha());
+    let channels = Channels::first(count, if is_float { Range::Unbounded } else { Range::Unit });
     let image = DynamicImage::from_decoder(decoder)?;
-    Ok(if is_narrow {
+    let image = if is_narrow {
         Image::from_rgba8(width, height, &image.into_rgba8())?
     } else {
         Image::from_floats(width, height, &image.into_rgba32f())?
-    })
+    };
+    Ok(Texture::new(image).with_channels(channels))
 }

@@ -6,6 +6,7 @@
 //! no recompiling when only the texels change. Coordinate (0, 0) is the start of the first row.
 
 mod address;
+mod channels;
 mod cube;
 #[cfg(feature = "images")]
 mod dds;

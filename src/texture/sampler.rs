@@ -24,6 +24,18 @@ pub enum Wrap {
     ClampToBorder,
     /// One mirror image before zero, and then the edge.
     MirrorClampToEdge,
+    /// One mirror image before zero, and then the border colour.
+    MirrorClampToBorder,
+}
+
+/// The channels in which a depth texture gives its one number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum DepthMode {
+    /// Red, green and blue.
+    Luminance,
+    /// All four.
+    Intensity,
+    Alpha,
 }
 
 /// When a shadow look-up gives 1. The look-up's depth is on the left and the texel on the right.
@@ -65,6 +77,11 @@ pub struct Sampler {
     pub(super) wrap: [Option<Wrap>; 3],
     pub(super) border: Option<[f32; 4]>,
     pub(super) comparison: Option<Comparison>,
+    /// Whether a shadow look-up compares at all.
+    pub(super) compares: Option<bool>,
+    pub(super) depth_mode: Option<DepthMode>,
+    /// Whether the mip levels are made from the first, in place of any that a file has.
+    pub(super) generates: Option<bool>,
     pub(super) bias: Option<f32>,
     pub(super) levels: [Option<f32>; 2],
     pub(super) srgb: Option<bool>,
@@ -79,8 +96,10 @@ pub(super) struct Sampling {
     pub wrap: [Wrap; 3],
     pub border: [f32; 4],
     pub comparison: Comparison,
-    /// Whether the comparison was set, which makes it a depth texture where look-ups cannot say so.
-    pub has_comparison: bool,
+    /// Whether shadow look-ups compare, if the comparison or its mode was set.
+    pub compares: Option<bool>,
+    /// Set only for what is known to be a depth texture.
+    pub depth_mode: Option<DepthMode>,
     pub bias: f32,
     /// The lowest and the highest level of detail.
     pub levels: [Option<f32>; 2],
@@ -142,6 +161,9 @@ impl Sampler {
             wrap: std::array::from_fn(|axis| self.wrap[axis].or(other.wrap[axis])),
             border: self.border.or(other.border),
             comparison: self.comparison.or(other.comparison),
+            compares: self.compares.or(other.compares),
+            depth_mode: self.depth_mode.or(other.depth_mode),
+            generates: self.generates.or(other.generates),
             bias: self.bias.or(other.bias),
             levels: std::array::from_fn(|end| self.levels[end].or(other.levels[end])),
             srgb: self.srgb.or(other.srgb),
@@ -150,6 +172,7 @@ impl Sampler {
 
     /// `has_levels` says that the texture came with mip levels, which are then used by default.
     pub(super) fn decide(self, has_levels: bool) -> Sampling {
+        let has_levels = has_levels || self.generates == Some(true);
         Sampling {
             minify: self.minify.unwrap_or(Filter::Linear),
             magnify: self.magnify.unwrap_or(Filter::Linear),
@@ -157,7 +180,8 @@ impl Sampler {
             wrap: self.wrap.map(|wrap| wrap.unwrap_or(Wrap::Repeat)),
             border: self.border.unwrap_or_default(),
             comparison: self.comparison.unwrap_or(Comparison::LessOrEqual),
-            has_comparison: self.comparison.is_some(),
+            compares: self.compares.or(self.comparison.map(|_| true)),
+            depth_mode: self.depth_mode,
             bias: self.bias.unwrap_or(0.0),
             levels: self.levels,
             srgb: self.srgb.unwrap_or(false),

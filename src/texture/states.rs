@@ -1,5 +1,6 @@
 //! The names that `sampler_state` blocks, OpenGL's and Direct3D's, have for a sampler's settings.
 
+use super::sampler::DepthMode;
 use super::{Comparison, Filter, Sampler, TextureError, Wrap};
 
 const FILTERS: &[(&str, Filter)] = &[
@@ -8,6 +9,8 @@ const FILTERS: &[(&str, Filter)] = &[
     ("point", Filter::Nearest),
     ("none", Filter::Nearest),
     ("anisotropic", Filter::Linear),
+    ("pyramidalquad", Filter::Linear),
+    ("gaussianquad", Filter::Linear),
 ];
 const WRAPS: &[(&str, Wrap)] = &[
     ("repeat", Wrap::Repeat),
@@ -21,6 +24,7 @@ const WRAPS: &[(&str, Wrap)] = &[
     ("clamptoborder", Wrap::ClampToBorder),
     ("mirrorclamp", Wrap::MirrorClampToEdge),
     ("mirrorclamptoedge", Wrap::MirrorClampToEdge),
+    ("mirrorclamptoborder", Wrap::MirrorClampToBorder),
 ];
 const COMPARISONS: &[(&str, Comparison)] = &[
     ("never", Comparison::Never),
@@ -34,9 +38,36 @@ const COMPARISONS: &[(&str, Comparison)] = &[
     ("lessequal", Comparison::LessOrEqual),
     ("greaterequal", Comparison::GreaterOrEqual),
 ];
+const COMPARE_MODES: &[(&str, bool)] = &[("none", false), ("comparertotexture", true)];
+const DEPTH_MODES: &[(&str, DepthMode)] = &[
+    ("luminance", DepthMode::Luminance),
+    ("intensity", DepthMode::Intensity),
+    ("alpha", DepthMode::Alpha),
+];
+/// Runs of the numbers that OpenGL has for values, and below 16 those of Direct3D 9, which mean
+/// something else in each kind of state.
+const NUMBERS: &[(u32, &str)] = &[
+    (0, "none point linear anisotropic"),
+    (1, "wrap mirror clamp border mirroronce"),
+    (1, "never less equal lequal greater notequal gequal always"),
+    (0x200, "never less equal lequal greater notequal gequal always"),
+    (0x1906, "alpha"),
+    (0x1909, "luminance"),
+    (0x2600, "nearest linear"),
+    (0x2700, "nearestmipmapnearest linearmipmapnearest nearestmipmaplinear linearmipmaplinear"),
+    (0x2900, "clamp repeat"),
+    (0x8049, "intensity"),
+    (0x812d, "clamptoborder"),
+    (0x812f, "clamptoedge"),
+    (0x8370, "mirroredrepeat"),
+    (0x8742, "mirrorclamp mirrorclamptoedge"),
+    (0x884e, "comparertotexture"),
+    (0x8912, "mirrorclamptoborder"),
+];
 const SWITCHES: &[(&str, bool)] = &[("true", true), ("false", false), ("1", true), ("0", false)];
 const STATES: &str = "filter, min-filter, mag-filter, mip-filter, wrap, wrap-s, wrap-t, wrap-r, \
-    border-color, compare-func, lod-bias, min-lod, max-lod and srgb";
+    border-color, compare-func, compare-mode, depth-mode, lod-bias, min-lod, max-lod, \
+    generate-mipmap and srgb";
 
 impl Sampler {
     /// Sets one state as a `sampler_state` block would, by OpenGL's or Direct3D's name for it.
@@ -51,11 +82,11 @@ impl Sampler {
     /// The sampler of a `sampler_state` block. States that mean nothing here, such as `Texture`
     /// and `MaxAnisotropy`, are passed over.
     pub(crate) fn from_states<'a>(
-        states: impl IntoIterator<Item = (&'a str, &'a str)>,
+        states: impl IntoIterator<Item = (&'a str, impl AsRef<str>)>,
     ) -> Result<Self, TextureError> {
         let mut sampler = Self::new();
         for (name, value) in states {
-            sampler.assign(name, value)?;
+            sampler.assign(name, value.as_ref())?;
         }
         Ok(sampler)
     }
@@ -69,9 +100,11 @@ impl Sampler {
                 let magnify = self.magnify;
                 self.assign_filter(&setting)?;
                 self.magnify = magnify;
+                // Both APIs read only the first level unless a filter between levels is named.
+                self.mipmaps.get_or_insert(None);
             }
             "magfilter" => self.magnify = Some(setting.filters()?.0),
-            "mipfilter" if plain(value) == "none" => self.mipmaps = Some(None),
+            "mipfilter" if setting.words().any(|word| word == "none") => self.mipmaps = Some(None),
             "mipfilter" => self.mipmaps = Some(Some(setting.choose(FILTERS)?)),
             "wrap" => *self = self.wrap(setting.choose(WRAPS)?),
             "wraps" | "addressu" => self.wrap[0] = Some(setting.choose(WRAPS)?),
@@ -81,6 +114,9 @@ impl Sampler {
             "comparefunc" | "comparisonfunc" => {
                 self.comparison = Some(setting.choose(COMPARISONS)?);
             }
+            "comparemode" => self.compares = Some(setting.choose(COMPARE_MODES)?),
+            "depthmode" => self.depth_mode = Some(setting.choose(DEPTH_MODES)?),
+            "generatemipmap" => self.generates = Some(setting.choose(SWITCHES)?),
             "lodbias" | "mipmaplodbias" | "miplodbias" => self.bias = Some(setting.number()?),
             "minlod" | "minmiplevel" => self.levels[0] = Some(setting.number()?),
             "maxlod" | "maxmiplevel" => self.levels[1] = Some(setting.number()?),
@@ -114,8 +150,17 @@ impl Setting<'_> {
         TextureError::State(format!("`{}` must be {expected}, not `{}`", self.name, self.value))
     }
 
+    /// The value as a word, and then each word that it is the number of.
+    fn words(&self) -> impl Iterator<Item = String> {
+        let number = hexadecimal(self.value).or(self.value.trim().parse().ok());
+        let named = NUMBERS.iter().filter_map(move |&(first, words)| {
+            words.split(' ').nth(number?.checked_sub(first)? as usize)
+        });
+        std::iter::once(plain(self.value)).chain(named.map(String::from))
+    }
+
     fn choose<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, TextureError> {
-        find(choices, &plain(self.value)).ok_or_else(|| {
+        self.words().find_map(|word| find(choices, &word)).ok_or_else(|| {
             let names: Vec<_> = choices.iter().map(|choice| choice.0).collect();
             self.wrong(&format!("one of {}", names.join(", ")))
         })
@@ -123,21 +168,22 @@ impl Setting<'_> {
 
     /// A filter, and the one between levels if the value is like `LinearMipMapNearest`.
     fn filters(&self) -> Result<(Filter, Option<Filter>), TextureError> {
-        let word = plain(self.value);
-        let pair = word.split_once("mipmap").and_then(|(within, between)| {
+        let pair = self.words().find_map(|word| {
+            let (within, between) = word.split_once("mipmap")?;
             Some((find(FILTERS, within)?, Some(find(FILTERS, between)?)))
         });
         pair.map_or_else(|| Ok((self.choose(FILTERS)?, None)), Ok)
     }
 
     fn number(&self) -> Result<f32, TextureError> {
-        number(&self.value.replace(' ', "")).ok_or_else(|| self.wrong("a number"))
+        let whole = hexadecimal(self.value).map(|it| it as f32);
+        whole.or(number(&self.value.replace(' ', ""))).ok_or_else(|| self.wrong("a number"))
     }
 
     /// `float4(r, g, b, a)`, `{r, g, b, a}`, `r:g:b:a`, one number, or Direct3D's `0xAARRGGBB`.
     fn color(&self) -> Result<[f32; 4], TextureError> {
         let text = self.value.trim();
-        if let Some(Ok(word)) = text.strip_prefix("0x").map(|hex| u32::from_str_radix(hex, 16)) {
+        if let Some(word) = hexadecimal(text) {
             let [a, r, g, b] = word.to_be_bytes();
             return Ok([r, g, b, a].map(|byte| f32::from(byte) / 255.0));
         }
@@ -158,6 +204,10 @@ fn plain(word: &str) -> String {
 
 fn find<T: Copy>(choices: &[(&str, T)], word: &str) -> Option<T> {
     choices.iter().find(|choice| choice.0 == word).map(|choice| choice.1)
+}
+
+fn hexadecimal(text: &str) -> Option<u32> {
+    u32::from_str_radix(text.trim().strip_prefix("0x")?, 16).ok()
 }
 
 fn number(text: &str) -> Option<f32> {

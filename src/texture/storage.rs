@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::channels::Channels;
 use super::sampler::Sampling;
 use super::{Image, PixelFormat, Sampler, TextureError, mipmap};
 
@@ -48,6 +49,7 @@ impl Layout {
 pub(crate) struct Shape {
     pub(super) layout: Layout,
     pub(super) sampling: Sampling,
+    pub(super) channels: Channels,
 }
 
 /// Texels for a sampler parameter, with their [`Sampler`]. Clones share the texels.
@@ -67,6 +69,7 @@ pub struct Texture {
     pub(super) layout: Layout,
     pub(super) words: Arc<Vec<u32>>,
     sampler: Sampler,
+    channels: Channels,
     /// Whether the texels have been decoded from sRGB.
     decoded: bool,
 }
@@ -125,17 +128,33 @@ impl Texture {
     }
 
     pub(super) fn from_words(layout: Layout, words: Arc<Vec<u32>>) -> Self {
-        Self { layout, words, sampler: Sampler::new(), decoded: false }
+        let channels = Channels::of(layout.format);
+        Self { layout, words, sampler: Sampler::new(), channels, decoded: false }
+    }
+
+    #[cfg(feature = "images")]
+    pub(super) fn with_channels(self, channels: Channels) -> Self {
+        Self { channels, ..self }
+    }
+
+    /// The texture as a host has it that loads every file with all four channels.
+    #[cfg(feature = "images")]
+    pub(crate) fn with_all_channels(self) -> Self {
+        let channels = Channels::first(4, self.channels.range);
+        self.with_channels(channels)
     }
 
     /// Applies the settings that `sampler` has, and makes the mip levels if it asks for them.
     pub fn with_sampler(mut self, sampler: Sampler) -> Result<Self, TextureError> {
+        let was_generated =
+            self.sampler.generates == Some(true) && self.shape().sampling.mipmaps.is_some();
         self.sampler = sampler.or(self.sampler);
         let sampling = self.shape().sampling;
         if sampling.srgb && !self.decoded {
             self.decode_srgb()?;
         }
-        if sampling.mipmaps.is_some() && self.layout.levels == 1 {
+        let generates = self.sampler.generates.unwrap_or(self.layout.levels == 1);
+        if sampling.mipmaps.is_some() && generates && !was_generated {
             self.layout.levels = self.layout.full_levels();
             self.words = Arc::new(mipmap::chain(&self.words, &self.layout));
         }
@@ -191,7 +210,8 @@ impl Texture {
     }
 
     pub(crate) fn shape(&self) -> Shape {
-        Shape { layout: self.layout, sampling: self.sampler.decide(self.layout.levels > 1) }
+        let sampling = self.sampler.decide(self.layout.levels > 1);
+        Shape { layout: self.layout, sampling, channels: self.channels }
     }
 
     /// What `Op::Fetch` reads.

@@ -1,6 +1,7 @@
 //! Reads the texels of a footprint and mixes them.
 
 use super::address::{Footprint, Tap, Weight};
+use super::sampler::DepthMode;
 use super::{Comparison, PixelFormat, Shape};
 use crate::ir::op::Op;
 use crate::ir::{Builder, Value};
@@ -45,8 +46,8 @@ impl Reader<'_> {
     /// A lane that does not mix gets the bits of `near`, even beside an infinity or a NaN.
     pub(super) fn mix(&self, b: &mut Builder, [near, far]: [Color; 2], weight: Weight) -> Color {
         let is_plain = |number: &f32| number.is_finite() && number.is_sign_positive();
-        let needs_mask = self.shape.layout.format == PixelFormat::Float
-            || !self.shape.sampling.border.iter().all(is_plain);
+        let needs_mask =
+            self.shape.layout.format == PixelFormat::Float || !self.border().iter().all(is_plain);
         std::array::from_fn(|channel| {
             let mut difference = b.sub(far[channel], near[channel]);
             if needs_mask {
@@ -59,17 +60,28 @@ impl Reader<'_> {
 
     pub(super) fn texel(&self, b: &mut Builder, column: Tap, row: Tap) -> Color {
         let mut color = [0, 1, 2, 3].map(|channel| self.channel(b, column, row, channel));
-        let border = self.shape.sampling.border;
+        let border = self.border();
         if let Some(inside) = join(b, column, row).inside.filter(|_| border != [0.0; 4]) {
             for (value, border) in color.iter_mut().zip(border) {
                 let border = if self.integer { b.int(border as i32) } else { b.float(border) };
                 *value = b.select(inside, *value, border);
             }
         }
-        match self.compare {
-            Some(depth) => self.shadow(b, depth, color[0]),
-            None => color,
+        let (depth, mode) = match (self.compare, self.shape.sampling.depth_mode) {
+            (Some(depth), mode) => (self.shadow(b, depth, color[0]), mode),
+            (None, mode @ Some(_)) if !self.integer => (color[0], mode),
+            (None, _) => return color,
+        };
+        let (zero, one) = (b.float(0.0), b.float(1.0));
+        match mode.unwrap_or(DepthMode::Luminance) {
+            DepthMode::Luminance => [depth, depth, depth, one],
+            DepthMode::Intensity => [depth; 4],
+            DepthMode::Alpha => [zero, zero, zero, depth],
         }
+    }
+
+    fn border(&self) -> [f32; 4] {
+        self.shape.channels.border(self.shape.sampling.border, self.integer)
     }
 
     fn channel(&self, b: &mut Builder, column: Tap, row: Tap, channel: u32) -> Value {
@@ -91,8 +103,8 @@ impl Reader<'_> {
         }
     }
 
-    /// The test comes before filtering, and its result reads as a luminance.
-    fn shadow(&self, b: &mut Builder, mut depth: Value, stored: Value) -> Color {
+    /// The test comes before filtering.
+    fn shadow(&self, b: &mut Builder, mut depth: Value, stored: Value) -> Value {
         if self.shape.layout.format == PixelFormat::Rgba8 {
             depth = b.apply(Op::Saturate, &[depth]);
         }
@@ -107,8 +119,7 @@ impl Reader<'_> {
             Comparison::Always => b.constant(u32::MAX),
         };
         let (zero, one) = (b.float(0.0), b.float(1.0));
-        let lit = b.select(passes, one, zero);
-        [lit, lit, lit, one]
+        b.select(passes, one, zero)
     }
 }
 

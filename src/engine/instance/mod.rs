@@ -6,6 +6,7 @@
 mod calls;
 #[cfg(feature = "capi")]
 pub(super) mod flat;
+mod sampling;
 
 use std::fmt;
 
@@ -191,13 +192,12 @@ impl Instance {
             let [Source::Unit(unit)] = self.state.sources(path, &target)?[..] else {
                 return Err(Error::Input(format!("`{path}` is a `{}`, not a sampler", target.ty)));
             };
-            let states = match self.state.interface.variables[target.variable].role {
+            let defaults = match self.state.interface.variables[target.variable].role {
                 Role::Global(id) => {
-                    self.program().states(&self.program().module().global(id).states)
+                    self.program().sampler(&self.program().module().global(id).states)?
                 }
-                _ => Vec::new(),
+                _ => Sampler::new(),
             };
-            let defaults = Sampler::from_states(states.iter().map(|(name, to)| (&**name, &**to)))?;
             self.bind(unit as usize, texture.clone().with_defaults(defaults)?);
             self.state.given_textures[unit as usize] = Some(texture.clone());
             self.state.given[target.leaves(&self.state.interface)].fill(true);

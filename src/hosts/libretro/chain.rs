@@ -246,7 +246,8 @@ impl fmt::Debug for Preset {
 
 #[cfg(feature = "images")]
 fn open_texture(path: &Path) -> Result<Texture> {
-    Ok(Texture::open(path)?)
+    // RetroArch adds an alpha channel to any picture, so its border is transparent.
+    Ok(Texture::open(path)?.with_all_channels())
 }
 
 #[cfg(not(feature = "images"))]
