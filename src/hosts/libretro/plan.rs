@@ -97,10 +97,11 @@ impl Plan {
     }
 
     /// How a picture is sampled by whichever pass reads it: as the pass after it asks. RetroArch
-    /// reads no keys for the stretch.
+    /// reads no keys for the stretch, and allocates its textures with no room for mip levels.
     pub(super) fn sampler(&self, stage: usize, is_padded: bool) -> Sampler {
         match &self.passes[stage.min(self.passes.len() - 1)] {
             PassPlan { shader: None, .. } if is_padded => PassPlan::stretch().input,
+            pass if is_padded => pass.input.mipmaps(None),
             pass => pass.input,
         }
     }

@@ -87,6 +87,13 @@ fn feedback_is_the_input_unless_the_named_pass_draws_to_a_texture() {
 }
 
 #[test]
+fn a_picture_has_no_mip_levels() {
+    let coarse = [shader(&[], "tex2Dlod(IN.texture, float4(uv, 0, 4))")];
+    let picture = padded(&coarse, "mipmap_input0 = true").draw(&greys(&[4.0, 8.0]), 2, 1).unwrap();
+    assert_eq!(reds(&picture), [4.0, 8.0]);
+}
+
+#[test]
 fn no_key_makes_the_stretch_linear() {
     let settings = "scale_type0 = source\nfloat_framebuffer0 = true\nfilter_linear1 = true";
     let picture = padded(&[copy()], settings).draw(&greys(&[4.0, 8.0]), 4, 1).unwrap();

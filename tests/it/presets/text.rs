@@ -243,3 +243,22 @@ fn a_lone_fragment_program_gets_a_vertex_program() {
     folder.cgvm("filter a.cgp --parameters").says(1, "no function `main_vertex`");
     folder.cgvm("filter a.cgp -e other --parameters").says(1, "--entry is for a lone shader");
 }
+
+#[test]
+fn the_border_of_a_look_up_texture_is_transparent_even_without_alpha() {
+    let folder = folder();
+    let source = "sampler2D LUT;".to_owned() + &shader(&[], "tex2D(LUT, float2(5, 5)).aaaa");
+    folder.file("Sub dir/Gain.cg", source).file("a.cgp", PLAIN);
+    assert_eq!(next(&mut open(&folder, "a.cgp").unwrap(), 0.0), [0.0; 3]);
+}
+
+#[test]
+fn check_takes_a_preset_with_its_warnings_and_every_program() {
+    let folder = Folder::new();
+    folder
+        .file("a.cg", shader(&[], "ddx(AT(IN))"))
+        .file("a.cgp", "shaders = 1\nshader0 = a.cg\nscale = 2");
+    folder.cgvm("check a.cgp").says(0, "`scale` is ignored");
+    folder.cgvm("check a.cgp --deny-warnings").says(1, "they are denied");
+    folder.cgvm("check a.cgp --profile arbfp1").says(1, "arbfp1 has no derivatives");
+}

@@ -1,14 +1,14 @@
 //! Finds the programs that a file holds. Each kind of file that `check` takes is known only here.
 
 use cgvm::{
-    Diagnostic, Dialect, Engine, Entry, Error, Material, Program, Result, Role, Signature, Stage,
-    Token, Variable,
+    Diagnostic, Dialect, Engine, Entry, Error, Material, Preset, Program, Result, Role, Signature,
+    Stage, Token, Variable,
 };
 
 use crate::args::flags::EntryPoint;
 
 /// The extensions of the files that are checked in a folder.
-pub const EXTENSIONS: &[&str] = &["cg", "cgfx", "fx", "hlsl", "sha", "shader"];
+pub const EXTENSIONS: &[&str] = &["cg", "cgfx", "cgp", "fx", "hlsl", "sha", "shader"];
 
 /// One program of a file, compiled for one profile.
 pub struct Subject {
@@ -56,6 +56,9 @@ pub fn find(
     (name, text): &(String, String),
     demand: Demand,
 ) -> Vec<Subject> {
+    if choice.file.extension().is_some_and(|it| it.eq_ignore_ascii_case("cgp")) {
+        return of_preset(engine, choice, demand);
+    }
     let selection = choice.selection();
     // With `--entry`, only a file that does not compile as it stands needs its host.
     if Material::is_hosted(name, text, &selection) || !selection.keywords.is_empty() {
@@ -136,6 +139,31 @@ fn of_pass(program: &Program, choice: &EntryPoint) -> Vec<Subject> {
     let (absent, present): (Vec<_>, Vec<_>) = (stages.into_iter().map(of_stage))
         .partition(|subject| matches!(subject.compiled, Err(Error::Input(_))));
     if present.is_empty() { absent.into_iter().rev().take(1).collect() } else { present }
+}
+
+/// Both programs of every pass of a libretro preset.
+fn of_preset(engine: &Engine, choice: &EntryPoint, demand: Demand) -> Vec<Subject> {
+    let is_chosen = choice.entry.is_some() || choice.is_of_pass();
+    let preset = match is_chosen && demand == Demand::Entry {
+        true => Err(Error::Input(
+            "a preset is checked whole; name a shader to choose its entry point".into(),
+        )),
+        false => Preset::open(engine, &choice.file),
+    };
+    let preset = match preset {
+        Ok(preset) => preset,
+        Err(error) => return vec![Subject::whole_file(Err(error))],
+    };
+    let (mut warnings, mut subjects) = (preset.warnings().to_vec(), Vec::new());
+    for (pass, entries) in preset.entries().into_iter().enumerate() {
+        let staged = [Stage::Vertex, Stage::Fragment].into_iter().zip(entries);
+        for (stage, entry) in staged.filter(|it| choice.stage.is_none_or(|stage| stage == it.0)) {
+            warnings.extend_from_slice(entry.warnings());
+            let compiled = Ok(Compiled::Hosted(entry, std::mem::take(&mut warnings)));
+            subjects.push(Subject { name: format!("pass {pass} {}", stage.name()), compiled });
+        }
+    }
+    subjects
 }
 
 /// Both programs of every pass.
