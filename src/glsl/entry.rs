@@ -90,8 +90,12 @@ impl Translator<'_> {
         }
         let instance = self.write_function(id, &arguments, body);
         let mut result = self.invoke(&instance, &leaves, true);
-        let written =
-            |owner| self.request.ports.iter().filter(move |it| it.owner == owner && it.is_written);
+        let written = |owner| {
+            self.request
+                .ports
+                .iter()
+                .filter(move |it| it.owner == owner && it.is_written && it.is_wanted)
+        };
         if function.result != Type::Void {
             // The call must be written exactly once, whatever becomes of its result.
             let is_colour = |it: &Port| {

@@ -205,7 +205,8 @@ impl Translator<'_> {
         let has_subscripts = match (&whole.form, self.layout(&whole.ty)) {
             (_, Layout::Rows(..)) => false,
             _ if count == 1 && whole.ty.numeric().is_some() => false,
-            (Form::Code(_), _) => true,
+            // Mesa drops the swizzle from `v.zyx[i]` if `v` is in a uniform block.
+            (Form::Code(code), _) => code.swizzled.is_none(),
             _ => !is_place && !is_split(&whole.ty) && known.is_none(),
         };
         if has_subscripts {

@@ -64,10 +64,9 @@ fn varying_location(semantic: &Semantic) -> u32 {
     })
 }
 
-/// The semantic of a port's first register. One that has none goes by its name.
+/// The semantic of a port's first register. One that has none goes by its path.
 fn semantic_of(port: &Port) -> Semantic {
-    let name = port.path.rsplit('.').next().unwrap_or_default();
-    port.semantic.clone().unwrap_or_else(|| Semantic::new(name))
+    port.semantic.clone().unwrap_or_else(|| Semantic { name: port.path.to_uppercase(), index: 0 })
 }
 
 fn is_register(ty: &Type) -> bool {

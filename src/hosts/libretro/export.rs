@@ -125,6 +125,8 @@ impl Preset {
     /// Translates the whole chain, with its parameters at their current values. Gives the name and
     /// the contents of each file: the shaders, the look-up textures, and last the preset. They belong
     /// in one folder, and every name starts with `name`.
+    ///
+    /// A preset has no place for other uniforms or textures that the host has set, so they are not kept.
     pub fn translate(&self, format: PresetFormat, name: &str) -> Result<Vec<(String, Vec<u8>)>> {
         let (mut files, mut text, plan) = (Files::default(), String::new(), &self.plan);
         let shaders: Vec<_> = plan.passes.iter().map_while(|pass| pass.shader.as_deref()).collect();

@@ -196,6 +196,21 @@ fn a_pass_of_an_effect_gives_both_stages_with_its_arguments() {
 }
 
 #[test]
+fn a_vertex_program_runs_although_nothing_reads_its_result() {
+    let source = "
+        struct Extra { float2 uv; };
+        float4 place(inout float4 p : POSITION, Extra first, Extra second) : COLOR { p.xy += first.uv - second.uv; return 1; }
+        float4 paint() : COLOR { return 0; }
+        technique T { pass { VertexProgram = compile arbvp1 place(); FragmentProgram = compile arbfp1 paint(); } }";
+    let text = translated(source, "--to glsl330 --stage vertex");
+    assert!(text.contains("= place(p, first, second);") && !text.contains("v_color0"), "{text}");
+    assert!(
+        text.contains("in vec4 a_first_uv;") && text.contains("in vec4 a_second_uv;"),
+        "{text}"
+    );
+}
+
+#[test]
 fn a_unity_shader_is_translated_with_its_keywords() {
     let folder = Folder::new();
     folder.file(
