@@ -237,7 +237,10 @@ impl Subject {
             Kind::Quad { size, .. } => *size = size.map(|side| side + round),
             #[cfg(feature = "hosts")]
             Kind::Preview { preview, .. } => preview.draw_floats(round),
-            Kind::Preset { input, .. } => return rearranged(input, round).map(|it| *input = it),
+            Kind::Preset { input, size, .. } => {
+                *size = size.map(|side| side + round);
+                return rearranged(input, round).map(|it| *input = it);
+            }
         }
         // In a picture or a table a whole number is more likely a size or a switch.
         for instance in self.instances() {
@@ -297,9 +300,10 @@ pub(super) fn given_reals(state: &State) -> Vec<(String, Source)> {
     words
 }
 
-/// A picture turned over and shifted, with its colours exchanged and dimmed.
+/// A picture turned over and shifted, with its colours exchanged and dimmed. It is also a little
+/// smaller, because at a power of two a narrow format holds the texels' coordinates exactly.
 fn rearranged(image: &Image, round: u32) -> Result<Image> {
-    let (width, height) = (image.width(), image.height());
+    let [width, height] = image.size().map(|side| side.saturating_sub(round).max(1));
     let pixel = |at: u32| {
         let (x, y) = ((at % width + 37 * round) % width, (at / width + 23 * round) % height);
         let [red, green, blue, alpha] =
