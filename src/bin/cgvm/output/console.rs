@@ -69,7 +69,35 @@ pub fn flush() {
 pub fn has_colour(stream: &impl IsTerminal) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty())
         || std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-    stream.is_terminal() && !is_refused && !is_diverted()
+    stream.is_terminal() && !is_refused && !is_diverted() && reads_escapes()
+}
+
+/// Windows' console shows escape sequences as text until it is told to read them.
+#[cfg(windows)]
+#[expect(unsafe_code, reason = "the console's mode has no safe interface")]
+fn reads_escapes() -> bool {
+    use std::os::windows::io::AsRawHandle;
+    use windows_sys::Win32::System::Console::{
+        ENABLE_VIRTUAL_TERMINAL_PROCESSING, GetConsoleMode, SetConsoleMode,
+    };
+
+    static READS: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+        [io::stdout().as_raw_handle(), io::stderr().as_raw_handle()].into_iter().all(|stream| {
+            let mut mode = 0;
+            // SAFETY: the handle is a standard stream's, and the pointer is to a live local.
+            // A stream without a mode is a file, or a terminal that always reads them.
+            unsafe {
+                GetConsoleMode(stream, &mut mode) == 0
+                    || SetConsoleMode(stream, mode | ENABLE_VIRTUAL_TERMINAL_PROCESSING) != 0
+            }
+        })
+    });
+    *READS
+}
+
+#[cfg(not(windows))]
+fn reads_escapes() -> bool {
+    true
 }
 
 /// Writes to standard output. If that fails the process ends: quietly when the reader has merely left.
