@@ -30,7 +30,16 @@ pub enum Error {
     /// An `assert` or `assert_near` failed.
     #[error("{0}")]
     Assertion(Diagnostic),
-    /// A host function failed.
+    /// The program called `exit`, which is no fault if the status is 0.
+    #[error("{diagnostic}")]
+    #[non_exhaustive]
+    Exit {
+        /// The call.
+        diagnostic: Diagnostic,
+        /// Its argument.
+        status: i32,
+    },
+    /// A host function failed, or `read` did.
     #[error("{diagnostic}")]
     #[non_exhaustive]
     Host {
@@ -70,9 +79,10 @@ impl Error {
     pub fn diagnostics(&self) -> &[Diagnostic] {
         match self {
             Self::Compile(all) => all,
-            Self::Assertion(one) | Self::Limit(one) | Self::Host { diagnostic: one, .. } => {
-                std::slice::from_ref(one)
-            }
+            Self::Assertion(one)
+            | Self::Limit(one)
+            | Self::Host { diagnostic: one, .. }
+            | Self::Exit { diagnostic: one, .. } => std::slice::from_ref(one),
             _ => &[],
         }
     }

@@ -110,7 +110,7 @@ impl Subject {
 
     fn value(&self, ty: &Type, snapshot: &Snapshot, words: Range<usize>) -> Value {
         let words = &snapshot.words[self.replay.lane][words];
-        codec::decode(self.entry.program.profile(), ty, &mut words.iter().copied())
+        self.entry.program.codec().decode(ty, &mut words.iter().copied())
     }
 
     /// The innermost first.

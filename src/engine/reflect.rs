@@ -222,8 +222,10 @@ impl Program {
             }
             let mut module = self.module().clone();
             let id = module.add_value(expression.clone());
-            let program = self.derive(Arc::clone(self.sources()), module);
-            State::new(self, None).and_then(|mut state| call::once(&mut state, &program, id)).ok()
+            let program = self.derive(Arc::clone(self.sources()), module).silenced();
+            State::new(&program, None)
+                .and_then(|mut state| call::once(&mut state, &program, id))
+                .ok()
         })
     }
 }

@@ -52,6 +52,9 @@ impl Translator<'_> {
 
     /// Both operands have one type.
     pub fn binary(&mut self, op: BinaryOp, left: &Value, right: &Value) -> Value {
+        if left.ty == Type::String {
+            self.refuse("only scripts compare strings, and GLSL cannot say it");
+        }
         let ty =
             if op.is_comparison() { with_scalar(&left.ty, Scalar::Bool) } else { left.ty.clone() };
         if ty.numeric().is_some() && !(self.has_operators(&ty) && self.has_operators(&left.ty)) {

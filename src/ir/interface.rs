@@ -1,7 +1,7 @@
 //! Where an entry point's parameters and its module's globals live, and what its effects mean.
 //!
 //! A value is a run of words: matrices by rows, arrays and structs in order, each component as
-//! [`Holding`](super::Holding) says, and a sampler as one word. The globals come first in the
+//! [`Holding`](super::Holding) says, and a sampler or a string as one word. The globals come first in the
 //! table and among the texture units, so their layout depends on the module alone, and a module
 //! that grows keeps it.
 
@@ -66,7 +66,7 @@ pub(crate) enum Role {
     Result,
 }
 
-/// A part of a variable that is a sampler, numeric, or an array of numeric elements.
+/// A part of a variable that is a sampler, numeric, a string, or an array of numbers or strings.
 #[derive(Clone, Debug)]
 pub(crate) struct Leaf {
     /// Such as `IN.video_size`, `lights[1].colour` or `return.position`.
@@ -119,6 +119,14 @@ pub(crate) enum Request {
     /// The arguments are the words of the `in` and `inout` parameters. The results are those of
     /// the returned value, then of the `out` and `inout` parameters.
     Host(FunctionId),
+    /// The one argument is the status, as a true `int`. The program does not go on.
+    Exit,
+    /// The results are whether the input had a value of this type, and then its words.
+    Read(Type),
+    /// The results are two words that start the invocation's random numbers.
+    Seed,
+    /// The arguments are two strings. The result is a true `int`, whose sign orders them.
+    Order,
     /// Made only when the fault happens, under `Options::faults`. The program goes on.
     Fault(Fault),
     /// Made before each statement, under `Options::stops`.
@@ -127,8 +135,16 @@ pub(crate) enum Request {
     Refusal,
 }
 
+impl Request {
+    /// Whether the program computes with the answer, so that even a silent run must make it.
+    pub(crate) fn gives_results(&self) -> bool {
+        matches!(self, Self::Host(_) | Self::Read(_) | Self::Seed | Self::Order)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Piece {
+    /// A string literal, which has no words.
     Text(Name),
     Value(Type),
 }
@@ -136,9 +152,9 @@ pub(crate) enum Piece {
 #[derive(Clone, Debug)]
 pub(crate) struct Assertion {
     /// The arguments are the words of these: nothing, the two sides of a comparison, or the two
-    /// values and the tolerance of `assert_near`.
+    /// values and the tolerance of `assert_near`. Those of the message follow.
     pub operands: Vec<Type>,
-    pub message: Option<Name>,
+    pub message: Option<Piece>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -55,6 +55,7 @@ impl Checker<'_> {
         // In `vm` a variable does not hide a function, so `float length = length(v);` works.
         let is_friendly = self.is_friendly();
         let hides = |it: &Symbol| !(is_friendly && matches!(it, Symbol::Variable(_)));
+        self.note_use(&name.name);
         let meaning = self.meanings(&name.name).find(hides);
         if let (None, Some(extension)) = (&meaning, Extension::named(&name.name)) {
             return self.extension(extension, written, span);

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::module::Module;
 use super::scope::Scope;
-use super::tree::{Callee, FunctionId, Local, LocalId};
+use super::tree::{Callee, FunctionId, Local, LocalId, Name};
 use super::types::{Struct, Type};
 use crate::profile::{Dialect, Profile};
 use crate::source::{Diagnostic, Span};
@@ -70,6 +70,8 @@ pub(super) struct Body {
     pub latest_effect: Option<Span>,
     /// Whether the function writes a global or its object, prints, reads or discards.
     pub has_lasting_effect: bool,
+    /// The names from outside it that the function uses, if those can be redefined.
+    pub outer_names: Vec<Name>,
     /// The `static` locals that nothing has written yet, with their declarations.
     pub static_locals: FxHashMap<LocalId, Span>,
 }

@@ -288,6 +288,9 @@ impl Checker<'_> {
             Type::Struct(layout) => {
                 layout.fields.iter().map(|field| self.zero(&field.ty, whole, span)).collect()
             }
+            Type::String if self.is_friendly() => {
+                return Some(Expr { kind: ExprKind::String("".into()), ty: Type::String, span });
+            }
             Type::Array(element, Some(length)) if self.options.profile.is_unlimited() => {
                 (0..*length).map(|_| self.zero(element, whole, span)).collect()
             }

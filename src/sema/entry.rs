@@ -1,9 +1,14 @@
 //! Finding an entry point, and the rules about everything that it reaches.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use super::checker::Options;
 use super::module::Module;
-use super::tree::{Binding, Direction, Function, FunctionId, Origin};
+use super::tree::{Binding, Direction, Function, FunctionId, Origin, Storage};
 use super::types::Type;
+use super::written_type::MAX_COMPONENTS;
 use crate::profile::Profile;
 use crate::source::{Diagnostic, Span};
 
@@ -12,7 +17,6 @@ const LISTED: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
-    Never,
     Running,
     Finished,
 }
@@ -46,6 +50,39 @@ impl Module {
             }
             (None, _) => Err(self.no_entry(name)),
         }
+    }
+
+    /// Gives a length to an open array: a parameter of the entry point, or else a uniform.
+    pub(crate) fn give_length(
+        &mut self,
+        entry: &str,
+        array: &str,
+        length: usize,
+    ) -> Result<(), String> {
+        let parameter = self.find_entry(entry).ok().and_then(|id| {
+            Some((id, self.function(id).parameters.iter().position(|it| *it.name == *array)?))
+        });
+        let uniform =
+            self.global_named(array).filter(|&id| self.global(id).storage != Storage::Static);
+        let (ty, default) = match (parameter, uniform) {
+            (Some((id, index)), _) => {
+                let it = &mut Arc::make_mut(&mut self.functions[id.0 as usize]).parameters[index];
+                (&mut it.ty, &mut it.default)
+            }
+            (None, Some(id)) => {
+                let it = Arc::make_mut(&mut self.globals[id.0 as usize]);
+                (&mut it.ty, &mut it.initialiser)
+            }
+            _ => return Err(format!("there is no input named `{array}`")),
+        };
+        let Type::Array(element, open @ None) = ty else {
+            return Err(format!("`{array}` is a `{ty}`, not an array without a length"));
+        };
+        if element.leaves().saturating_mul(length) > MAX_COMPONENTS {
+            return Err(format!("`{array}` cannot have more than {MAX_COMPONENTS} components"));
+        }
+        (*open, *default) = (Some(length as u32), None);
+        Ok(())
     }
 
     fn no_entry(&self, name: &str) -> Diagnostic {
@@ -125,22 +162,20 @@ impl Module {
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         let roots = std::iter::once((entry, Span::default())).chain(self.roots.iter().copied());
-        let mut visits = vec![Visit::Never; self.functions.len()];
+        let mut visits = FxHashMap::default();
         let mut stack = vec![(None, roots.collect::<Vec<_>>().into_iter())];
         while let Some((caller, calls)) = stack.last_mut() {
             let Some((id, span)) = calls.next() else {
-                if let Some(FunctionId(index)) = *caller {
-                    visits[index as usize] = Visit::Finished;
-                }
+                visits.extend(caller.map(|id| (id, Visit::Finished)));
                 stack.pop();
                 continue;
             };
             let function = self.function(id);
-            match visits[id.0 as usize] {
-                Visit::Finished => {}
-                Visit::Running => diagnostics.push(recursion(function, span)),
-                Visit::Never => {
-                    visits[id.0 as usize] = Visit::Running;
+            match visits.get(&id) {
+                Some(Visit::Finished) => {}
+                Some(Visit::Running) => diagnostics.push(recursion(function, span)),
+                None => {
+                    visits.insert(id, Visit::Running);
                     diagnostics.extend(function.checked.faults.iter().cloned());
                     if id != entry && !options.profile.is_unlimited() {
                         diagnostics.extend(misplaced_semantic(function, span));

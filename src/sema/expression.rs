@@ -98,6 +98,7 @@ impl Checker<'_> {
     }
 
     fn name(&mut self, name: &Name, span: Span) -> Option<Expr> {
+        self.note_use(name);
         let meaning = self.meanings(name).next();
         let is_function = match meaning {
             Some(Symbol::Variable(variable)) => {

@@ -1,4 +1,4 @@
-//! What cgvm adds to the language: `print`, `printf`, `assert` and `assert_near`.
+//! What cgvm adds to the language: printing, assertions, `exit`, `read` and `random`.
 
 use super::checker::Checker;
 use super::tree::{Callee, Constant, Expr, ExprKind, Extension};
@@ -12,7 +12,15 @@ pub(super) const FRONT_FACING: &str = "gl_FrontFacing";
 const DEFAULT_TOLERANCE: f64 = 1e-5;
 
 impl Extension {
-    pub(crate) const ALL: [Self; 4] = [Self::Print, Self::Printf, Self::Assert, Self::AssertNear];
+    pub(crate) const ALL: [Self; 7] = [
+        Self::Print,
+        Self::Printf,
+        Self::Assert,
+        Self::AssertNear,
+        Self::Exit,
+        Self::Read,
+        Self::Random,
+    ];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -20,6 +28,9 @@ impl Extension {
             Self::Printf => "printf",
             Self::Assert => "assert",
             Self::AssertNear => "assert_near",
+            Self::Exit => "exit",
+            Self::Read => "read",
+            Self::Random => "random",
         }
     }
 
@@ -34,12 +45,11 @@ impl Extension {
             Self::Printf => "printf(\"format\", values...)",
             Self::Assert => "assert(condition[, \"message\"])",
             Self::AssertNear => "assert_near(actual, expected[, tolerance][, \"message\"])",
+            Self::Exit => "exit(status)",
+            Self::Read => "read(variable)",
+            Self::Random => "random()",
         }
     }
-}
-
-fn is_text(written: &ast::Expr) -> bool {
-    matches!(written.kind, ast::ExprKind::String(_))
 }
 
 impl Checker<'_> {
@@ -49,43 +59,74 @@ impl Checker<'_> {
         written: &[ast::Expr],
         span: Span,
     ) -> Option<Expr> {
-        let (operands, message) = match (extension, written.split_last()) {
-            (Extension::Assert | Extension::AssertNear, Some((last, rest))) if is_text(last) => {
-                (rest, Some(last))
+        let (mut arguments, mut ty) = (Vec::new(), Type::Void);
+        match (extension, written) {
+            (Extension::Print, _) => arguments = self.printed(written)?,
+            (Extension::Printf, [_, ..]) => {
+                arguments = self.printed(written)?;
+                if arguments[0].ty != Type::String {
+                    return self.misused(extension, span);
+                }
             }
-            _ => (written, None),
-        };
-        let mut arguments = match (extension, operands) {
-            (Extension::Print, _) => self.printed(operands)?,
-            (Extension::Printf, [format, ..]) if is_text(format) => self.printed(operands)?,
-            (Extension::Assert, [condition]) => vec![self.asserted(condition)?],
-            (Extension::AssertNear, [_, _] | [_, _, _]) => self.compared(operands, span)?,
-            _ => {
-                let error =
-                    Diagnostic::error(span, format!("wrong arguments for `{}`", extension.name()));
-                return self.refuse(error.with_help(format!("write `{}`", extension.usage())));
+            (Extension::Assert, [condition, message @ ..]) if message.len() <= 1 => {
+                arguments.push(self.asserted(condition)?);
+                arguments.extend(self.expressions(message)?);
+                if arguments[1..].iter().any(|it| it.ty != Type::String) {
+                    return self.misused(extension, span);
+                }
             }
-        };
-        arguments.extend(message.and_then(|message| self.expression(message)));
+            (Extension::AssertNear, _) => arguments = self.compared(written, span)?,
+            (Extension::Exit, [status]) => {
+                let status = self.expression(status)?;
+                arguments.push(self.convert(status, &Type::INT, "as a status")?);
+                // A function that ends so needs no `return`.
+                self.body.has_return = true;
+            }
+            (Extension::Read, [place]) => {
+                (arguments, ty) = (vec![self.readable(place)?], Type::BOOL)
+            }
+            (Extension::Random, []) => ty = Type::FLOAT,
+            _ => return self.misused(extension, span),
+        }
         self.body.varies = Some(span);
-        self.note_effect(span, true);
-        Some(Expr {
-            kind: ExprKind::Call(Callee::Extension(extension), arguments),
-            ty: Type::Void,
-            span,
-        })
+        // One more random number than C would draw does no harm.
+        if extension != Extension::Random {
+            self.note_effect(span, true);
+        }
+        Some(Expr { kind: ExprKind::Call(Callee::Extension(extension), arguments), ty, span })
+    }
+
+    /// To NVIDIA's compiler the name is unknown, which counts only where the entry point reaches it.
+    fn misused<T>(&mut self, extension: Extension, span: Span) -> Option<T> {
+        let name = extension.name();
+        let error = match self.declared_below(name, true) {
+            Some(_) => self.unknown_name(name, span, true),
+            None => Diagnostic::error(span, format!("wrong arguments for `{name}`"))
+                .with_help(format!("write `{}`", extension.usage())),
+        };
+        self.unresolved(error)
     }
 
     fn printed(&mut self, written: &[ast::Expr]) -> Option<Vec<Expr>> {
         let values = self.expressions(written)?;
-        let has_no_text = |it: &&Expr| match it.ty {
-            Type::String => !matches!(it.kind, ExprKind::String(_)),
-            _ => matches!(it.ty, Type::Void | Type::Texture),
-        };
-        if let Some(value) = values.iter().find(has_no_text) {
+        if let Some(value) = values.iter().find(|it| matches!(it.ty, Type::Void | Type::Texture)) {
             return self.fail(value.span, format!("this `{}` has no value to print", value.ty));
         }
         Some(values.into_iter().map(|value| self.settle(value)).collect())
+    }
+
+    fn readable(&mut self, written: &ast::Expr) -> Option<Expr> {
+        let place = self.expression(written)?;
+        self.require_place(&place, written)?;
+        let mut element = &place.ty;
+        while let Type::Array(inner, _) = element {
+            element = inner;
+        }
+        if !element.is_data() {
+            let message = format!("`read` takes numbers and strings, not a `{}`", place.ty);
+            return self.fail(place.span, message);
+        }
+        Some(place)
     }
 
     /// A comparison of constants is left unfolded, so that a failure can show both sides.
@@ -106,6 +147,10 @@ impl Checker<'_> {
 
     fn compared(&mut self, written: &[ast::Expr], span: Span) -> Option<Vec<Expr>> {
         let mut values = self.expressions(written)?;
+        let message = values.pop_if(|last| last.ty == Type::String);
+        if !(2..=3).contains(&values.len()) {
+            return self.misused(Extension::AssertNear, span);
+        }
         if values.len() == 2 {
             values.push(Expr::filled(
                 Constant::Real(DEFAULT_TOLERANCE),
@@ -118,6 +163,7 @@ impl Checker<'_> {
         let scalar = numerics.clone().map(|it| it.0).fold(Scalar::Float, Scalar::max);
         let shape = numerics.map(|it| it.1).max_by_key(|shape| shape.components());
         let ty = Type::Numeric(scalar, shape.unwrap_or(Shape::Scalar));
-        values.into_iter().map(|value| self.convert(value, &ty, "for `assert_near`")).collect()
+        let numbers = values.into_iter().map(|value| self.convert(value, &ty, "for `assert_near`"));
+        numbers.chain(message.map(Some)).collect()
     }
 }

@@ -267,6 +267,11 @@ impl Checker<'_> {
         let errors = self.errors;
         let (statements, mut body) = self.within(body, |this| {
             this.require_complete(&function.result, function.span);
+            for ty in written.parameters.iter().map(|it| &it.ty).chain([&written.returns]) {
+                if let ast::TypeKind::Named(name) = &ty.kind {
+                    this.note_use(&name.name);
+                }
+            }
             for (parameter, written) in
                 function.written_parameters().iter().zip(&written.parameters)
             {
@@ -297,6 +302,7 @@ impl Checker<'_> {
         function.body = Some(if body.faults.is_empty() { statements } else { Vec::new() });
         function.locals = body.locals;
         function.checked.faults = body.faults;
+        function.checked.outer_names = body.outer_names;
         function.checked.has_lasting_effect = body.has_lasting_effect;
         function.checked.calls.extend(body.calls);
         self.module.functions[id.0 as usize] = Arc::new(function);

@@ -7,38 +7,42 @@ use rustc_hash::FxHashMap;
 use super::checker::{Body, Checker, Options};
 use super::mentions::Mention;
 use super::scope::Scope;
+use super::strings::Strings;
 use super::tree::{
     Direction, Expr, Function, FunctionId, Global, GlobalId, Name, Origin, Parameter, Stmt,
     StmtKind, Technique,
 };
 use super::types::{Struct, StructId, Type};
-use crate::source::{Diagnostic, Span, has_errors};
+use crate::source::{Diagnostic, SharedMap, SharedVec, Span, has_errors};
 use crate::syntax::ast;
 
-/// Everything that a source declares. Cloning copies no tree, and checking more source only adds
+/// Everything that a source declares. Cloning copies next to nothing, and checking more source only adds
 /// to a module, so its ids stay valid.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Module {
-    pub functions: Vec<Arc<Function>>,
+    pub functions: SharedVec<Arc<Function>>,
     /// In the order of declaration, which is that of initialisation.
-    pub globals: Vec<Arc<Global>>,
+    pub globals: SharedVec<Arc<Global>>,
     pub techniques: Vec<Arc<Technique>>,
     /// Whether window y grows downwards, as in Direct3D. Set it before anything is checked.
     pub is_y_down: bool,
     /// The names that have been checked, if this was `Some` before anything was.
     pub mentions: Option<Vec<Mention>>,
+    pub strings: Arc<Strings>,
     pub(super) scope: Scope,
+    /// The latest global of each name.
+    pub(super) global_ids: SharedMap<Name, GlobalId>,
     /// By [`StructId`], once defined.
-    pub(super) structs: Vec<Option<Type>>,
-    pub(super) methods: FxHashMap<(StructId, Name), Arc<Vec<FunctionId>>>,
+    pub(super) structs: SharedVec<Option<Type>>,
+    pub(super) methods: SharedMap<(StructId, Name), Arc<Vec<FunctionId>>>,
     /// The methods of each interface.
-    pub(super) interfaces: FxHashMap<StructId, Arc<[FunctionId]>>,
+    pub(super) interfaces: SharedMap<StructId, Arc<[FunctionId]>>,
     /// For a method of an interface, that of each struct.
-    pub(super) implementations: FxHashMap<FunctionId, FxHashMap<StructId, FunctionId>>,
+    pub(super) implementations: SharedMap<FunctionId, FxHashMap<StructId, FunctionId>>,
     /// The calls in the initialisers of globals.
     pub(super) roots: Vec<(FunctionId, Span)>,
     /// By that key and the place in its list.
-    pub(super) library_functions: FxHashMap<(Name, bool, usize), FunctionId>,
+    pub(super) library_functions: SharedMap<(Name, bool, usize), FunctionId>,
 }
 
 /// Statements and an expression that stand in no function, as for `eval` or a line of the REPL.
@@ -74,7 +78,8 @@ impl Module {
             }
         }
         checker.module.roots.append(&mut checker.body.calls);
-        if checker.is_friendly() {
+        // Where names can be redefined no error waits for an entry point.
+        if checker.is_friendly() && !options.redefine {
             let faults = checker.module.evident_faults(first, checker.has_failed());
             faults.into_iter().for_each(|fault| checker.report(fault));
         }

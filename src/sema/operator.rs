@@ -163,6 +163,17 @@ impl Checker<'_> {
         if op == BinaryOp::Remainder && self.is_friendly() && (is_real(&left) || is_real(&right)) {
             return self.library_call(&"fmod".into(), vec![left, right], &[], span);
         }
+        if left.ty == Type::String && right.ty == Type::String && self.is_friendly() {
+            if !op.is_comparison() {
+                let error =
+                    Diagnostic::error(span, format!("`{}` cannot combine strings", op.symbol()));
+                return self.refuse(error.with_help(
+                    "strings are not built at run time; `printf` joins them as it prints",
+                ));
+            }
+            let kind = ExprKind::Binary(op, Box::new(left), Box::new(right));
+            return Some(Expr { kind, ty: Type::BOOL, span });
+        }
         let (scalar, shape) = self.operand_type(op, &left, &right, span)?;
         let mut pair = self.operands([left, right], &Type::Numeric(scalar, shape), op.symbol())?;
         if op.is_comparison() && pair.iter().any(|it| it.is_undecided()) {

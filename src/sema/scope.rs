@@ -2,22 +2,20 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
 use super::checker::Checker;
 use super::extension::FRONT_FACING;
 use super::library;
 use super::mentions::Meaning;
 use super::tree::{Expr, ExprKind, FunctionId, LocalId, Name};
 use super::types::Type;
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, SharedMap, Span};
 use crate::syntax::ast;
 
 /// The parser has told types from values already, so each has a table of its own.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
-    pub values: FxHashMap<Name, Symbol>,
-    pub types: FxHashMap<Name, (Type, Span)>,
+    pub values: SharedMap<Name, Symbol>,
+    pub types: SharedMap<Name, (Type, Span)>,
 }
 
 #[derive(Clone, Debug)]
@@ -135,7 +133,7 @@ impl Checker<'_> {
     }
 
     /// Where a later item declares a function, or else a global, of this name.
-    fn declared_below(&self, name: &str, is_function: bool) -> Option<Span> {
+    pub(super) fn declared_below(&self, name: &str, is_function: bool) -> Option<Span> {
         let is_it = |it: &&ast::Ident| *it.name == *name;
         let found = self.items_below.iter().find_map(|item| match item {
             ast::Item::Function(it) if is_function && it.owner.is_none() => {
@@ -169,7 +167,7 @@ impl Checker<'_> {
             return Diagnostic::error(span, message).with_note_at(below, note).with_help(help);
         }
         let scopes = self.body.scopes.iter().chain(self.global_scope());
-        let declared = scopes.flat_map(|scope| &scope.values);
+        let declared = scopes.flat_map(|scope| scope.values.iter());
         let mut known: Vec<&str> = declared
             .filter(|(_, symbol)| matches!(symbol, Symbol::Variable(_)) != is_call)
             .map(|(name, _)| &**name)

@@ -26,9 +26,11 @@ impl Struct {
             indices: FxHashMap::default(),
             is_defined: false,
             components: 0,
+            strings: 0,
             leaves: 0,
             depth: 1,
             open: false,
+            is_data: false,
         }
     }
 
@@ -181,9 +183,11 @@ impl Checker<'_> {
                 self.error(span, format!("this struct has more than {MAX_FIELDS} fields"));
             }
             layout.components += ty.components();
+            layout.strings += ty.strings();
             layout.leaves += ty.leaves();
             layout.depth = layout.depth.max(ty.depth() + 1);
             layout.open |= ty.is_open();
+            layout.is_data = ty.is_data() && (layout.is_data || layout.fields.is_empty());
             let uniform = written.ty.qualifiers.has(Qualifier::Uniform);
             let binding = self.binding(declarator);
             self.mention(span, |_| Some(Meaning::Field(ty.clone(), span)));
@@ -203,7 +207,7 @@ impl Checker<'_> {
             };
             let matching = own.into_iter().flat_map(|ids| ids.iter().copied()).filter(answers);
             if let Some(id) = matching.max_by_key(|&id| self.module.function(id).checked.rank) {
-                self.module.implementations.entry(method).or_default().insert(layout.id, id);
+                self.module.implementations.update(method, |all| _ = all.insert(layout.id, id));
             } else {
                 let message =
                     format!("`{}` lacks its interface's method `{}`", layout.name, wanted.name);

@@ -114,6 +114,8 @@ pub(super) struct Checked {
     pub default_nodes: usize,
     /// Whether a call does more than give a value and set its `out` arguments.
     pub has_lasting_effect: bool,
+    /// The names from outside it that it uses, if those can be redefined.
+    pub outer_names: Vec<Name>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -243,7 +245,7 @@ pub(crate) enum ExprKind {
     Unary(UnaryOp, Box<Expr>),
     /// Both operands have one type. So has the result, but a comparison gives `bool`s.
     /// `%`, shifts and bit operators take integers. `&&` and `||` take `bool`s and evaluate both;
-    /// besides them only `==` and `!=` see `bool`s.
+    /// besides them only `==` and `!=` see `bool`s. Comparisons also take strings.
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
     /// `?:`, with both choices of the result's type. A scalar condition evaluates only the chosen
     /// one. Any other has the result's shape, and everything is evaluated.
@@ -288,7 +290,7 @@ pub(crate) enum Callee {
     Extension(Extension),
 }
 
-/// The functions that cgvm adds. All return `void`.
+/// The functions that cgvm adds. Only `Read` and `Random` return a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Extension {
     /// Any values and strings.
@@ -300,6 +302,12 @@ pub(crate) enum Extension {
     Assert,
     /// Two values and a tolerance, all of one real type, and perhaps a `String`.
     AssertNear,
+    /// An `int`, the status.
+    Exit,
+    /// A place, which gets the next value of the input. It returns whether there was one.
+    Read,
+    /// No arguments. It returns a `float`.
+    Random,
 }
 
 #[derive(Clone, Debug)]

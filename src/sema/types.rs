@@ -22,7 +22,7 @@ pub(crate) enum Type {
     Sampler(Sampler),
     /// An effect's `texture`, which only a `sampler_state` can use. It has no components.
     Texture,
-    /// For annotations and the arguments of `print` and its kin. It has no components.
+    /// It has no components, and is one word: its number among the module's `Strings`.
     String,
     /// Stands in after an error, so that one fault gives one message. Never in a finished tree.
     Error,
@@ -40,9 +40,11 @@ pub(crate) struct Struct {
     /// False after `struct S;`.
     pub(super) is_defined: bool,
     pub(super) components: usize,
+    pub(super) strings: usize,
     pub(super) leaves: usize,
     pub(super) depth: usize,
     pub(super) open: bool,
+    pub(super) is_data: bool,
 }
 
 /// An index into the module's table of structs.
@@ -119,6 +121,26 @@ impl Type {
             Self::Struct(layout) => layout.components,
             Self::Sampler(_) => 1,
             Self::Void | Self::Interface(_) | Self::Texture | Self::String | Self::Error => 0,
+        }
+    }
+
+    /// How many strings a value holds. Open parts count as none.
+    pub(crate) fn strings(&self) -> usize {
+        match self {
+            Self::String => 1,
+            Self::Array(element, length) => element.strings() * length.unwrap_or(0) as usize,
+            Self::Struct(layout) => layout.strings,
+            _ => 0,
+        }
+    }
+
+    /// Whether it is made of nothing but numbers and strings, and has a size.
+    pub(crate) fn is_data(&self) -> bool {
+        match self {
+            Self::Numeric(..) | Self::String => true,
+            Self::Array(element, Some(_)) => element.is_data(),
+            Self::Struct(layout) => layout.is_data,
+            _ => false,
         }
     }
 

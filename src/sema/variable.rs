@@ -142,6 +142,7 @@ impl Checker<'_> {
             },
             span: name.span,
         });
+        self.module.global_ids.insert(name.name.clone(), id);
         match self.module.globals.get_mut(id.0 as usize) {
             Some(announced) => *announced = global,
             None => self.module.globals.push(global),
@@ -235,9 +236,9 @@ impl Checker<'_> {
             || self.is_friendly() && !qualifiers.has(Qualifier::Uniform) && start.value.is_some();
         let is_static_const = is_const && is_fixed && (start.is_constant || !self.is_friendly());
         let kind = match start.value.as_ref().map(|value| &value.kind) {
-            Some(value @ ExprKind::Constant(_)) if is_static_const => value.clone(),
-            // A string has no storage, so a variable is only another name for one.
-            Some(text @ ExprKind::String(_)) => text.clone(),
+            Some(it @ (ExprKind::Constant(_) | ExprKind::String(_))) if is_static_const => {
+                it.clone()
+            }
             _ => place,
         };
         let is_extern = qualifiers.has(Qualifier::Extern);

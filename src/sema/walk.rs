@@ -1,7 +1,9 @@
 //! Visiting the typed tree, and finding the variables that a part of it reads or writes.
 
 use super::module::Module;
-use super::tree::{Callee, Direction, Expr, ExprKind, GlobalId, LocalId, Stmt, StmtKind};
+use super::tree::{
+    Callee, Direction, Expr, ExprKind, Extension, GlobalId, LocalId, Stmt, StmtKind,
+};
 
 /// A variable of either kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -85,6 +87,7 @@ pub(crate) fn writes<'a>(module: &Module, expr: &'a Expr, visit: &mut impl FnMut
         match &expr.kind {
             ExprKind::Assign(place, _) => changes(place),
             ExprKind::Update(update) => changes(&update.place),
+            ExprKind::Call(Callee::Extension(Extension::Read), places) => changes(&places[0]),
             ExprKind::Call(Callee::Function(id) | Callee::Interface(id), arguments) => {
                 let pairs = module.function(*id).parameters.iter().zip(arguments);
                 let changed = pairs.filter(|(parameter, _)| parameter.direction != Direction::In);

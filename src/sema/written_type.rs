@@ -8,8 +8,8 @@ use super::types::{Shape, Type};
 use crate::source::Span;
 use crate::syntax::ast::{self, Qualifier};
 
-/// The most components in one array or struct.
-const MAX_COMPONENTS: usize = 1 << 24;
+/// The most components in one array or struct, so that an `int` can count their words.
+pub(super) const MAX_COMPONENTS: usize = (1 << 30) - 1;
 /// The length of the uniform array that stands for a `StructuredBuffer`.
 const BUFFER_ELEMENTS: usize = 256;
 /// How deep arrays and structs may nest.
@@ -18,6 +18,9 @@ const MAX_TYPE_DEPTH: usize = 64;
 impl Checker<'_> {
     /// Defines the struct, if the type holds a definition. After an error it is [`Type::Error`].
     pub(super) fn written_type(&mut self, written: &ast::Type) -> Type {
+        if let ast::TypeKind::Named(name) = &written.kind {
+            self.note_use(&name.name);
+        }
         let base = match &written.kind {
             ast::TypeKind::Named(name) => match self.type_named(&name.name).cloned() {
                 Some(ty) => self.completed(&ty),

@@ -2,50 +2,20 @@
 
 use std::sync::Arc;
 
-use super::{Session, assemble, sema_options, stored};
-use crate::engine::{Instance, Program};
+use super::entered::{Entered, is_variable};
+use super::{Session, assemble, sema_options};
+use crate::engine::Program;
 use crate::error::{Diagnostic, Error, Result};
-use crate::sema::{self, FunctionId, Global, GlobalId, Module, Snippet, Storage};
-use crate::source::{self, FileId, Sources, Span, has_errors};
+use crate::sema::{self, FunctionId, GlobalId, Module, Snippet, Storage};
+use crate::source::{self, FileId, Sources, has_errors};
 use crate::syntax::Reader;
 use crate::syntax::ast::{self, ExprKind, Input, Item, Qualifier, StmtKind, TypeKind, UnaryOp};
-use crate::value::{Number, Value};
+use crate::value::Number;
 
 /// What messages call the text.
 const NAME: &str = "<repl>";
 /// A longer list of constants is stored directly, because code for it could pass the limit on size.
 const LONGEST_ASSIGNED: usize = 1024;
-
-/// A piece of text that defined something.
-pub(super) struct Entered {
-    pub file: FileId,
-    /// Each with the globals that its declarators name.
-    pub items: Vec<(Item, Vec<GlobalId>)>,
-    pub statements: Vec<Span>,
-    /// The variables whose declarations cannot be rewritten, being in files or uniform blocks, as it left them.
-    pub included: Vec<(GlobalId, Value)>,
-}
-
-impl Entered {
-    pub fn with_values(mut self, instance: &Instance) -> Self {
-        let program = instance.program();
-        let is_included =
-            |id| self.offsets(program.sources(), program.module().global(id).span).is_none();
-        let included = self.items.iter().flat_map(|(item, globals)| {
-            let is_block = matches!(item, Item::UniformBlock(_));
-            globals.iter().copied().filter(move |&id| is_block || is_included(id))
-        });
-        self.included = included.filter_map(|id| Some((id, stored(instance, id)?))).collect();
-        self
-    }
-
-    /// The bytes of this text that a span covers, if it lies in it.
-    pub fn offsets(&self, sources: &Sources, span: Span) -> Option<std::ops::Range<usize>> {
-        let (whole, span) = (sources.extent(self.file)?, sources.in_file(span));
-        (whole.start <= span.start && span.end <= whole.end)
-            .then(|| (span.start - whole.start) as usize..(span.end - whole.start) as usize)
-    }
-}
 
 /// What is left to do for a line that checks.
 pub(super) struct Plan {
@@ -55,32 +25,63 @@ pub(super) struct Plan {
     pub preset: Vec<(GlobalId, Vec<Number>)>,
     pub defines: bool,
     pub entered: Entered,
+    pub ending: Ending,
+}
+
+/// What an `else` at the start of the next line would belong to.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ending {
+    /// The line holds no code, so it is whatever came before.
+    Unchanged,
+    Closed,
+    /// An `if`. The line's function returns whether none of its branches ran.
+    OpenIf,
+    /// An `if` of which a branch ran in an earlier line.
+    TakenIf,
 }
 
 pub(super) struct Line<'a> {
     base: &'a Program,
+    /// Whether an `else` that starts the line is to run, if there is an `if` for it.
+    runs_else: Option<bool>,
+    /// Whether it is a whole file, which runs once and whose uniforms a host may set before that.
+    pub is_script: bool,
     reader: Reader,
     sources: Sources,
     module: Module,
     file: FileId,
-    inputs: Vec<Input>,
+    pub inputs: Vec<Input>,
     found: Vec<source::Diagnostic>,
 }
 
 impl<'a> Line<'a> {
     /// Also says whether the text is whole.
-    fn parse(session: &'a Session, text: &str) -> (Self, bool) {
+    fn parse(session: &'a Session, name: &str, text: &str) -> (Self, bool) {
         let base = &session.program;
         let (mut reader, mut sources) =
             (base.checked.reader.clone(), Sources::clone(base.sources()));
-        let (file, mut found) = (sources.add_part(NAME, session.line, text), Vec::new());
+        let (file, mut found) = (sources.add_part(name, session.line, text), Vec::new());
         let inputs = reader.parse_input(&mut sources, file, &mut found);
         let (is_whole, inputs) = (inputs.is_ok(), inputs.unwrap_or_default());
-        (Self { base, reader, sources, module: Module::default(), file, inputs, found }, is_whole)
+        let (module, runs_else) = (base.module().clone(), session.runs_else);
+        (
+            Self {
+                base,
+                runs_else,
+                is_script: false,
+                reader,
+                sources,
+                module,
+                file,
+                inputs,
+                found,
+            },
+            is_whole,
+        )
     }
 
     pub fn is_unfinished(session: &'a Session, text: &str) -> bool {
-        let (line, is_whole) = Self::parse(session, text);
+        let (line, is_whole) = Self::parse(session, NAME, text);
         // The brace after `struct S` may be on the next line.
         let awaits_brace = matches!(
             line.inputs.last(),
@@ -91,7 +92,11 @@ impl<'a> Line<'a> {
     }
 
     pub fn read(session: &'a Session, text: &str) -> Result<Self> {
-        let (mut line, is_whole) = Self::parse(session, text);
+        Self::read_named(session, NAME, text)
+    }
+
+    pub fn read_named(session: &'a Session, name: &str, text: &str) -> Result<Self> {
+        let (mut line, is_whole) = Self::parse(session, name, text);
         if !is_whole && !has_errors(&line.found) {
             line.found.iter_mut().for_each(|it| it.severity = source::Severity::Error);
             if line.found.is_empty() {
@@ -100,7 +105,6 @@ impl<'a> Line<'a> {
             }
         }
         line.require_no_errors()?;
-        line.module = line.base.module().clone();
         Ok(line)
     }
 
@@ -169,15 +173,19 @@ impl<'a> Line<'a> {
 
     /// Checks it as a line whose declarations stay.
     pub fn check(&mut self) -> Result<Plan> {
-        let entered = Entered {
-            file: self.file,
-            items: Vec::new(),
-            statements: Vec::new(),
-            included: Vec::new(),
+        let (entered, defines) =
+            (Entered::new(self.file), self.sources.text(self.file).contains('#'));
+        let (ending, links) = match self.inputs.last() {
+            None => (Ending::Unchanged, 0),
+            Some(last @ (Input::Statement(it) | Input::Else(it))) if !self.is_script => {
+                let is_skipped = matches!(last, Input::Else(_)) && self.runs_else == Some(false);
+                let open = if is_skipped { Ending::TakenIf } else { Ending::OpenIf };
+                open_links(it).map_or((Ending::Closed, 0), |links| (open, links))
+            }
+            Some(_) => (Ending::Closed, 0),
         };
-        let defines = self.sources.text(self.file).contains('#');
-        let mut plan = Plan { function: None, preset: Vec::new(), defines, entered };
-        let (value, mut steps) = (self.take_value(), Vec::new());
+        let mut plan = Plan { function: None, preset: Vec::new(), defines, entered, ending };
+        let (value, mut steps, mut last) = (self.take_value(), Vec::new(), None);
         for input in std::mem::take(&mut self.inputs) {
             match input {
                 Input::Item(item) => self.define(item, &mut plan, &mut steps),
@@ -185,7 +193,7 @@ impl<'a> Line<'a> {
                     self.require_no_errors()?;
                     let statements = &[self.statement(other)?];
                     let id = self.snippet(Snippet { statements, ..Snippet::default() })?;
-                    steps.push(self.module.call_of(id));
+                    steps.push(self.module.call_of(*last.insert(id)));
                     plan.entered.statements.push(statements[0].span);
                 }
             }
@@ -194,13 +202,13 @@ impl<'a> Line<'a> {
         plan.entered.statements.extend(value.as_ref().map(|it| it.span));
         let value =
             value.map(|it| self.snippet(Snippet { value: Some(&it), ..Snippet::default() }));
-        let value = value.transpose()?.map(|id| self.module.call_of(id));
-        if let Some(text) = value.as_ref().filter(|it| it.ty == sema::Type::String) {
-            let error = source::Diagnostic::error(text.span, "a string is not a value in Cg");
-            self.found.push(error.with_help("`print` writes one"));
-            return Err(self.refusal());
+        let mut value = value.transpose()?;
+        if let (Ending::OpenIf, Some(id)) = (ending, last) {
+            self.module.report_untaken(id, links);
+            (value, _) = (last, steps.pop());
         }
-        if value.is_some() || !steps.is_empty() {
+        if value.is_some() || !steps.is_empty() || self.is_script {
+            let value = value.map(|id| self.module.call_of(id));
             plan.function = Some(self.module.add_sequence(steps, value));
         }
         Ok(plan)
@@ -243,6 +251,9 @@ impl<'a> Line<'a> {
             let is_preset = global.initialiser.as_ref().is_none_or(|value| {
                 global.ty.components() > LONGEST_ASSIGNED && add_constants(value, &mut numbers)
             });
+            if self.is_script && (is_preset || global.storage == Storage::Uniform) {
+                return;
+            }
             let assignment = self.module.take_initialiser(id);
             if is_preset { plan.preset.push((id, numbers)) } else { steps.extend(assignment) }
         } else if global.ty.is_open() && global.initialiser.is_some() && !global.is_const {
@@ -255,6 +266,24 @@ impl<'a> Line<'a> {
     fn statement(&mut self, input: Input) -> Result<ast::Stmt> {
         let span = match input {
             Input::Statement(statement) => return Ok(statement),
+            Input::Else(statement) => {
+                let (span, Some(runs)) = (statement.span, self.runs_else) else {
+                    let error =
+                        source::Diagnostic::error(statement.span, "this `else` has no `if`");
+                    self.found.push(
+                        error.with_help("put it on the line where its `if` ends, or on the next"),
+                    );
+                    return Err(self.refusal());
+                };
+                let (condition, then) =
+                    (ast::Expr { kind: ExprKind::Bool(false), span }, statement);
+                let skipped = |then| StmtKind::If { condition, then, otherwise: None };
+                return Ok(if runs {
+                    then
+                } else {
+                    ast::Stmt { kind: skipped(Box::new(then)), span }
+                });
+            }
             Input::Expression(value) => {
                 return Ok(ast::Stmt { span: value.span, kind: StmtKind::Expression(value) });
             }
@@ -299,11 +328,33 @@ impl<'a> Line<'a> {
         Ok(id)
     }
 
+    /// The macros that it has changed or removed.
+    pub fn take_changed_macros(&mut self) -> Vec<ast::Ident> {
+        std::mem::take(&mut self.reader.changed_macros)
+    }
+
     /// The grown program, and the warnings.
     pub fn finish(self) -> (Program, Vec<Diagnostic>) {
         let sources = Arc::new(self.sources);
         let warnings = Diagnostic::all(&sources, self.found);
         (assemble(self.base, self.reader, sources, self.module), warnings)
+    }
+}
+
+/// How many `else if`s a statement has, if it is an `if` that a following `else` would continue.
+fn open_links(statement: &ast::Stmt) -> Option<usize> {
+    /// An `else` belongs to the innermost `if`, which cannot be gone back into.
+    fn takes_else(statement: &ast::Stmt) -> bool {
+        match &statement.kind {
+            StmtKind::If { otherwise, .. } => otherwise.as_deref().is_none_or(takes_else),
+            StmtKind::While { body, .. } | StmtKind::For { body, .. } => takes_else(body),
+            _ => false,
+        }
+    }
+    match &statement.kind {
+        StmtKind::If { otherwise: Some(rest), .. } => Some(open_links(rest)? + 1),
+        StmtKind::If { then, .. } => (!takes_else(then)).then_some(0),
+        _ => None,
     }
 }
 
@@ -331,29 +382,11 @@ fn is_own(declaration: &ast::Declaration) -> bool {
     !is_outside.contains(&true)
         && declaration.declarators.iter().all(|it| it.semantic.is_none() && it.register.is_none())
         && match declaration.ty.kind {
-            TypeKind::Numeric(..) => true,
+            TypeKind::Numeric(..) | TypeKind::String => true,
             // One without a value may hold samplers, which only a uniform can.
             TypeKind::Named(_) | TypeKind::Struct(_) => {
                 declaration.declarators.iter().any(has_value)
             }
             _ => false,
         }
-}
-
-/// Whether a global's value is numbers in the table, and so outlives its initialiser.
-pub(super) fn is_variable(global: &Global) -> bool {
-    let is_stored =
-        global.storage == Storage::Uniform || global.storage == Storage::Static && !global.is_const;
-    is_stored && is_numbers(&global.ty)
-}
-
-pub(super) fn is_numbers(ty: &sema::Type) -> bool {
-    match ty {
-        sema::Type::Numeric(..) => true,
-        sema::Type::Array(element, Some(_)) => is_numbers(element),
-        sema::Type::Struct(layout) => {
-            !layout.fields.is_empty() && layout.fields.iter().all(|field| is_numbers(&field.ty))
-        }
-        _ => false,
-    }
 }

@@ -3,11 +3,12 @@
 use crate::sema::{Shape, Type};
 use crate::value::{Number, Value};
 
-/// An initialiser: a number, a constructor, or a list in braces.
+/// An initialiser: a number, a string, a constructor, or a list in braces.
 pub(super) fn initialiser(value: &Value) -> String {
     let list = |parts: Vec<String>| parts.join(", ");
     match (&value.ty().0, value.numbers()) {
         (Type::Numeric(_, Shape::Scalar), [only]) => number(*only),
+        (Type::String, _) => quoted(value.as_str().unwrap_or_default()),
         (Type::Numeric(..), all) => {
             format!("{}({})", value.ty(), list(all.iter().copied().map(number).collect()))
         }
@@ -27,6 +28,16 @@ pub(super) fn declarator(name: &str, mut ty: &Type, dimensions: usize) -> String
         (text, ty) = (format!("{text}[{length}]"), element);
     }
     text
+}
+
+fn quoted(text: &str) -> String {
+    let escaped = text.chars().map(|character| match character {
+        '"' | '\\' => format!("\\{character}"),
+        '\n' => "\\n".into(),
+        _ if character.is_ascii_control() => format!("\\{:03o}", character as u32),
+        _ => character.into(),
+    });
+    format!("\"{}\"", escaped.collect::<String>())
 }
 
 fn number(number: Number) -> String {

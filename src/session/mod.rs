@@ -1,37 +1,43 @@
 //! A program that grows line by line, as in a REPL.
 //!
 //! Pieces of text come in, and their values go out. Each piece is checked and run on a copy of the
-//! session, which replaces it only on success. Variables are globals that keep their words in the
-//! table; their initialisers run once and are then forgotten.
+//! session, which replaces it only on success. Variables are globals whose words the session keeps;
+//! their initialisers run once and are then forgotten. A piece takes time for what it uses, and
+//! not for all that is defined.
 
+mod entered;
+mod last;
 mod line;
 mod literal;
 mod names;
 mod recheck;
 mod save;
+mod script;
+mod stale;
+mod variables;
 
 use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
-use self::line::{Entered, Line};
+use self::entered::Entered;
+use self::line::{Ending, Line, Plan};
 pub use self::names::{Definition, DefinitionKind};
 pub(crate) use self::names::{declare, declare_type, signature};
-use crate::engine::Canceller;
-use crate::engine::Engine;
-use crate::engine::Entry;
+use self::stale::Users;
+use self::variables::Variables;
 use crate::engine::program::{Checked, Program};
-use crate::engine::{Facing, Instance};
+use crate::engine::run::Randomness;
+use crate::engine::{Canceller, Engine, Entry, Facing, Instance};
 use crate::error::{Diagnostic, Result};
 use crate::ir::interface::Source;
-use crate::sema::{self, GlobalId, Module};
-use crate::source::{Sources, on_deep_stack};
+use crate::sema::{self, FunctionId, GlobalId, Module};
+use crate::source::{SharedVec, Sources, on_deep_stack};
 use crate::syntax::Reader;
 use crate::syntax::ast::Item;
 use crate::texture::Texture;
-use crate::value::codec::{self, Component};
-use crate::value::{Number, Type, Value};
+use crate::value::{Type, Value};
 
 /// Evaluates Cg piece by piece, and remembers what each piece defines and assigns.
 ///
@@ -53,14 +59,22 @@ use crate::value::{Number, Type, Value};
 pub struct Session {
     program: Program,
     /// The pieces that defined something, in order.
-    entered: Vec<Arc<Entered>>,
-    table: Arc<[u32]>,
+    entered: SharedVec<Arc<Entered>>,
+    variables: Variables,
+    users: Users,
     /// The variables as they were before the last change of profile, which may hold them less exactly.
     exact: Arc<FxHashMap<GlobalId, Value>>,
     textures: Vec<(String, Texture)>,
     facing: Facing,
     canceller: Canceller,
+    random: Randomness,
     line: u32,
+    /// After an `if` without an `else`, whether none of its branches ran.
+    runs_else: Option<bool>,
+    /// The latest value that a piece gave.
+    last_value: Option<Arc<Value>>,
+    /// The variable `_` that the session has declared for that value, if the name is not the user's.
+    last_variable: Option<GlobalId>,
 }
 
 /// What a piece of text gave.
@@ -77,14 +91,19 @@ impl Session {
     /// A session with nothing defined but the engine's macros and host functions.
     pub fn new(engine: &Engine) -> Result<Self> {
         Ok(Self {
-            program: engine.compile("")?,
-            entered: Vec::new(),
-            table: Arc::default(),
+            program: engine.compile_named("<session>", "")?,
+            entered: SharedVec::default(),
+            variables: Variables::default(),
+            users: Users::default(),
             exact: Arc::default(),
             textures: Vec::new(),
             facing: Facing::Front,
             canceller: Canceller::default(),
+            random: Randomness::new(engine.seed),
             line: 1,
+            runs_else: None,
+            last_value: None,
+            last_variable: None,
         })
     }
 
@@ -103,35 +122,85 @@ impl Session {
     /// Runs any mix of directives, declarations and statements. The last semicolon may be left out.
     ///
     /// A function replaces the one with its signature, for earlier callers too. A variable that is
-    /// declared again with its type stays the same variable. Anything else hides what had its name.
+    /// declared again with its type stays the same variable. Anything else hides what had its name,
+    /// with a warning if earlier functions use that. The text may start with an `else` for the `if`
+    /// that the last piece ended with, and `_` is the last value unless that name is defined.
     pub fn eval(&mut self, text: &str) -> Result<Answer> {
-        on_deep_stack(|| {
-            let mut line = Line::read(self, text)?;
-            let checked = line.check()?;
-            let (program, warnings) = line.finish();
-            let mut instance = self.restore(program.instance()?);
-            for (id, numbers) in &checked.preset {
-                store(&mut instance, *id, numbers);
-            }
-            let value = match checked.function {
-                Some(function) => instance.call_once(&program, function)?,
-                None => Value::void(),
-            };
-            if checked.defines {
-                let mut module = program.module().clone();
-                module.forget_snippets(self.program.module().functions.len());
-                self.program = program.derive(Arc::clone(program.sources()), module);
-                self.entered.push(Arc::new(checked.entered.with_values(&instance)));
-            }
-            self.table = instance.state.table.into();
-            Ok(Answer { value, warnings })
-        })
+        let mut next = self.with_last_value(text);
+        // After a failure an `else` must not go back to the `if` before it.
+        self.runs_else = None;
+        let answer = on_deep_stack(|| next.enter(text))?;
+        *self = next;
+        Ok(answer)
+    }
+
+    /// Checks and runs a piece. After an error the session is of no use.
+    fn enter(&mut self, text: &str) -> Result<Answer> {
+        let mut line = Line::read(self, text)?;
+        let (plan, macros) = (line.check()?, line.take_changed_macros());
+        let (program, mut warnings) = line.finish();
+        let mut value = self.run(&program, &plan)?;
+        self.runs_else = match plan.ending {
+            Ending::Unchanged => self.runs_else,
+            Ending::Closed => None,
+            Ending::TakenIf => Some(false),
+            Ending::OpenIf => Some(std::mem::replace(&mut value, Value::void()).to()?),
+        };
+        if value.ty().0.is_data() {
+            self.last_value = Some(Arc::new(value.clone()));
+        }
+        if plan.defines {
+            warnings.extend(self.users.update(&self.program, &program, &plan.entered, &macros));
+            self.keep(&program, plan.entered);
+        }
+        Ok(Answer { value, warnings })
+    }
+
+    /// Runs a piece in the part of its program that it reaches, and keeps that part's variables.
+    fn run(&mut self, program: &Program, plan: &Plan) -> Result<Value> {
+        let hosts = program.checked.hosts.last().map_or(0, |(id, _)| id.0 + 1);
+        let functions = (0..hosts).map(FunctionId).chain(plan.function);
+        let part = program.module().extract(functions, plan.entered.globals());
+        let function = plan.function.map(|id| part.function(id));
+        let small = program.derive(Arc::clone(program.sources()), part.module);
+        let instance = small.instance()?;
+        for (id, numbers) in &plan.preset {
+            self.variables.preset(program, *id, numbers)?;
+        }
+        let mut instance = self.restore(instance, &part.globals);
+        let value = match function {
+            Some(function) => instance.call_once(&small, function)?,
+            None => Value::void(),
+        };
+        self.variables.keep(&instance.state, &part.globals)?;
+        self.random = instance.state.random;
+        Ok(value)
+    }
+
+    /// Goes on with the program of a piece that has defined something.
+    fn keep(&mut self, program: &Program, mut entered: Entered) {
+        let mut module = program.module().clone();
+        module.forget_snippets(self.program.module().functions.len());
+        self.program = program.derive(Arc::clone(program.sources()), module);
+        let is_in_file =
+            |id| entered.offsets(program.sources(), program.module().global(id).span).is_none();
+        let included = entered.items.iter().flat_map(|(item, globals)| {
+            let is_block = matches!(item, Item::UniformBlock(_));
+            globals.iter().copied().filter(move |&id| is_block || is_in_file(id))
+        });
+        entered.included =
+            included.filter_map(|id| Some((id, self.variables.value(program, id)?))).collect();
+        if entered.names().iter().any(|it| *it.name == *last::NAME) {
+            self.last_variable = None;
+        }
+        self.entered.push(Arc::new(entered));
     }
 
     /// The type of what the text ends with, without running it. `parameters` are as for [`Self::instance`].
     pub fn type_of(&self, text: &str, parameters: &[(&str, &str)]) -> Result<Type> {
         on_deep_stack(|| {
-            let mut line = Line::read(self, text)?;
+            let session = self.with_last_value(text);
+            let mut line = Line::read(&session, text)?;
             let function = line.function(parameters)?;
             Ok(Type(line.finish().0.module().function(function).result.clone()))
         })
@@ -143,12 +212,14 @@ impl Session {
     /// value is its `COLOR`. If the text is just the name of a function, that is the entry point.
     pub fn instance(&self, text: &str, parameters: &[(&str, &str)]) -> Result<Instance> {
         on_deep_stack(|| {
-            let mut line = Line::read(self, text)?;
+            let session = self.with_last_value(text);
+            let mut line = Line::read(&session, text)?;
             let function = line.function(parameters)?;
             let (program, _) = line.finish();
             let entry = Entry::new(&program, function, program.call_options(true))?;
-            let mut instance = self.restore(entry.instance()?);
-            self.mark_as_set(&mut instance);
+            let all: Vec<_> = (0..program.module().globals.len() as u32).map(GlobalId).collect();
+            let mut instance = session.restore(entry.instance()?, &all);
+            session.mark_as_set(&mut instance);
             Ok(instance)
         })
     }
@@ -185,14 +256,15 @@ impl Session {
         &self.program
     }
 
-    /// Gives an instance of a program that has grown from this session's all that the session holds.
-    fn restore(&self, mut instance: Instance) -> Instance {
+    /// Gives an instance all that the session holds. `globals` are the session's ids of its globals.
+    fn restore(&self, mut instance: Instance, globals: &[GlobalId]) -> Instance {
         for (path, texture) in &self.textures {
             // The name may have gone to something that is no sampler.
             drop(instance.set_texture(path, texture.clone()));
         }
         let state = &mut instance.state;
-        state.table[..self.table.len()].copy_from_slice(&self.table);
+        self.variables.restore(state, globals);
+        state.random = self.random.clone();
         (state.facing, state.canceller) = (self.facing, self.canceller.clone());
         instance
     }
@@ -222,34 +294,10 @@ fn sema_options(program: &Program) -> sema::Options {
 fn assemble(base: &Program, reader: Reader, sources: Arc<Sources>, module: Module) -> Program {
     let Checked { engine, hosts, root, .. } = &*base.checked;
     let (engine, hosts, root) = (engine.clone(), hosts.clone(), *root);
-    let (warnings, callables) = (Vec::new(), Mutex::default());
-    let checked = Checked { engine, sources, reader, module, hosts, warnings, root, callables };
+    let (warnings, callables, compile) = (Vec::new(), Mutex::default(), base.checked.compile);
+    let checked =
+        Checked { engine, sources, reader, module, hosts, warnings, root, compile, callables };
     Program { checked: Arc::new(checked) }
-}
-
-/// What an instance's table holds for a global, unless that has no words there.
-fn stored(instance: &Instance, id: GlobalId) -> Option<Value> {
-    let state = &instance.state;
-    let variable = &state.interface.variables[id.0 as usize];
-    let Some(Source::Table(start)) = variable.source.filter(|_| !variable.ty.is_open()) else {
-        return None;
-    };
-    let mut words = state.table[start as usize..].iter().copied();
-    Some(codec::decode(state.program.profile(), &variable.ty, &mut words))
-}
-
-/// Writes a global's words in an instance's table. Those past the last number are zeros.
-fn store(instance: &mut Instance, id: GlobalId, numbers: &[Number]) {
-    let state = &mut instance.state;
-    if let Some(variable) = state.interface.variables.get(id.0 as usize)
-        && let Some(Source::Table(start)) = variable.source
-    {
-        let components =
-            Component::all(state.program.profile(), &variable.ty).into_iter().zip(numbers);
-        let mut words = components.flat_map(|(component, &number)| component.encode(number));
-        state.table[start as usize..][..variable.words as usize]
-            .fill_with(|| words.next().unwrap_or(0));
-    }
 }
 
 impl fmt::Debug for Session {

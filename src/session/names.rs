@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
+use super::entered::is_variable;
 use super::{Session, literal};
-use crate::sema::{Direction, Function, Type};
+use crate::sema::{Direction, Function, Storage, Type};
+use crate::syntax::ast::{self, Item, TypeKind};
 
 /// A name that a [`Session`] knows. Each overload of a function is one.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -38,7 +40,8 @@ impl Session {
         let mut add = |name: &str, kind, declaration| {
             all.push(Definition { name: name.into(), kind, declaration })
         };
-        let mut seen = FxHashSet::default();
+        let mut seen: FxHashSet<_> =
+            self.last_variable.iter().map(|&id| &module.global(id).name).collect();
         let visible =
             module.globals.iter().rev().filter(|it| module.overloads(&it.name).is_empty());
         let latest: Vec<_> = visible.filter(|it| seen.insert(&it.name)).collect();
@@ -64,6 +67,45 @@ impl Session {
             add(name, DefinitionKind::Macro, format!("#define {text}"));
         }
         all
+    }
+
+    /// Cg that defines a name as it is now, to be changed and entered again.
+    pub fn source_of(&self, name: &str) -> Option<String> {
+        let (module, sources) = (self.program.module(), self.program.sources());
+        if let Some((_, text)) = self.program.checked.reader.macros().find(|it| it.0 == name) {
+            return Some(format!("#define {text}"));
+        }
+        let written = |span| sources.snippet(sources.in_file(span)).trim_end_matches(';');
+        let newest_first = || self.entered.iter().rev().flat_map(|it| it.items.iter().rev());
+        let functions =
+            module.overloads(name).iter().filter_map(|&id| {
+                newest_first().find_map(|(item, _)| match item {
+                    Item::Function(it) if it.name.span == module.function(id).span => Some(
+                        format!("{}{}", written(it.span), if it.body.is_some() { "" } else { ";" }),
+                    ),
+                    _ => None,
+                })
+            });
+        if let Some(text) = functions.reduce(|all, next| all + "\n\n" + &next) {
+            return Some(text);
+        }
+        let variable = module.global_named(name).filter(|&id| is_variable(module.global(id)));
+        if let Some((id, value)) =
+            variable.and_then(|id| Some((id, self.variables.value(&self.program, id)?)))
+        {
+            let uniform =
+                if module.global(id).storage == Storage::Uniform { "uniform " } else { "" };
+            let (declaration, value) = (declare(name, &value.ty().0), literal::initialiser(&value));
+            return Some(format!("{uniform}{declaration} = {value};"));
+        }
+        let is_it = |it: &ast::Ident| *it.name == *name;
+        newest_first().find_map(|(item, _)| {
+            let Item::Declaration(it) = item else { return None };
+            let is_type =
+                matches!(&it.ty.kind, TypeKind::Struct(it) if it.name.as_ref().is_some_and(is_it));
+            let declares = is_type || it.declarators.iter().any(|it| is_it(&it.name));
+            declares.then(|| format!("{};", written(it.span)))
+        })
     }
 }
 

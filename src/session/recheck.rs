@@ -7,15 +7,16 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::line::{is_numbers, is_variable};
-use super::{Session, assemble, literal, sema_options, store, stored};
+use super::entered::is_variable;
+use super::variables::Variables;
+use super::{Session, assemble, literal, sema_options};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::sema::{GlobalId, Type};
 use crate::source::{self, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
 use crate::syntax::ast::{self, Item, Qualifier};
-use crate::value::{Value, codec};
+use crate::value::Value;
 
 impl Session {
     /// Goes on with another engine's profile, dialect, limits and sinks. Macros stay as they are.
@@ -23,7 +24,7 @@ impl Session {
     /// Variables keep their values. A function that the profile refuses is an error only when it is called.
     pub fn set_engine(&mut self, engine: &Engine) -> Result<()> {
         on_deep_stack(|| {
-            let base = engine.compile("")?;
+            let base = engine.compile_named("<session>", "")?;
             let (mut module, options) = (base.module().clone(), sema_options(&base));
             let (mut sources, mut found) = (Sources::clone(self.program.sources()), Vec::new());
             for (item, globals) in self.entered.iter().flat_map(|it| &it.items) {
@@ -39,32 +40,28 @@ impl Session {
             if has_errors(&found) {
                 return Err(Error::compile(&Arc::new(sources), found));
             }
+            module.forget_snippets(module.functions.len());
             let mut reader = self.program.checked.reader.clone();
             (reader.resolver, reader.is_friendly) =
                 (engine.resolver.clone(), engine.profile.is_friendly());
             reader.reads_hlsl = engine.profile.is_unlimited();
             let program = assemble(&base, reader, Arc::clone(self.program.sources()), module);
-            let (values, mut instance) = (self.values()?, program.instance()?);
-            values.iter().for_each(|(&id, value)| store(&mut instance, id, value.numbers()));
-            (self.program, self.table, self.exact) =
-                (program, instance.state.table.into(), values.into());
+            let (values, mut variables) = (self.values(), Variables::default());
+            values.iter().try_for_each(|(&id, value)| variables.set(&program, id, value))?;
+            (self.program, self.variables, self.exact) = (program, variables, values.into());
             Ok(())
         })
     }
 
     /// The value of each variable. One that has not changed since the last profile is as it was there.
-    pub(super) fn values(&self) -> Result<FxHashMap<GlobalId, Value>> {
-        let (instance, profile) = (self.restore(self.program.instance()?), self.program.profile());
+    pub(super) fn values(&self) -> FxHashMap<GlobalId, Value> {
+        let words = |value: &Value| self.program.codec().encode(value).ok();
         let value = |id| {
-            let now = stored(&instance, id)?;
-            let is_same =
-                |old: &&Value| codec::encode(profile, old) == codec::encode(profile, &now);
-            Some((id, self.exact.get(&id).filter(is_same).cloned().unwrap_or(now)))
+            let now = self.variables.value(&self.program, id)?;
+            let exact = self.exact.get(&id).filter(|old| words(old) == words(&now));
+            Some((id, exact.cloned().unwrap_or(now)))
         };
-        Ok((0..self.program.module().globals.len() as u32)
-            .map(GlobalId)
-            .filter_map(value)
-            .collect())
+        (0..self.program.module().globals.len() as u32).map(GlobalId).filter_map(value).collect()
     }
 
     /// The declaration with no initialiser for a variable, and with its value for that of a constant.
@@ -84,8 +81,7 @@ impl Session {
             let global = self.program.module().global(id);
             if is_variable(global) {
                 declarator.initialiser = None;
-            } else if let Some(value) =
-                global.initialiser.as_ref().filter(|_| is_numbers(&global.ty))
+            } else if let Some(value) = global.initialiser.as_ref().filter(|_| global.ty.is_data())
                 && let Some(value) = self.program.constant(value)
             {
                 declarator.initialiser =

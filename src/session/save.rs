@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::line::{Entered, is_variable};
+use super::entered::{Entered, is_variable};
 use super::{Session, literal};
 use crate::error::Result;
 use crate::profile::Profile;
@@ -36,7 +36,7 @@ impl Session {
     /// It is also an ordinary Cg file, unless something still uses a definition that is now hidden,
     /// or a variable from an included file has changed.
     pub fn to_source(&self) -> Result<String> {
-        let (values, module) = (&self.values()?, self.program.module());
+        let (values, module) = (&self.values(), self.program.module());
         let write = |keep| {
             let functions =
                 module.functions.iter().zip(0..).filter(|(it, _)| it.origin != Origin::Snippet);
@@ -123,7 +123,9 @@ impl Writer<'_> {
             |name: &ast::Ident| module.type_names().any(|(.., span)| span == name.span);
         let is_visible = |id: &GlobalId| {
             let name = &module.global(*id).name;
-            module.global_named(name) == Some(*id) && module.overloads(name).is_empty()
+            module.global_named(name) == Some(*id)
+                && module.overloads(name).is_empty()
+                && self.session.last_variable != Some(*id)
         };
         let defines_type = match &declaration.ty.kind {
             TypeKind::Struct(it) => {
@@ -152,6 +154,7 @@ impl Writer<'_> {
                 text.extend(declarator.semantic.iter().map(|it| format!(" : {}", it.name)));
                 let value = self.values.get(id).filter(|value| {
                     declarator.initialiser.is_some()
+                        || value.strings().iter().any(|it| !it.is_empty())
                         || value.numbers().iter().any(|it| it.to_f64().to_bits() != 0)
                 });
                 text.extend(value.map(|value| format!(" = {}", literal::initialiser(value))));

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::SharedVec;
 use super::encoding::normalise;
 
 /// Offsets from here up stand for text of a macro's body, as seen from one use of the macro.
@@ -94,8 +95,8 @@ struct Expansion {
 /// Every file that a compilation read. Cloning shares the text.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sources {
-    files: Vec<Arc<File>>,
-    expansions: Vec<Expansion>,
+    files: SharedVec<Arc<File>>,
+    expansions: SharedVec<Expansion>,
     expanded_length: u32,
 }
 
@@ -175,9 +176,17 @@ impl Sources {
         if !span.is_expanded() {
             return None;
         }
-        self.expansions
-            [..self.expansions.partition_point(|expansion| expansion.start <= span.start)]
-            .last()
+        self.expansions.last_while(|expansion| expansion.start <= span.start)
+    }
+
+    /// The uses of macros that `earlier`, which this has grown from, lacks: the place in a file that
+    /// each began with, and the macro's name.
+    pub fn macro_uses_since(&self, earlier: &Self) -> impl Iterator<Item = (Span, &str)> {
+        (earlier.expansions.len()..self.expansions.len()).map(|index| {
+            let Expansion { site, outermost, .. } = self.expansions[index];
+            let mut words = self.snippet(site).split(|c: char| !c.is_alphanumeric() && c != '_');
+            (outermost, words.next().unwrap_or_default())
+        })
     }
 
     /// The span itself, or for text from a macro, the use of the outermost macro.
@@ -220,9 +229,7 @@ impl Sources {
         if span.is_expanded() {
             return None;
         }
-        self.files[..self.files.partition_point(|file| file.start <= span.start)]
-            .last()
-            .map(|file| &**file)
+        self.files.last_while(|file| file.start <= span.start).map(|file| &**file)
     }
 
     /// Where a span starts; for text from a macro, where the outermost macro is used.

@@ -10,6 +10,7 @@ mod include;
 mod map;
 mod path;
 mod report;
+mod shared;
 mod stack;
 mod stream;
 
@@ -21,5 +22,6 @@ pub use include::{FileResolver, Include, IncludeResolver};
 pub(crate) use include::{MAX_SOURCE_BYTES, read_text};
 pub(crate) use map::{FileId, Location, Sources, Span};
 pub(crate) use path::find_path;
+pub(crate) use shared::{SharedMap, SharedVec};
 pub(crate) use stack::{DEEP_STACK_BYTES, on_deep_stack};
 pub use stream::TextReader;

@@ -38,6 +38,8 @@ pub(crate) enum Input {
     /// Declarations of variables are items too.
     Item(Item),
     Statement(Stmt),
+    /// An `else` at the very start, whose `if` was in earlier text. Its span includes the word.
+    Else(Stmt),
     /// An expression at the end, with no semicolon.
     Expression(Expr),
 }

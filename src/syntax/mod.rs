@@ -56,6 +56,8 @@ pub(crate) struct Reader {
     pub keeps_comments: bool,
     /// Accepts those spellings and knows HLSL's types, even if it is not friendly.
     pub reads_hlsl: bool,
+    /// The macros that directives have changed or removed, each with the place that did so.
+    pub changed_macros: Vec<ast::Ident>,
     symbols: Symbols,
     macros: BySymbol<Option<Arc<Macro>>>,
     meanings: BySymbol<Meaning>,
@@ -101,6 +103,10 @@ impl Reader {
     pub fn macro_named(&self, name: &str) -> Option<(Span, &str)> {
         let definition = self.macros.get(self.symbols.find(name)?)?.as_ref()?;
         Some((definition.name, &definition.text))
+    }
+
+    pub fn is_macro(&self, name: &str) -> bool {
+        self.macro_named(name).is_some()
     }
 
     pub fn parse(

@@ -1,12 +1,10 @@
 //! Tokens, and the table of their spellings.
 
-use rustc_hash::FxHashMap;
-
 use super::ast::Name;
-use crate::source::Span;
+use crate::source::{SharedMap, SharedVec, Span};
 
 /// A spelling in [`Symbols`]. The default is the empty one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Symbol(u32);
 
 impl Symbol {
@@ -55,13 +53,16 @@ impl Token {
 /// Every spelling met so far, each stored once.
 #[derive(Clone, Debug)]
 pub(super) struct Symbols {
-    spellings: Vec<Name>,
-    by_spelling: FxHashMap<Name, Symbol>,
+    spellings: SharedVec<Name>,
+    by_spelling: SharedMap<Name, Symbol>,
 }
 
 impl Default for Symbols {
     fn default() -> Self {
-        Self { spellings: vec![Name::default()], by_spelling: FxHashMap::default() }
+        Self {
+            spellings: [Name::default()].into_iter().collect(),
+            by_spelling: SharedMap::default(),
+        }
     }
 }
 
@@ -103,21 +104,21 @@ impl Symbols {
 
 /// A value for each symbol; the default for those never set.
 #[derive(Clone, Debug, Default)]
-pub(super) struct BySymbol<T>(Vec<T>);
+pub(super) struct BySymbol<T>(SharedMap<Symbol, T>);
 
-impl<T: Default> BySymbol<T> {
+impl<T: Clone + Default> BySymbol<T> {
     pub fn get(&self, symbol: Symbol) -> Option<&T> {
-        self.0.get(symbol.index())
+        self.0.get(&symbol)
     }
 
     pub fn replace(&mut self, symbol: Symbol, value: T) -> T {
-        if self.0.len() <= symbol.index() {
-            self.0.resize_with(symbol.index() + 1, T::default);
-        }
-        std::mem::replace(&mut self.0[symbol.index()], value)
+        self.0.insert(symbol, value).unwrap_or_default()
     }
 
+    /// In the order in which the symbols were first met.
     pub fn iter(&self) -> impl Iterator<Item = (Symbol, &T)> {
-        (0..).map(Symbol).zip(&self.0)
+        let mut all: Vec<_> = self.0.iter().map(|(&symbol, value)| (symbol, value)).collect();
+        all.sort_unstable_by_key(|&(symbol, _)| symbol);
+        all.into_iter()
     }
 }

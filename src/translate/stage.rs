@@ -29,7 +29,7 @@ impl Program {
         for parameter in function.parameters.iter().filter(|it| it.direction != Direction::In) {
             gather(&parameter.ty, &parameter.binding, &mut found);
         }
-        for global in &module.globals {
+        for global in module.globals.iter() {
             if matches!(global.storage, Storage::Varying(Direction::Out | Direction::InOut)) {
                 gather(&global.ty, &global.binding, &mut found);
             }

@@ -8,6 +8,7 @@ pub(crate) mod codec;
 pub(crate) mod data;
 mod number;
 pub(crate) mod printf;
+pub(crate) mod scan;
 
 use std::fmt;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 pub use self::data::Data;
 pub use self::number::Number;
 use crate::error::{Error, Result};
+use crate::profile::Profile;
 use crate::sema::{self, Scalar, Shape};
 
 /// A type of Cg. It displays as it is written: `half3`, `float4x4[2]`, `Light`.
@@ -22,7 +24,7 @@ use crate::sema::{self, Scalar, Shape};
 pub struct Type(pub(crate) sema::Type);
 
 impl Type {
-    /// How many numbers a value of it holds. A sampler counts as one.
+    /// How many numbers a value of it holds. A sampler counts as one, and a string as none.
     pub fn components(&self) -> usize {
         self.0.components()
     }
@@ -35,6 +37,25 @@ impl Type {
     /// Whether it is a sampler of any kind.
     pub fn is_sampler(&self) -> bool {
         matches!(self.0, sema::Type::Sampler(_))
+    }
+
+    /// Whether it is `string`.
+    pub fn is_string(&self) -> bool {
+        self.0 == sema::Type::String
+    }
+
+    /// Reads one number for a scalar, a vector or a matrix of this type. Unlike a conversion in Cg,
+    /// it refuses what the type cannot hold: a fraction for an integer, or a number out of range.
+    ///
+    /// ```
+    /// let byte = cgvm::Engine::new().eval("(unsigned char)0")?.ty().clone();
+    /// assert_eq!(byte.parse_number("2.5e1", cgvm::Profile::VM)?, cgvm::Number::Int(25));
+    /// assert!(byte.parse_number("256", cgvm::Profile::VM).is_err());
+    /// # Ok::<(), cgvm::Error>(())
+    /// ```
+    pub fn parse_number(&self, text: &str, profile: Profile) -> Result<Number> {
+        let scalar = self.0.scalar().ok_or_else(|| format!("a `{self}` is not one number"));
+        scalar.and_then(|it| Number::parse_exactly(text, it, profile)).map_err(Error::Input)
     }
 
     /// The type and the count of a vector's components, a matrix's rows or an array's elements.
@@ -61,18 +82,25 @@ impl fmt::Debug for Type {
     }
 }
 
-/// The scalar type of each component, in order. A sampler is its unit, an `int`.
-pub(crate) fn scalars(ty: &sema::Type) -> Vec<Scalar> {
+/// The scalar type of each component, and `None` for each string, in order. A sampler is its unit,
+/// an `int`.
+pub(crate) fn parts(ty: &sema::Type) -> Vec<Option<Scalar>> {
     match ty {
-        sema::Type::Numeric(scalar, shape) => vec![*scalar; shape.components()],
-        sema::Type::Array(element, length) => scalars(element).repeat(length.unwrap_or(0) as usize),
-        sema::Type::Struct(layout) => layout.fields.iter().flat_map(|it| scalars(&it.ty)).collect(),
-        sema::Type::Sampler(_) => vec![Scalar::Int],
+        sema::Type::Numeric(scalar, shape) => vec![Some(*scalar); shape.components()],
+        sema::Type::Array(element, length) => parts(element).repeat(length.unwrap_or(0) as usize),
+        sema::Type::Struct(layout) => layout.fields.iter().flat_map(|it| parts(&it.ty)).collect(),
+        sema::Type::Sampler(_) => vec![Some(Scalar::Int)],
+        sema::Type::String => vec![None],
         _ => Vec::new(),
     }
 }
 
-/// A value of any Cg type: its [`Type`] and a flat list of numbers, matrices by rows.
+/// The scalar type of each component, in order.
+pub(crate) fn scalars(ty: &sema::Type) -> Vec<Scalar> {
+    parts(ty).into_iter().flatten().collect()
+}
+
+/// A value of any Cg type: its [`Type`], a flat list of numbers, matrices by rows, and its strings.
 ///
 /// It displays as Cg. There a vector or a matrix shows a negative zero as `0`, so that `-N` reads as
 /// it would on paper; a scalar and a [`Number`] show the sign. Make one from Rust [`Data`] with `into`.
@@ -88,13 +116,13 @@ pub(crate) fn scalars(ty: &sema::Type) -> Vec<Scalar> {
 pub struct Value {
     ty: Type,
     numbers: Vec<Number>,
-    text: Option<Arc<str>>,
+    strings: Vec<Arc<str>>,
 }
 
 impl Value {
-    /// `numbers` already have the variants that `ty` calls for.
+    /// `numbers` already have the variants that `ty` calls for. Any strings are empty.
     pub(crate) fn new(ty: sema::Type, numbers: Vec<Number>) -> Self {
-        Self { ty: Type(ty), numbers, text: None }
+        Self { strings: vec![Arc::default(); ty.strings()], ty: Type(ty), numbers }
     }
 
     pub(crate) fn void() -> Self {
@@ -102,7 +130,7 @@ impl Value {
     }
 
     pub(crate) fn string(text: Arc<str>) -> Self {
-        Self { text: Some(text), ..Self::new(sema::Type::String, Vec::new()) }
+        Self { ty: Type(sema::Type::String), numbers: Vec::new(), strings: vec![text] }
     }
 
     /// A value of any type from one number for each component. A vector or a matrix may also be
@@ -121,6 +149,16 @@ impl Value {
         Ok(Self::new(ty.0.clone(), converted.map(|(to, number)| number.convert(to)).collect()))
     }
 
+    /// A value of any type from its numbers, as for [`Self::from_numbers`], and its strings.
+    pub(crate) fn from_parts(ty: &Type, numbers: &[Number], strings: &[Arc<str>]) -> Result<Self> {
+        let (wanted, given) = (ty.0.strings(), strings.len());
+        if wanted != given {
+            let plural = if wanted == 1 { "" } else { "s" };
+            return Err(Error::Input(format!("`{ty}` takes {wanted} string{plural}, not {given}")));
+        }
+        Ok(Self { strings: strings.to_vec(), ..Self::from_numbers(ty, numbers)? })
+    }
+
     /// Its type.
     pub fn ty(&self) -> &Type {
         &self.ty
@@ -131,9 +169,14 @@ impl Value {
         &self.numbers
     }
 
-    /// The text of a `string`, which only annotations and effect states have.
+    /// Every string that it holds, in the order of declaration.
+    pub fn strings(&self) -> &[Arc<str>] {
+        &self.strings
+    }
+
+    /// The text of a `string`.
     pub fn as_str(&self) -> Option<&str> {
-        self.text.as_deref()
+        self.strings.first().filter(|_| self.ty.is_string()).map(|it| &**it)
     }
 
     /// A vector's components, a matrix's rows or an array's elements.
@@ -149,10 +192,12 @@ impl Value {
     }
 
     fn split(&self, parts: impl Iterator<Item = Type>) -> impl Iterator<Item = Value> {
-        let mut rest = self.numbers.iter().copied();
-        parts.map(move |ty| {
-            let numbers = rest.by_ref().take(ty.components()).collect();
-            Self::new(ty.0, numbers)
+        let (mut numbers, mut strings) =
+            (self.numbers.iter().copied(), self.strings.iter().cloned());
+        parts.map(move |ty| Self {
+            numbers: numbers.by_ref().take(ty.components()).collect(),
+            strings: strings.by_ref().take(ty.0.strings()).collect(),
+            ty,
         })
     }
 
@@ -179,6 +224,12 @@ impl<T: Data> From<T> for Value {
             Some(ty) => Self::new(ty, numbers),
             None => numbers.iter().map(|it| it.to_f64()).collect(),
         }
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Self::string(text.into())
     }
 }
 

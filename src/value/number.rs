@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::profile::{Format, Integers, Precision, Profile};
 use crate::sema::{Constant, Scalar};
 
 /// One component of a [`Value`](crate::Value).
@@ -51,6 +52,40 @@ impl Number {
             .or_else(|| text.parse().ok().map(Self::Bool))
     }
 
+    /// The number in `text`, or why a `scalar` cannot hold it in a profile. A real may be rounded.
+    pub(crate) fn parse_exactly(
+        text: &str,
+        scalar: Scalar,
+        profile: Profile,
+    ) -> Result<Self, String> {
+        let refusal = |why: &str| {
+            let shown: String = text.chars().take(40).flat_map(char::escape_debug).collect();
+            format!("`{shown}` is {why}")
+        };
+        let out_of_range = || refusal(&format!("out of range for `{}`", scalar.name()));
+        let digits = match text {
+            "true" => "1",
+            "false" => "0",
+            _ => text,
+        };
+        if scalar.is_real() {
+            let real: f64 = digits.parse().map_err(|_| refusal("not a number"))?;
+            let is_spelt_out = !real.is_finite() && digits.ends_with(char::is_alphabetic);
+            let is_held = is_spelt_out || holds_real(scalar, profile, real);
+            return if is_held { Ok(Self::Double(real)) } else { Err(out_of_range()) };
+        }
+        let whole = digits.parse().ok().or_else(|| whole_number(digits));
+        let whole = whole.ok_or_else(|| match digits.parse::<f64>() {
+            Ok(real) if real.abs() >= u64::MAX as f64 => out_of_range(),
+            Ok(_) => refusal(&format!("not a whole number, as `{}` needs", scalar.name())),
+            Err(_) => refusal("not a number"),
+        })?;
+        if !holds_whole(scalar, profile, whole) {
+            return Err(out_of_range());
+        }
+        Ok(i64::try_from(whole).map_or(Self::Uint(whole as u64), Self::Int))
+    }
+
     /// The integer that Cg's conversion gives: towards zero, and 0 for NaN.
     pub(crate) fn to_integer(self) -> i128 {
         match self {
@@ -83,6 +118,51 @@ impl Number {
             (Scalar::Double, _) => Self::Double(self.to_f64()),
             _ => Self::Float(self.to_f64() as f32),
         }
+    }
+}
+
+/// The exact value of a whole number that is written with a point or an exponent, as `1.5e3`.
+fn whole_number(text: &str) -> Option<i128> {
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let (before, after) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    text.parse::<f64>().ok()?;
+    let after = after.trim_end_matches('0');
+    let digits: i128 = format!("{before}{after}0").parse().ok()?;
+    let exponent = exponent.parse::<i32>().ok()?.checked_sub(after.len() as i32 + 1)?;
+    let scale = 10i128.checked_pow(exponent.unsigned_abs())?;
+    if exponent < 0 {
+        (digits % scale == 0).then(|| digits / scale)
+    } else {
+        digits.checked_mul(scale)
+    }
+}
+
+fn holds_whole(scalar: Scalar, profile: Profile, whole: i128) -> bool {
+    let bits = match (scalar, profile.integers()) {
+        (Scalar::Bool, _) => return matches!(whole, 0 | 1),
+        (_, Integers::Floats) if whole as f32 as i128 != whole => return false,
+        (Scalar::Char | Scalar::UChar, Integers::Sized) => 8,
+        (Scalar::Short | Scalar::UShort, Integers::Sized) => 16,
+        (Scalar::Long | Scalar::ULong, Integers::Sized) => 64,
+        _ => 32,
+    };
+    let lowest = if scalar.is_unsigned() { 0 } else { -1 << (bits - 1) };
+    (lowest..lowest + (1 << bits)).contains(&whole)
+}
+
+/// Whether a finite number stays about as large in the profile's format, or at least would in the
+/// type's own: the narrow `float` of the oldest profiles is theirs to show.
+fn holds_real(scalar: Scalar, profile: Profile, real: f64) -> bool {
+    let holds = |format: Format| match format {
+        Format::S1_10 => real.abs() <= 2.0,
+        Format::S0_8 => real.abs() <= 1.0,
+        _ => format.round(real as f32).is_finite(),
+    };
+    match scalar {
+        Scalar::Fixed => holds(Format::S1_10) || holds(profile.format(Precision::Fixed)),
+        Scalar::Half => holds(Format::Fp16) || holds(profile.format(Precision::Half)),
+        Scalar::Double if profile.integers() == Integers::Sized => real.is_finite(),
+        _ => holds(Format::Fp32),
     }
 }
 

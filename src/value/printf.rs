@@ -63,7 +63,7 @@ impl<'a> Conversion<'a> {
 
     fn apply(&self, value: &Value) -> String {
         match value.numbers() {
-            numbers if self.letter == 's' || numbers.is_empty() => {
+            numbers if self.letter == 's' || numbers.is_empty() || !value.strings().is_empty() => {
                 self.pad("", &plain(value), false)
             }
             [single] => self.number(*single),

@@ -7,18 +7,6 @@ fn run(source: &str) -> crate::shell::Done {
 }
 
 #[test]
-fn the_array_that_passes_the_limit_is_named() {
-    let local = "float main(int i = 1) {
-        float a[600000];
-        float b[600000];
-        a[i] = 1; b[i] = 2; return a[i] + b[i];
-    }";
-    run(local).says(1, "hold 1200000 numbers, and the limit is 1048576").says(1, "a.cg:3:");
-    let global = "\nstatic float4 a[300000];\nfloat4 main(int i = 1) { a[i] = 1; return a[1]; }";
-    run(global).says(1, "hold 1200000 numbers").says(1, "a.cg:2:");
-}
-
-#[test]
 fn watching_for_unset_elements_does_not_lower_the_limit_on_arrays() {
     let source = "float main(int i = 1) { float a[1048576]; a[i] = 7; return a[i] + a[i + 1]; }";
     assert_eq!(run(source).says(0, "`a` is read before it is set").stdout, "7\n");

@@ -216,10 +216,10 @@ fn tower(first: &str, levels: usize, next: impl Fn(usize, usize) -> String) -> S
 fn types_and_trees_cannot_outgrow_their_source() {
     let doubled =
         tower("struct S0 { float a; };", 40, |i, j| format!("struct S{i} {{ S{j} a, b; }};"));
-    assert_refused("vm", &doubled, "more than 16777216 components");
+    assert_refused("vm", &doubled, "more than 1073741823 components");
     let nested = tower("struct S0 { float a; };", 80, |i, j| format!("struct S{i} {{ S{j} a; }};"));
     assert_refused("vm", &nested, "nest more than 64 deep");
-    assert_refused("vm", "float a[65536][65536];", "more than 16777216 components");
+    assert_refused("vm", "float a[65536][65536];", "more than 1073741823 components");
     let defaults = tower("float f0(float a = 1) { return a; }", 40, |i, j| {
         format!("float f{i}(float a = f{j}() + f{j}()) {{ return a; }}")
     });

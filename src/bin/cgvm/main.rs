@@ -80,7 +80,12 @@ fn main() -> ExitCode {
     let is_watched = matches.subcommand().is_some_and(|(name, flags)| {
         watch::COMMANDS.contains(&name) && flags.get_flag(watch::FLAG)
     });
-    if is_watched { watch::repeat(|| obey(&matches)) } else { obey(&matches) }
+    let run = || {
+        let status = obey(&matches);
+        console::flush();
+        status
+    };
+    if is_watched { watch::repeat(run) } else { run() }
 }
 
 /// The whole command line: [`Cli`], with `--watch` and the groups of its help.
@@ -94,8 +99,10 @@ fn obey(matches: &ArgMatches) -> ExitCode {
     let Some(command) = command else { return repl.run() };
     let outcome = match command {
         Command::Repl(arguments) => return arguments.run(),
-        Command::Eval(arguments) => arguments.run(),
-        Command::Run(arguments) => arguments.run(),
+        Command::Eval(arguments) => {
+            return arguments.run().map_or_else(|error| run::end(&error), |()| ExitCode::SUCCESS);
+        }
+        Command::Run(arguments) => return arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Disasm(arguments) => arguments.run(),
         Command::Inspect(arguments) => arguments.run(),
@@ -116,7 +123,6 @@ fn obey(matches: &ArgMatches) -> ExitCode {
             Ok(())
         }
     };
-    console::flush();
     outcome.map_or_else(|error| console::fail(&error), |()| ExitCode::SUCCESS)
 }
 

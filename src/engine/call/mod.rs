@@ -20,7 +20,6 @@ use super::program::{Callable, Entry, Ports, Program, signature};
 use super::run::{Bound, Mode, Runner, State};
 use crate::error::{Error, Result};
 use crate::sema::{self, FunctionId};
-use crate::value::codec::{self, Component};
 use crate::value::{Data, Value};
 
 /// A function whose signature has been checked against Rust types. It is `Send + Sync`.
@@ -93,20 +92,17 @@ impl Caller {
     }
 
     pub fn call(&mut self, state: &mut State, arguments: &[Value]) -> Result<Outcome> {
-        let (passing, profile) = (&self.callable.passing, state.program.profile());
+        let (passing, codec) = (&self.callable.passing, self.callable.entry.program.codec());
         let mut words = Vec::new();
         for ((name, ty), given) in passing.inputs.iter().zip(arguments) {
-            let value = Value::from_numbers(ty, given.numbers())
+            let value = Value::from_parts(ty, given.numbers(), given.strings())
                 .map_err(|cause| Error::Input(format!("cannot pass `{name}`: {cause}")))?;
-            let components = Component::all(profile, &ty.0).into_iter().zip(value.numbers());
-            words.extend(components.flat_map(|(it, &number)| it.kind.encode(number)));
+            words.extend(codec.encode_as(&value, |it, number| it.kind.encode(number))?);
         }
         let discarded = self.single.call(state, words)?;
         let mut words = self.single.results(0);
         let values = passing.outputs.iter().map(|(name, ty)| {
-            let components = Component::all(profile, &ty.0).into_iter();
-            let numbers = components.map(|it| it.kind.decode(&mut words)).collect();
-            (name.clone(), Value::new(ty.0.clone(), numbers))
+            (name.clone(), codec.decode_as(&ty.0, &mut words, |it, words| it.kind.decode(words)))
         });
         Ok(Outcome::new(values.collect(), discarded))
     }
@@ -119,10 +115,9 @@ impl Outcome {
         words: impl IntoIterator<Item = u32>,
         discarded: bool,
     ) -> Self {
-        let (mut words, profile) = (words.into_iter(), entry.program.profile());
-        let values = (signature::outputs(&entry.lowered.interface)).map(|output| {
-            (output.name.to_string(), codec::decode(profile, &output.ty, &mut words))
-        });
+        let (mut words, codec) = (words.into_iter(), entry.program.codec());
+        let values = (signature::outputs(&entry.lowered.interface))
+            .map(|output| (output.name.to_string(), codec.decode(&output.ty, &mut words)));
         Self::new(values.collect(), discarded)
     }
 

@@ -1,6 +1,7 @@
-//! An entry point over rows of numbers whose columns are chosen at run time.
+//! An entry point over rows whose columns are chosen at run time.
 
 use std::fmt;
+use std::sync::Arc;
 
 use crate::engine::program::{Invocation, Ports, signature};
 use crate::engine::run::{Cache, Facing, Runner, State};
@@ -27,9 +28,13 @@ pub struct Rows<'a> {
     runner: Runner,
     /// For each number of a row, its encoding and the runner's first input for it.
     cells: Vec<Vec<(Component, Cell)>>,
+    /// For each string of a row, the runner's inputs for it.
+    string_cells: Vec<Vec<usize>>,
     outputs: Vec<(String, Type)>,
     components: Vec<Component>,
+    /// The numbers and the strings that the rows of the last run gave.
     results: Vec<Number>,
+    strings: Vec<Arc<str>>,
     discarded: Vec<bool>,
     done: u64,
 }
@@ -43,29 +48,30 @@ enum Cell {
 impl<'a> Rows<'a> {
     pub(crate) fn new(state: &'a mut State, columns: &[impl AsRef<str>]) -> Result<Self> {
         let entry = &state.entry()?.clone();
-        let (mut cells, mut sources) = (Vec::new(), Vec::new());
+        let (mut cells, mut string_cells, mut sources) = (Vec::new(), Vec::new(), Vec::new());
         let profile = state.program.profile();
         for path in columns.iter().map(AsRef::as_ref) {
-            let first = cells.len();
+            let first = (cells.len(), string_cells.len());
             for target in state.target(path)? {
                 let words = state.sources(path, &target)?;
                 if words.iter().any(|word| matches!(word, Source::Unit(_))) {
                     return Err(Error::Input(format!("`{path}` takes a texture, not numbers")));
                 }
-                let mut rest = &words[..];
-                for (index, component) in
-                    Component::all(profile, &target.ty).into_iter().enumerate()
-                {
-                    let own;
-                    (own, rest) = rest.split_at(component.holding.words());
-                    let cell = if own == [Source::Facing] {
-                        Cell::Facing
-                    } else {
-                        Cell::Input(sources.len())
-                    };
+                let (mut rest, (mut number, mut string)) = (&words[..], first);
+                for component in Component::all(profile, &target.ty) {
+                    let (own, input);
+                    ((own, rest), input) =
+                        (rest.split_at(component.holding.words()), sources.len());
                     sources.extend_from_slice(own);
-                    cells.resize_with(cells.len().max(first + index + 1), Vec::new);
-                    cells[first + index].push((component, cell));
+                    if component.is_string {
+                        item::<Vec<_>>(&mut string_cells, string).push(input);
+                        string += 1;
+                    } else {
+                        let cell =
+                            if own == [Source::Facing] { Cell::Facing } else { Cell::Input(input) };
+                        item::<Vec<_>>(&mut cells, number).push((component, cell));
+                        number += 1;
+                    }
                 }
                 state.given[target.leaves(&state.interface)].fill(true);
             }
@@ -79,17 +85,25 @@ impl<'a> Rows<'a> {
             state,
             runner,
             cells,
+            string_cells,
             components: outputs.iter().flat_map(|(_, ty)| Component::all(profile, &ty.0)).collect(),
             outputs,
             results: Vec::new(),
+            strings: Vec::new(),
             discarded: Vec::new(),
             done: 0,
         })
     }
 }
 
+/// The item at `index`, for which a list grows if it must.
+fn item<T: Default>(list: &mut Vec<T>, index: usize) -> &mut T {
+    list.resize_with(list.len().max(index + 1), T::default);
+    &mut list[index]
+}
+
 /// How many rows `numbers` make.
-pub(crate) fn count(numbers: &[f64], width: usize) -> Result<usize> {
+pub(crate) fn count<T>(numbers: &[T], width: usize) -> Result<usize> {
     let given = numbers.len();
     let whole = given.checked_div(width).filter(|rows| rows * width == given);
     whole.ok_or_else(|| Error::Input(format!("{given} numbers do not make rows of {width}")))
@@ -117,7 +131,81 @@ impl Rows<'_> {
         &mut self,
         numbers: &[f64],
     ) -> Result<impl Iterator<Item = Option<&[Number]>> + use<'_>> {
+        if !self.string_cells.is_empty() {
+            return Err(Error::Input(
+                "a column holds strings, which only `run_exact` takes".into(),
+            ));
+        }
         self.run_counted(numbers, count(numbers, self.width())?)
+    }
+
+    /// Runs some whole rows, of which `numbers` has each row's numbers and `strings` its strings.
+    /// Unlike an `f64`, a [`Number`] holds every 64-bit integer.
+    ///
+    /// `take` gets the numbers and the strings that each row gave, or `None` if it was discarded.
+    /// If a row fails, `take` has had the rows before it, unless a limit was reached.
+    pub fn run_exact(
+        &mut self,
+        numbers: &[Number],
+        strings: &[impl AsRef<str>],
+        mut take: impl FnMut(Option<(&[Number], &[Arc<str>])>),
+    ) -> Result<()> {
+        let (width, string_width) = (self.width(), self.string_cells.len());
+        let rows = if width > 0 { count(numbers, width)? } else { count(strings, string_width)? };
+        if (numbers.len(), strings.len()) != (rows * width, rows * string_width) {
+            return Err(Error::Input(format!(
+                "a row has {width} numbers and {string_width} strings"
+            )));
+        }
+        let codec = self.state.program.codec();
+        for start in (0..rows).step_by(self.runner.lanes()) {
+            let count = self.runner.lanes().min(rows - start);
+            self.load(&numbers[start * width..], count, |it| it);
+            for (index, string) in
+                strings[start * string_width..][..count * string_width].iter().enumerate()
+            {
+                let word = codec.word_of(string.as_ref())?;
+                for &input in &self.string_cells[index % string_width] {
+                    self.runner.input(input)[index / string_width] = word;
+                }
+            }
+            self.forget_results();
+            let outcome = self.run_group(count);
+            let finished = self.discarded.len().max(1);
+            let sizes = (self.results.len() / finished, self.strings.len() / finished);
+            for (row, discarded) in self.discarded.iter().enumerate() {
+                let numbers = &self.results[row * sizes.0..][..sizes.0];
+                take((!discarded).then(|| (numbers, &self.strings[row * sizes.1..][..sizes.1])));
+            }
+            outcome?;
+        }
+        Ok(())
+    }
+
+    fn forget_results(&mut self) {
+        self.results.clear();
+        self.strings.clear();
+        self.discarded.clear();
+    }
+
+    /// Runs the rows that are loaded, and appends the results of those that finish.
+    fn run_group(&mut self, count: usize) -> Result<()> {
+        let first = self.done + 1;
+        self.done += count as u64;
+        let outcome =
+            self.runner.run(self.state, count, |lane| Invocation::Row(first + lane as u64));
+        let strings = &self.state.program.module().strings;
+        for lane in 0..self.runner.finished {
+            let mut words = self.runner.results(lane);
+            for component in &self.components {
+                match component.is_string {
+                    true => self.strings.push(strings.text(words.next().unwrap_or(0))),
+                    false => self.results.push(component.decode(&mut words)),
+                }
+            }
+            self.discarded.push(self.runner.discarded().is_some_and(|mask| mask[lane] != 0));
+        }
+        self.state.canceller.settle(outcome)
     }
 
     /// Runs so many rows, which may have no columns.
@@ -126,22 +214,13 @@ impl Rows<'_> {
         numbers: &[f64],
         rows: usize,
     ) -> Result<impl Iterator<Item = Option<&[Number]>> + use<'_>> {
-        self.results.clear();
-        self.discarded.clear();
+        self.forget_results();
         for start in (0..rows).step_by(self.runner.lanes()) {
-            let (count, first) = (self.runner.lanes().min(rows - start), self.done + 1);
-            self.load(&numbers[start * self.width()..], count);
-            self.done += count as u64;
-            let outcome =
-                self.runner.run(self.state, count, |lane| Invocation::Row(first + lane as u64));
-            self.state.canceller.settle(outcome)?;
-            for lane in 0..count {
-                let mut words = self.runner.results(lane);
-                self.results.extend(self.components.iter().map(|it| it.decode(&mut words)));
-                self.discarded.push(self.runner.discarded().is_some_and(|mask| mask[lane] != 0));
-            }
+            let count = self.runner.lanes().min(rows - start);
+            self.load(&numbers[start * self.width()..], count, Number::Double);
+            self.run_group(count)?;
         }
-        let (results, size) = (&self.results, self.components.len());
+        let (results, size) = (&self.results, self.results.len() / rows.max(1));
         let rows = self.discarded.iter().enumerate();
         Ok(rows.map(move |(row, discarded)| (!discarded).then(|| &results[row * size..][..size])))
     }
@@ -152,20 +231,21 @@ impl Rows<'_> {
         self.state.report_non_finite();
     }
 
-    fn load(&mut self, group: &[f64], count: usize) {
+    fn load<T: Copy>(&mut self, group: &[T], count: usize, as_number: fn(T) -> Number) {
         let width = self.width();
         self.runner.set_facing(count, |_| self.state.facing);
         for (index, uses) in self.cells.iter().enumerate() {
-            let number = |lane: usize| group[lane * width + index];
+            let number = |lane: usize| as_number(group[lane * width + index]);
             for &(component, cell) in uses {
                 let Cell::Input(input) = cell else {
-                    let facing =
-                        |lane| if number(lane) > 0.0 { Facing::Front } else { Facing::Back };
+                    let facing = |lane| {
+                        if number(lane).to_f64() > 0.0 { Facing::Front } else { Facing::Back }
+                    };
                     self.runner.set_facing(count, facing);
                     continue;
                 };
                 for lane in 0..count {
-                    for (part, word) in component.encode(Number::Double(number(lane))).enumerate() {
+                    for (part, word) in component.encode(number(lane)).enumerate() {
                         self.runner.input(input + part)[lane] = word;
                     }
                 }

@@ -33,6 +33,10 @@ pub(crate) struct FlatFunction {
 impl FlatFunction {
     pub fn find(program: &Program, name: &str) -> Result<Self> {
         let (id, function) = overloads(program, name)?[0];
+        let types = [argument_types(function), result_types(function)].concat();
+        if types.iter().any(|ty| ty.strings() > 0) {
+            return Err(Error::Input(format!("`{name}` passes a `string`, which C cannot take")));
+        }
         let key = program.callable(id, true)?.key;
         Ok(Self { name: name.to_owned(), key, kinds: kinds(program.profile(), function) })
     }
@@ -87,15 +91,16 @@ impl HostFunction {
         let program = engine.compile_named("<prototype>", &prototype)?;
         let refusal = |why| Error::Input(format!("`{prototype}` {why}"));
         let module = program.module();
-        let function = match &module.functions[..] {
-            [only] if only.body.is_none() && module.globals.is_empty() => only,
+        let function = match (module.functions.len(), module.functions.last(), module.globals.len())
+        {
+            (1, Some(only), 0) if only.body.is_none() => only,
             _ => return Err(refusal("is not the declaration of one function")),
         };
         let is_plain = |scalar: &Scalar| {
             matches!(scalar, Scalar::Float | Scalar::Int | Scalar::UInt | Scalar::Bool)
         };
         let mut types = function.parameters.iter().map(|it| &it.ty).chain([&function.result]);
-        if !types.all(|ty| !ty.is_open() && scalars(ty).iter().all(is_plain)) {
+        if !types.all(|ty| !ty.is_open() && ty.strings() == 0 && scalars(ty).iter().all(is_plain)) {
             return Err(refusal("has components other than `float`, `int`, `uint` and `bool`"));
         }
         let kinds = kinds(program.profile(), function);

@@ -9,16 +9,17 @@ pub(super) mod flat;
 mod sampling;
 
 use std::fmt;
+use std::sync::Arc;
 
 use super::call::Callers;
 use super::program::path::Target;
 use super::program::{Entry, Program};
-use super::run::{Canceller, Facing, State};
+use super::run::{Canceller, Facing, Randomness, State};
 use crate::error::{Error, Result};
 use crate::ir::interface::{Leaf, Role, Source};
 use crate::sema::{self, Scalar};
 use crate::texture::{Sampler, Texture};
-use crate::value::{Number, Type, Value, codec};
+use crate::value::{self, Number, Type, Value};
 
 /// A program's globals, inputs and textures, and the registers to run it in. It is `Send`.
 ///
@@ -76,13 +77,18 @@ impl Instance {
         Ok(Type(self.state.target(path)?.swap_remove(0).ty))
     }
 
-    /// Sets an input or a global to a value with as many numbers, converted as Cg would. A single
+    /// Sets an input or a global to a value with as many numbers and strings, converted as Cg would. A single
     /// number fills a vector or a matrix.
     pub fn set(&mut self, path: &str, value: impl Into<Value>) -> Result<()> {
-        self.set_numbers(path, value.into().numbers())
+        let value = value.into();
+        self.set_parts(path, value.numbers(), value.strings())
     }
 
     pub(crate) fn set_numbers(&mut self, path: &str, numbers: &[Number]) -> Result<()> {
+        self.set_parts(path, numbers, &[])
+    }
+
+    fn set_parts(&mut self, path: &str, numbers: &[Number], strings: &[Arc<str>]) -> Result<()> {
         let state = &mut self.state;
         let mut changes = Vec::new();
         for target in state.target(path)? {
@@ -90,45 +96,57 @@ impl Instance {
             if ty.is_sampler() {
                 return Err(Error::Input(format!("`{path}` is a `{ty}`, and takes a texture")));
             }
-            let value = Value::from_numbers(&ty, numbers)
+            let value = Value::from_parts(&ty, numbers, strings)
                 .map_err(|cause| Error::Input(format!("cannot set `{path}`: {cause}")))?;
-            changes.push((target, sources, value));
+            changes.push((target, sources, state.program.codec().encode(&value)?, value));
         }
-        for (target, sources, value) in changes {
+        for (target, sources, words, value) in changes {
             if sources == [Source::Facing] {
                 let is_front = value.numbers()[0].to_f64() > 0.0;
                 state.facing = if is_front { Facing::Front } else { Facing::Back };
             }
-            state.store(&sources, &codec::encode(state.program.profile(), &value));
+            state.store(&sources, &words);
             state.given[target.leaves(&state.interface)].fill(true);
         }
         Ok(())
     }
 
-    /// Sets an input or a global from text: a Cg expression, or flat numbers with commas or spaces between. Each item
-    /// of a list with commas may be an expression too.
+    /// Sets an input or a global from text: a Cg expression, or flat numbers with commas or spaces
+    /// between. Each item of a list with commas may be an expression too. A string needs no quotes.
     pub fn set_text(&mut self, path: &str, text: &str) -> Result<()> {
         let ty = self.type_of(path)?;
         if ty.is_sampler() {
             return self.set_numbers(path, &[]);
         }
+        if ty.is_string() && !text.starts_with('"') {
+            return self.set(path, text);
+        }
         let mut evaluate = |text, ty| {
             let (program, id) = self.program().with_expression(&format!("<{path}>"), text, ty)?;
             self.call_once(&program, id)
         };
-        let (items, mut numbers) = (list_items(text), Vec::new());
+        let (items, parts) = (list_items(text), value::parts(&ty.0));
+        let (mut numbers, mut strings) = (Vec::new(), Vec::new());
         for &item in &items {
+            let wants_string = parts.get(numbers.len() + strings.len()) == Some(&None);
+            if wants_string && !item.contains(['"', '{']) {
+                strings.push(item.trim().into());
+                continue;
+            }
             // `3 -1` is two numbers only where that is the whole value.
             let is_flat =
                 |all: &Vec<_>| !item.trim().contains(" -") || all.len() == ty.components();
             match item.split_whitespace().map(Number::parse).collect::<Option<_>>().filter(is_flat)
             {
                 Some(flat) => numbers.extend(flat),
-                None => numbers
-                    .extend(evaluate(item, Some(&ty.0).filter(|_| items.len() == 1))?.numbers()),
+                None => {
+                    let value = evaluate(item, Some(&ty.0).filter(|_| items.len() == 1))?;
+                    numbers.extend(value.numbers());
+                    strings.extend_from_slice(value.strings());
+                }
             }
         }
-        self.set_numbers(path, &numbers)
+        self.set_parts(path, &numbers, &strings)
     }
 
     /// The value of an input or a global, as it was set or as the last call left it.
@@ -138,7 +156,7 @@ impl Instance {
     }
 
     fn read(&self, path: &str, target: &Target) -> Result<Value> {
-        let (state, profile) = (&self.state, self.program().profile());
+        let state = &self.state;
         let sources = state.sources(path, target)?;
         if sources == [Source::Facing] {
             let is_bool = target.ty.scalar() == Some(Scalar::Bool);
@@ -151,7 +169,7 @@ impl Instance {
             Source::Table(at) => state.table[at as usize],
             Source::Unit(_) | Source::Facing => 0,
         });
-        Ok(codec::decode(profile, &target.ty, &mut words))
+        Ok(self.program().codec().decode(&target.ty, &mut words))
     }
 
     /// Whether the host has set any part of an input or a global.
@@ -219,6 +237,12 @@ impl Instance {
         self.state.facing = facing;
     }
 
+    /// Starts `random` afresh from another seed. A batch or a drawing has the same random numbers
+    /// each time, until this is called.
+    pub fn set_seed(&mut self, seed: u64) {
+        self.state.random = Randomness::new(seed);
+    }
+
     /// A handle that stops this instance.
     pub fn canceller(&self) -> Canceller {
         self.state.canceller.clone()
@@ -248,15 +272,20 @@ impl Instance {
             }
         }
         (next.state.facing, next.state.canceller) = (old.facing, old.canceller.clone());
+        next.state.random = old.random.clone();
         *self = next;
         Ok(())
     }
 }
 
-/// Splits at the commas outside all brackets, which Cg would take for its comma operator.
+/// Splits at the commas outside all brackets and quotes, which Cg would take for its comma operator.
 fn list_items(text: &str) -> Vec<&str> {
-    let mut depth = 0i32;
+    let (mut depth, mut is_quoted, mut previous) = (0i32, false, ' ');
     let is_between = |c| {
+        is_quoted ^= std::mem::replace(&mut previous, c) != '\\' && c == '"';
+        if is_quoted {
+            return false;
+        }
         depth += i32::from("([{".contains(c)) - i32::from(")]}".contains(c));
         c == ',' && depth == 0
     };

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Program;
+use super::path::Target;
 use crate::error::{Diagnostic, Error, Result};
 use crate::ir::interface::{Role, Variable};
 use crate::ir::lower::Options;
@@ -11,6 +12,7 @@ use crate::ir::{self, Interface, Lowered};
 use crate::profile::{Profile, Stage};
 use crate::sema::{self, Expr, ExprKind, FunctionId, LocalId, StateValue, Stmt, StmtKind};
 use crate::source::{has_errors, on_deep_stack};
+use crate::value::Type;
 
 /// An entry point that obeys its profile's rules. It is `Send + Sync` and cheap to clone.
 ///
@@ -68,6 +70,12 @@ impl Entry {
     /// The program that it belongs to.
     pub fn program(&self) -> &Program {
         &self.program
+    }
+
+    /// The type of an input or a global, as an instance's `type_of` gives it.
+    pub fn type_of(&self, path: &str) -> Result<Type> {
+        let found = Target::find(&self.lowered.interface, self.program.profile(), path)?;
+        Ok(Type(found[0].ty.clone()))
     }
 
     /// The program's warnings, and any that only an entry point gets.

@@ -34,6 +34,7 @@ use crate::profile::Profile;
 use crate::sema::{self, FunctionId, Module};
 use crate::source::{self, FileId, Severity, Sources, has_errors, on_deep_stack};
 use crate::syntax::Reader;
+use crate::value::codec::Codec;
 
 /// Source that type-checks. It is `Send + Sync` and cheap to clone, and never changes.
 ///
@@ -62,6 +63,8 @@ pub(crate) struct Checked {
     pub warnings: Vec<Diagnostic>,
     /// The file that the host gave.
     pub root: FileId,
+    /// How that file became this program.
+    pub compile: fn(&Engine, &str, &str) -> Result<Program>,
     /// By function, and by whether globals persist.
     pub callables: Mutex<FxHashMap<(FunctionId, bool), Arc<Callable>>>,
 }
@@ -136,8 +139,17 @@ impl Program {
             }
             let warnings = Diagnostic::all(&sources, found);
             let (engine, callables) = (engine.clone(), Mutex::default());
-            let checked =
-                Checked { engine, sources, reader, module, hosts, warnings, root, callables };
+            let checked = Checked {
+                engine,
+                sources,
+                reader,
+                module,
+                hosts,
+                warnings,
+                root,
+                compile: Self::compile,
+                callables,
+            };
             Ok(Self { checked: Arc::new(checked) })
         })
     }
@@ -160,8 +172,24 @@ impl Program {
         if profile == self.profile() {
             return Ok(self.clone());
         }
-        let Checked { engine, sources, root, .. } = &*self.checked;
-        Self::compile(&engine.clone().profile(profile), sources.name(*root), sources.text(*root))
+        let Checked { engine, sources, root, compile, .. } = &*self.checked;
+        compile(&engine.clone().profile(profile), sources.name(*root), sources.text(*root))
+    }
+
+    /// The same program with a length for an array that is declared without one: a parameter of
+    /// `function`, or else a global.
+    ///
+    /// ```
+    /// let program = cgvm::Engine::new().compile("int main(int a[]) { return a[a.length - 1]; }")?;
+    /// let mut instance = program.with_array_length("main", "a", 3)?.entry("main")?.instance()?;
+    /// instance.set("a", [4, 5, 6])?;
+    /// assert_eq!(instance.run()?.returned, 6.into());
+    /// # Ok::<(), cgvm::Error>(())
+    /// ```
+    pub fn with_array_length(&self, function: &str, array: &str, length: usize) -> Result<Self> {
+        let mut module = self.module().clone();
+        module.give_length(function, array, length).map_err(Error::Input)?;
+        Ok(self.derive(Arc::clone(self.sources()), module))
     }
 
     /// The profile that it was compiled for.
@@ -189,6 +217,11 @@ impl Program {
 
     pub(crate) fn sources(&self) -> &Arc<Sources> {
         &self.checked.sources
+    }
+
+    pub(crate) fn codec(&self) -> Codec<'_> {
+        let Engine { profile, max_memory, .. } = *self.engine();
+        Codec { profile, strings: &self.module().strings, max_memory }
     }
 
     pub(crate) fn sema_options(&self) -> sema::Options {
@@ -220,9 +253,19 @@ impl Program {
             hosts: hosts.clone(),
             warnings: warnings.clone(),
             root: *root,
+            compile: self.checked.compile,
             callables: Mutex::default(),
         };
         Self { checked: Arc::new(checked) }
+    }
+
+    /// A program that was just derived, changed so that its runs print and read nothing.
+    pub(crate) fn silenced(mut self) -> Self {
+        if let Some(Checked { engine, .. }) = Arc::get_mut(&mut self.checked) {
+            engine.print = Arc::new(|_| {});
+            (engine.warn, engine.input) = (None, None);
+        }
+        self
     }
 
     /// Adds a function that returns the expression in `text`, converted to `ty` if there is one.

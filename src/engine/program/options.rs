@@ -1,9 +1,9 @@
 //! The settings that programs are compiled and run with.
 
 use std::fmt;
-use std::io::Write;
+use std::io::{BufRead, Write};
 use std::path::Path;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::framing::Framing;
 use super::host::HostFunction;
@@ -12,6 +12,7 @@ use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::profile::{Dialect, Profile};
 use crate::source::{Include, IncludeResolver, MAX_SOURCE_BYTES, read_text};
 use crate::value::Data;
+use crate::value::scan::Scanner;
 
 const DEFAULT_MAX_MEMORY: usize = 256 << 20;
 /// More threads than this only cost memory.
@@ -53,6 +54,8 @@ pub struct Engine {
     revisions: Arc<[(String, String)]>,
     /// Is shown what each compilation has understood.
     pub(crate) observer: Option<Arc<dyn Fn(Reading) + Send + Sync>>,
+    pub(crate) input: Option<Arc<Mutex<Scanner>>>,
+    pub(crate) seed: u64,
     pub(crate) max_steps: u64,
     pub(crate) max_memory: usize,
     /// Zero means rayon's global pool.
@@ -85,6 +88,8 @@ impl Engine {
             observer: None,
             non_finite: None,
             revisions: Arc::default(),
+            input: None,
+            seed: 0,
             max_steps: crate::vm::DEFAULT_STEPS,
             max_memory: DEFAULT_MAX_MEMORY,
             threads: 0,
@@ -164,6 +169,24 @@ impl Engine {
     /// Sends what `print` and `printf` write here instead of to standard output.
     pub fn on_print(self, sink: impl Fn(&Printed) + Send + Sync + 'static) -> Self {
         Self { print: Arc::new(sink), ..self }
+    }
+
+    /// Gives `read` a stream of text. Without one it finds no values. All the engine's programs share
+    /// the stream, and only single calls may read it.
+    ///
+    /// ```
+    /// let source = "int sum() { int all = 0, n; while (read(n)) all += n; return all; }";
+    /// let program = cgvm::Engine::new().input(&b"1 2\n39"[..]).compile(source)?;
+    /// assert_eq!(program.instance()?.eval("sum()")?, 42.into());
+    /// # Ok::<(), cgvm::Error>(())
+    /// ```
+    pub fn input(self, stream: impl BufRead + Send + 'static) -> Self {
+        Self { input: Some(Arc::new(Scanner::new(Box::new(stream)).into())), ..self }
+    }
+
+    /// Chooses the numbers that `random` gives. The default is 0, so every run has the same ones.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
     }
 
     /// Has programs check for an index out of range, an integer division by zero and an

@@ -128,7 +128,10 @@ pub(crate) fn find_dynamic(
         let types = argument_types(function);
         let each = types.iter().zip(arguments).map(|(&ty, given)| {
             (
-                usize::from(ty.components() != given.numbers().len()),
+                usize::from(
+                    (ty.components(), ty.strings())
+                        != (given.numbers().len(), given.strings().len()),
+                ),
                 usize::from(*ty != given.ty().0),
             )
         });

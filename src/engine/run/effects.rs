@@ -1,4 +1,4 @@
-//! Answers a running program: prints, assertions, host functions and faults.
+//! Answers a running program: prints, assertions, input, host functions and faults.
 //!
 //! Lanes reach an effect together, but a person expects one invocation after another. So under many
 //! lanes the text is held until the run ends, and the first lane's failure is the one reported.
@@ -8,13 +8,14 @@ use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
 
+use super::Randomness;
 use crate::engine::program::host::{Answered, Buffer};
 use crate::engine::program::{Invocation, Printed, Program};
 use crate::error::{Diagnostic, Error, HostError, Result};
 use crate::ir::interface::{Assertion, Piece, Request, Site};
-use crate::sema::FunctionId;
+use crate::sema::{FunctionId, Type};
 use crate::source::{self, Span};
-use crate::value::{Value, codec, printf};
+use crate::value::{Value, printf};
 use crate::vm::{Call, Host, Stop};
 
 /// The most text that one group of lanes may print.
@@ -27,6 +28,7 @@ pub(super) struct Effects<'a> {
     program: &'a Program,
     sites: &'a [Site],
     warned: &'a Mutex<FxHashSet<Span>>,
+    random: &'a Randomness,
     /// Whether there is one lane, whose text need not wait.
     pub is_single: bool,
     /// The lanes that are only there for their neighbours' derivatives, and have no effects.
@@ -50,6 +52,7 @@ struct Failure {
 
 enum Cause {
     Assertion,
+    Exit(i32),
     /// A function that answers many calls at once does not say which of them failed.
     Host {
         cause: HostError,
@@ -64,12 +67,14 @@ impl<'a> Effects<'a> {
         program: &'a Program,
         sites: &'a [Site],
         warned: &'a Mutex<FxHashSet<Span>>,
+        random: &'a Randomness,
     ) -> Self {
         let (helpers, texts, faults) = Default::default();
         Self {
             program,
             sites,
             warned,
+            random,
             is_single: false,
             helpers,
             is_quiet: false,
@@ -116,6 +121,7 @@ impl<'a> Effects<'a> {
         let diagnostic = placed(failure.lane, failure.report, doubt);
         Err(match failure.cause {
             Cause::Assertion => Error::Assertion(diagnostic),
+            Cause::Exit(status) => Error::Exit { diagnostic, status },
             Cause::Host { cause, .. } => Error::Host { diagnostic, cause },
             Cause::Limit => Error::Limit(diagnostic),
         })
@@ -130,7 +136,7 @@ impl<'a> Effects<'a> {
             .map(|(i, &lane)| (lane as usize, &arguments[i * size..][..size]));
         let first = (lanes[0] as usize, &arguments[..size]);
         match &site.request {
-            request if self.is_quiet && !matches!(request, Request::Host(_)) => {}
+            request if self.is_quiet && !request.gives_results() => {}
             Request::Print(pieces) | Request::Printf(pieces) => {
                 for (lane, words) in each {
                     let values = self.values(pieces, words);
@@ -171,6 +177,28 @@ impl<'a> Effects<'a> {
                     );
                 }
             }
+            Request::Exit => {
+                let status = first.1[0] as i32;
+                let message = format!("the program ended with `exit({status})`");
+                self.fail(
+                    first.0,
+                    source::Diagnostic::error(site.span, message),
+                    Cause::Exit(status),
+                );
+            }
+            Request::Read(ty) => {
+                if let Err(cause) = self.read(ty, results) {
+                    let report =
+                        source::Diagnostic::error(site.span, format!("`read` failed: {cause}"));
+                    self.fail(first.0, report, Cause::Host { cause, is_placed: true });
+                }
+            }
+            Request::Order => {
+                let strings = &self.program.module().strings;
+                for (result, (_, pair)) in results.iter_mut().zip(each) {
+                    *result = strings.text(pair[0]).cmp(&strings.text(pair[1])) as i32 as u32;
+                }
+            }
             Request::Fault(fault) => {
                 if self.warned.lock().unwrap_or_else(PoisonError::into_inner).insert(site.span) {
                     self.faults.push((
@@ -179,8 +207,27 @@ impl<'a> Effects<'a> {
                     ));
                 }
             }
-            Request::Stop(_) | Request::Refusal => {}
+            Request::Seed | Request::Stop(_) | Request::Refusal => {}
         }
+    }
+
+    /// Fills in whether the input has another value, and its words.
+    fn read(&self, ty: &Type, results: &mut [u32]) -> Result<(), HostError> {
+        let Some(input) = &self.program.engine().input else { return Ok(()) };
+        if !self.is_single {
+            return Err("invocations that run together cannot share the input".into());
+        }
+        let mut input = input.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(value) = input.value(ty, self.program.profile())? {
+            results[0] = !0;
+            results[1..].copy_from_slice(&self.program.codec().encode(&value)?);
+        }
+        Ok(())
+    }
+
+    /// The first lane that has failed. Those before it go on to their end.
+    pub fn failed_lane(&self) -> Option<usize> {
+        self.failure.as_ref().map(|failure| failure.lane)
     }
 
     fn fail(&mut self, lane: usize, report: source::Diagnostic, cause: Cause) {
@@ -203,18 +250,21 @@ impl<'a> Effects<'a> {
         let mut words = words.iter().copied();
         let value = |piece: &Piece| match piece {
             Piece::Text(text) => Value::string(text.clone()),
-            Piece::Value(ty) => codec::decode(self.program.profile(), ty, &mut words),
+            Piece::Value(ty) => self.program.codec().decode(ty, &mut words),
         };
         pieces.iter().map(value).collect()
     }
 
     fn assertion(&self, assertion: &Assertion, span: Span, words: &[u32]) -> source::Diagnostic {
-        let message = match &assertion.message {
-            Some(message) => format!("assertion failed: {message}"),
-            None => "assertion failed".to_owned(),
-        };
-        let pieces: Vec<_> = assertion.operands.iter().cloned().map(Piece::Value).collect();
-        let operands = ["left", "right", "tolerance"].into_iter().zip(self.values(&pieces, words));
+        let pieces = assertion.operands.iter().cloned().map(Piece::Value);
+        let mut values =
+            self.values(&pieces.chain(assertion.message.clone()).collect::<Vec<_>>(), words);
+        let message =
+            match values.split_off(assertion.operands.len()).first().and_then(Value::as_str) {
+                Some(message) => format!("assertion failed: {message}"),
+                None => "assertion failed".to_owned(),
+            };
+        let operands = ["left", "right", "tolerance"].into_iter().zip(values);
         operands.fold(source::Diagnostic::error(span, message), |report, (side, value)| {
             report.with_note(format!("{side}: {value}"))
         })
@@ -236,12 +286,20 @@ impl<'a> Effects<'a> {
     }
 
     /// Answers a call whose lanes go by other numbers, such as those of a picture's pixels. A lane
-    /// without a number has no effects.
+    /// without a number has no effects. `label` names the invocation that has a number.
     pub fn call_numbered(
         &mut self,
         call: &mut Call,
         number: impl Fn(usize) -> Option<usize>,
+        label: impl Fn(usize) -> Invocation,
     ) -> Result<(), Stop> {
+        if let Some(Site { request: Request::Seed, .. }) = self.sites.get(call.site as usize) {
+            for lane in call.active_lanes().collect::<Vec<_>>() {
+                let words = number(lane).map(|it| self.random.words(label(it))).unwrap_or_default();
+                (0..2).for_each(|result| call.result_mut(result)[lane] = words[result]);
+            }
+            return Ok(());
+        }
         let failed = self.failure.as_ref().map_or(usize::MAX, |failure| failure.lane);
         let counts = |&lane: &usize| {
             number(lane).is_some_and(|it| it < failed) && self.helpers.get(lane) != Some(&true)
@@ -275,8 +333,11 @@ impl<'a> Effects<'a> {
     }
 }
 
-impl Host for Effects<'_> {
+/// The host of a run whose lanes are invocations in order, with the name of each lane.
+pub(super) struct Lanes<'a, 'e, L>(pub &'a mut Effects<'e>, pub L);
+
+impl<L: Fn(usize) -> Invocation> Host for Lanes<'_, '_, L> {
     fn call(&mut self, call: &mut Call) -> Result<(), Stop> {
-        self.call_numbered(call, Some)
+        self.0.call_numbered(call, Some, &self.1)
     }
 }

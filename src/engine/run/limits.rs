@@ -112,7 +112,7 @@ impl Program {
         too_long.map_or(Ok(()), |span| Err(self.out_of_steps("this loop", span)))
     }
 
-    pub(super) fn check_memory(&self, what: &str, bytes: usize) -> Result<()> {
+    pub(crate) fn check_memory(&self, what: &str, bytes: usize) -> Result<()> {
         if bytes <= self.engine().max_memory {
             Ok(())
         } else {

@@ -89,8 +89,12 @@ impl Drawing {
             })?;
         let [width, height] = layout.size.map(|side| side as usize);
         let planes = vm::Canvas { width, height, bottom_up: layout.upwards, words };
-        let mut effects =
-            Effects::new(&entry.program, &entry.lowered.interface.sites, &state.warned);
+        let mut effects = Effects::new(
+            &entry.program,
+            &entry.lowered.interface.sites,
+            &state.warned,
+            &state.random,
+        );
         effects.is_quiet = layout.quiet;
         let host = PixelEffects { effects: effects.into(), state, surface, layout };
         let (grid, textures) = (&*grid, &*texels(&state.textures));
@@ -104,9 +108,7 @@ impl Drawing {
             .iter()
             .for_each(|spy| spy.offer_rectangle(layout.size, |pixel| host.catch(pixel)));
         let mut effects = host.effects.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let label =
-            |pixel: usize| Invocation::Pixel((pixel % width) as u32, (pixel / width) as u32);
-        state.canceller.settle(effects.finish(outcome, label))?;
+        state.canceller.settle(effects.finish(outcome, |it| pixel(it, width)))?;
         state.report_non_finite();
         Ok(())
     }
@@ -125,6 +127,10 @@ impl Layout {
     fn turn(self, [x, y]: [u32; 2]) -> [u32; 2] {
         [x, if self.upwards { self.size[1] - 1 - y } else { y }]
     }
+}
+
+fn pixel(number: usize, width: usize) -> Invocation {
+    Invocation::Pixel((number % width) as u32, (number / width) as u32)
 }
 
 /// Numbers the pixels in reading order, which is then the order of what they print.
@@ -155,11 +161,9 @@ impl GridHost for PixelEffects<'_> {
             let number = |lane| {
                 place(lane).map(|[x, y]| x as usize + self.layout.size[0] as usize * y as usize)
             };
-            return self
-                .effects
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .call_numbered(call, number);
+            let mut effects = self.effects.lock().unwrap_or_else(PoisonError::into_inner);
+            return effects
+                .call_numbered(call, number, |it| pixel(it, self.layout.size[0] as usize));
         }
         if let Some(mut found) = self.state.non_finite.as_ref().and_then(NonFinite::found) {
             for (lane, pixel @ [x, y]) in

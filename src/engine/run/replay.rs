@@ -65,7 +65,7 @@ impl Replay {
     /// Runs the lanes. Gives the outputs of the one that is followed, and whether it was discarded.
     pub fn run(&self, executable: &Arc<Executable>, stop: &mut OnStop) -> Result<(Vec<u32>, bool)> {
         let Executable { program, sites, .. } = &**executable;
-        let effects = Effects::new(program, sites, &self.state.warned);
+        let effects = Effects::new(program, sites, &self.state.warned, &self.state.random);
         let mut host = Follower { replay: self, sites, effects, stop, failure: None };
         let outcome = self.run_hosted(executable, &mut host);
         host.failure.map_or(outcome, Err)
@@ -110,9 +110,10 @@ impl Host for Follower<'_> {
             return if self.failure.is_some() { Err(Stop::Host) } else { Ok(()) };
         }
         // The neighbours need their answers from host functions, or the derivatives would be wrong.
-        let counts =
-            |other| (other == lane || matches!(request, Request::Host(_))).then_some(other);
-        let outcome = self.effects.call_numbered(call, counts);
+        let counts = |other| (other == lane || request.gives_results()).then_some(other);
+        let outcome = self
+            .effects
+            .call_numbered(call, counts, |_| self.replay.state.random.repeatable(invocation));
         if let Err(error) = self.effects.finish(outcome, |_| invocation) {
             self.failure = Some(error);
             // A failed assertion goes on to the stop that follows it, where its variables can be seen.

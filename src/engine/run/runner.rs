@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 use smallvec::SmallVec;
 
-use super::effects::Effects;
+use super::effects::{Effects, Lanes};
 use super::limits::{affordable_threads, least_share};
 use super::{Facing, Replay, State, transpose};
 use crate::engine::program::{Executable, Invocation};
@@ -34,6 +34,8 @@ pub(crate) struct Runner {
     pub helpers: Vec<bool>,
     /// Whether its runs repeat others, so that only host functions are answered.
     pub is_quiet: bool,
+    /// How many lanes of the last run came to their end. After an error those are the first ones.
+    pub finished: usize,
     /// The words of each lane in turn, on their way between the host's data and the registers.
     arguments: Vec<u32>,
     results: Vec<u32>,
@@ -60,8 +62,8 @@ impl Runner {
             executable.bytecode.bytes(lanes) + size_of_val(&*arguments) + size_of_val(&*results);
         executable.program.check_memory(super::limits::REGISTERS, bytes)?;
         let machine = Machine::new(Arc::clone(&executable.bytecode), lanes);
-        let (table, helpers, is_quiet) = Default::default();
-        Ok(Self { executable, machine, table, helpers, is_quiet, arguments, results })
+        let (table, helpers, is_quiet, finished) = Default::default();
+        Ok(Self { executable, machine, table, helpers, is_quiet, finished, arguments, results })
     }
 
     pub fn lanes(&self) -> usize {
@@ -203,12 +205,13 @@ impl Runner {
         if let Some(port) = executable.facing {
             self.arguments[port] = state.facing.area().to_bits();
         }
-        let mut effects = Effects::new(&executable.program, &executable.sites, &state.warned);
+        let mut effects =
+            Effects::new(&executable.program, &executable.sites, &state.warned, &state.random);
         effects.is_single = true;
         let mut context = Context {
             table: Table::Own(&mut state.table),
             textures: &texels(&state.textures),
-            host: &mut effects,
+            host: &mut Lanes(&mut effects, |_| Invocation::Single),
             limits: executable.program.limits(&state.canceller),
         };
         let outcome = self.machine.call(&self.arguments, &mut self.results, &mut context);
@@ -227,9 +230,12 @@ impl Runner {
         label: impl Fn(usize) -> Invocation,
     ) -> Result<()> {
         let Self { executable, machine, table, .. } = self;
-        let mut effects = Effects::new(&executable.program, &executable.sites, &state.warned);
+        let mut effects =
+            Effects::new(&executable.program, &executable.sites, &state.warned, &state.random);
         (effects.helpers, effects.is_quiet) = (&self.helpers, self.is_quiet);
-        let outcome = run_machine(machine, executable, table, state, lanes, &mut effects);
+        let host = &mut Lanes(&mut effects, &label);
+        let outcome = run_machine(machine, executable, table, state, lanes, host);
+        self.finished = if outcome.is_ok() { effects.failed_lane().unwrap_or(lanes) } else { 0 };
         effects.finish(outcome, &label)?;
         if !self.is_quiet && (self.executable.finiteness.is_some() || state.spy.is_some()) {
             self.watch(state, lanes, &label);

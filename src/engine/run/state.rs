@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use rustc_hash::FxHashSet;
 
-use super::{Bound, Canceller, Mode, NonFinite, Runner, Spy};
+use super::{Bound, Canceller, Mode, NonFinite, Randomness, Runner, Spy};
 use crate::engine::program::path::Target;
 use crate::engine::program::{Entry, Output, Ports, Program};
 use crate::error::{Error, Result};
@@ -48,6 +48,7 @@ pub(crate) struct State {
     /// By unit, as the host gave them: without the defaults of a `sampler_state`.
     pub given_textures: Vec<Option<Texture>>,
     pub canceller: Canceller,
+    pub random: Randomness,
     /// The places whose faults have been reported.
     pub warned: Mutex<FxHashSet<Span>>,
     /// Counts the outputs that are not finite, if the host wants to hear of them.
@@ -78,6 +79,7 @@ impl State {
             given: vec![false; interface.leaves.len()],
             given_textures: vec![None; interface.units as usize],
             canceller: Canceller::default(),
+            random: Randomness::new(program.engine().seed),
             warned: Mutex::default(),
             non_finite: program.engine().non_finite.clone().map(NonFinite::new),
             spy: None,
@@ -100,6 +102,7 @@ impl State {
             given: self.given.clone(),
             given_textures: self.given_textures.clone(),
             canceller: self.canceller.clone(),
+            random: self.random.clone(),
             warned: Mutex::default(),
             non_finite: None,
             spy: None,

@@ -247,7 +247,7 @@ impl Trace {
         tool: &mut dyn FnMut(Moment) -> f32,
     ) -> Result<Ending> {
         let Executable { program, sites, .. } = &*self.executable;
-        let mut effects = Effects::new(program, sites, &replay.state.warned);
+        let mut effects = Effects::new(program, sites, &replay.state.warned, &replay.state.random);
         effects.is_quiet = true;
         let mut host =
             Tracer { trace: self, replay, effects, tool, heeds_assertions, failed: None, count: 0 };
@@ -281,7 +281,8 @@ impl Host for Tracer<'_, '_> {
                 );
                 return Err(Stop::Host);
             }
-            return self.effects.call(call);
+            let invocation = self.replay.state.random.repeatable(self.replay.invocation);
+            return self.effects.call_numbered(call, Some, |_| invocation);
         }
         let step = self.trace.steps[call.site as usize - sites.len()];
         self.count += 1;

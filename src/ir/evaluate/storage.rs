@@ -6,8 +6,9 @@ use crate::ir::code::{self, Code, Expr, Home, Place, Statement, StorageId};
 use crate::ir::graph::{Array, Kind, Space, Value};
 use crate::ir::op::Op;
 
-/// The most words of arrays in memory that one invocation may have.
-pub(crate) const MAX_MEMORY_WORDS: u32 = 1 << 20;
+/// The most words of arrays in memory that one invocation may have, which an `int` must index. The
+/// limit on memory comes first.
+pub(crate) const MAX_MEMORY_WORDS: u32 = i32::MAX as u32;
 /// Longer storage is kept in memory however it is indexed.
 const MAX_WORDS_AS_VALUES: u32 = 2048;
 /// Once this many words are kept as values, arrays go to memory.
@@ -62,7 +63,7 @@ fn table_word(word: u32) -> Array {
 impl Evaluator<'_> {
     pub(super) fn prepare_storage(&mut self) -> Evaluated {
         let uses = Uses::of_each(self.code);
-        let (mut memory_words, mut own_words) = (0u32, 0);
+        let mut memory_words = 0u32;
         for (number, storage) in self.code.storage.iter().enumerate() {
             let words = storage.words;
             let long = words > MAX_WORDS_AS_VALUES
@@ -86,12 +87,10 @@ impl Evaluator<'_> {
                     Residence::Memory(table(base))
                 }
                 _ if in_memory => {
-                    // Watching for faults must not lower the limit.
-                    own_words += if storage.is_shadow { 0 } else { words };
-                    if own_words > MAX_MEMORY_WORDS {
+                    if memory_words.saturating_add(words) > MAX_MEMORY_WORDS {
                         self.builder.span = storage.span;
                         return self.refuse(format!(
-                            "with this array the program's arrays hold {own_words} numbers, and the limit is {MAX_MEMORY_WORDS}"
+                            "with this array the program's arrays pass the limit of {MAX_MEMORY_WORDS} words"
                         ));
                     }
                     let array = Array { space: Space::Lane, base: memory_words, words };

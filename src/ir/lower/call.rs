@@ -1,6 +1,6 @@
 //! Calls, which are inlined unless `routine` has chosen otherwise.
 
-use super::emit::{Value, Words};
+use super::emit::Value;
 use super::layout::tag;
 use super::place::lacks_length;
 use super::state::{Fallible, Frame, Lowering, Slot};
@@ -30,10 +30,7 @@ impl Lowering<'_> {
                 self.at(expr.span);
                 self.emit.intrinsic(*intrinsic, &values, &expr.ty)
             }
-            Callee::Extension(extension) => {
-                self.extension(expr, *extension, arguments)?;
-                Words::new()
-            }
+            Callee::Extension(extension) => self.extension(expr, *extension, arguments)?,
             Callee::Function(id) | Callee::Interface(id) => {
                 let parameters = &self.module.function(*id).parameters;
                 let evaluated = (parameters.iter().enumerate())

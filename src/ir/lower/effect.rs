@@ -7,7 +7,7 @@ use super::usage::Root;
 use crate::ir::code::{Statement, Temp};
 use crate::ir::interface::{Assertion, Frame, Occasion, Piece, Request, Stop, Watched};
 use crate::ir::op::Op;
-use crate::sema::{BinaryOp, Expr, ExprKind, Extension, GlobalId, Name, Scalar, Storage, Type};
+use crate::sema::{BinaryOp, Expr, ExprKind, Extension, GlobalId, Scalar, Storage, Type};
 use crate::source::Span;
 
 /// The most words of one variable that a debugger sees.
@@ -19,13 +19,32 @@ impl Lowering<'_> {
         call: &Expr,
         extension: Extension,
         arguments: &[Expr],
-    ) -> Fallible<()> {
+    ) -> Fallible<Words> {
         match extension {
-            Extension::Print => self.print(call, Request::Print, arguments),
-            Extension::Printf => self.print(call, Request::Printf, arguments),
-            Extension::Assert => self.assert(call, arguments),
-            Extension::AssertNear => self.assert_near(call, arguments),
+            Extension::Print => self.print(call, Request::Print, arguments)?,
+            Extension::Printf => self.print(call, Request::Printf, arguments)?,
+            Extension::Assert => self.assert(call, arguments)?,
+            Extension::AssertNear => self.assert_near(call, arguments)?,
+            Extension::Exit => self.exit(call, &arguments[0])?,
+            Extension::Read => {
+                return Ok(Words::from_elem(self.read_input(call, &arguments[0])?, 1));
+            }
+            Extension::Random => return Ok(Words::from_elem(self.emit.random(), 1)),
         }
+        Ok(Words::new())
+    }
+
+    /// Appends the words of something to show.
+    fn piece(&mut self, argument: &Expr, words: &mut Vec<Temp>) -> Fallible<Piece> {
+        if let ExprKind::String(text) = &argument.kind {
+            return Ok(Piece::Text(text.clone()));
+        }
+        let value = self.value(argument)?;
+        if value.ty.is_open() {
+            return Err(self.error(format!("this `{}` cannot be printed", value.ty)));
+        }
+        words.extend(value.words);
+        Ok(Piece::Value(value.ty))
     }
 
     fn print(
@@ -34,20 +53,9 @@ impl Lowering<'_> {
         request: fn(Vec<Piece>) -> Request,
         arguments: &[Expr],
     ) -> Fallible<()> {
-        let (mut pieces, mut words) = (Vec::new(), Vec::new());
-        for argument in arguments {
-            pieces.push(match self.resolve(argument)? {
-                Slot::Text(text) => Piece::Text(text),
-                slot => {
-                    let value = self.value_of(slot)?;
-                    if value.ty.is_open() || value.ty == Type::String {
-                        return Err(self.error(format!("this `{}` cannot be printed", value.ty)));
-                    }
-                    words.extend(value.words);
-                    Piece::Value(value.ty)
-                }
-            });
-        }
+        let mut words = Vec::new();
+        let pieces = arguments.iter().map(|it| self.piece(it, &mut words));
+        let pieces = pieces.collect::<Fallible<_>>()?;
         self.at(call.span);
         self.emit.effect(request(pieces), words, 0);
         Ok(())
@@ -57,12 +65,11 @@ impl Lowering<'_> {
         let (holds, operands) = match &arguments[0].kind {
             ExprKind::Binary(op, left, right) if op.is_comparison() => {
                 let (a, b) = (self.value(left)?, self.value(right)?);
-                (self.emit.binary(*op, scalar(&a.ty), &a.words, &b.words), vec![a, b])
+                (self.operate(*op, &a.ty, &a.words, &b.words), vec![a, b])
             }
             _ => (self.value(&arguments[0])?.words, Vec::new()),
         };
-        let message = self.message(arguments.get(1))?;
-        self.require(call, &holds, operands, message)
+        self.require(call, &holds, operands, arguments.get(1))
     }
 
     fn assert_near(&mut self, call: &Expr, arguments: &[Expr]) -> Fallible<()> {
@@ -78,15 +85,7 @@ impl Lowering<'_> {
         // Equal infinities are near, though their difference is NaN.
         let equal = self.emit.binary(BinaryOp::Equal, scalar, a, b);
         let holds = self.emit.binary(BinaryOp::Or, Scalar::Bool, &near, &equal);
-        let message = self.message(arguments.get(3))?;
-        self.require(call, &holds, operands, message)
-    }
-
-    fn message(&mut self, argument: Option<&Expr>) -> Fallible<Option<Name>> {
-        Ok(match argument.map(|it| self.resolve(it)).transpose()? {
-            Some(Slot::Text(text)) => Some(text),
-            _ => None,
-        })
+        self.require(call, &holds, operands, arguments.get(3))
     }
 
     fn require(
@@ -94,15 +93,16 @@ impl Lowering<'_> {
         call: &Expr,
         holds: &[Temp],
         operands: Vec<Value>,
-        message: Option<Name>,
+        message: Option<&Expr>,
     ) -> Fallible<()> {
+        let mut words = operands.iter().flat_map(|it| &it.words).copied().collect();
+        let message = message.map(|it| self.piece(it, &mut words)).transpose()?;
         self.at(call.span);
         let holds = self.emit.reduce(Op::And, holds, !0);
         let fails = self.emit.apply(Op::Not, &[holds]);
         if self.emit.known(fails) == Some(0) {
             return Ok(());
         }
-        let words = operands.iter().flat_map(|it| &it.words).copied().collect();
         let operands = operands.into_iter().map(|it| it.ty).collect();
         let request = Request::Assert(Box::new(Assertion { operands, message }));
         let then = self.list(|this| {
@@ -166,8 +166,8 @@ impl Lowering<'_> {
         slot: Slot,
         all: &mut Vec<Temp>,
     ) -> Fallible<Option<Watched<Id>>> {
-        let Some(ty) = self.type_of(&slot).ok().filter(|ty| !ty.is_open() && ty.components() > 0)
-        else {
+        let is_shown = |ty: &Type| !ty.is_open() && ty.components() + ty.strings() > 0;
+        let Some(ty) = self.type_of(&slot).ok().filter(is_shown) else {
             return Ok(None);
         };
         let shown = match &ty {

@@ -40,6 +40,8 @@ pub(super) struct Emitter {
     pub refused_early: Vec<(Capability, Span)>,
     /// See [`Code::is_large`].
     pub is_large: bool,
+    /// The state of `random`, once something calls it.
+    pub generator: Option<StorageId>,
     list: Vec<Statement>,
     routines: Vec<Vec<Statement>>,
     tables: Vec<Vec<u32>>,
@@ -64,6 +66,7 @@ impl Emitter {
             marks: 0,
             refused_early: Vec::new(),
             is_large: false,
+            generator: None,
             list: Vec::new(),
             routines: Vec::new(),
             tables: Vec::new(),
@@ -117,6 +120,15 @@ impl Emitter {
     /// Goes back to the enclosing list, and gives the nested one.
     pub fn close(&mut self, enclosing: Vec<Statement>) -> Vec<Statement> {
         std::mem::replace(&mut self.list, enclosing)
+    }
+
+    /// What `emit` emits runs once, when the invocation starts.
+    pub fn before_all<T>(&mut self, emit: impl FnOnce(&mut Self) -> T) -> T {
+        let enclosing = self.open();
+        let result = emit(self);
+        let mut statements = self.close(enclosing);
+        self.prologue.append(&mut statements);
+        result
     }
 
     /// What `emit` emits runs only if `condition` holds.

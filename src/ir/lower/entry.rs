@@ -157,8 +157,7 @@ impl Lowering<'_> {
         let is_written = self.is_written(Root::Global(id));
         self.emit.span = global.span;
         let is_kept = persistent && variable.source.is_some() && variable.words > 0;
-        let is_computed =
-            global.ty == Type::String || (global.storage == Storage::Static && !is_kept);
+        let is_computed = global.storage == Storage::Static && !is_kept;
         self.globals[id.0 as usize] = match &global.initialiser {
             Some(initialiser) if is_computed && !is_written => {
                 let mut slot = self.unchanging(initialiser)?;
@@ -192,6 +191,9 @@ impl Lowering<'_> {
         let (ty, leaves) = (&variable.ty, self.interface.leaves_of(variable));
         if variable.words == 0 && ty.is_open() {
             return Ok(Slot::Missing);
+        }
+        if let Type::Array(_, Some(0)) = ty {
+            return self.zeros(ty).map(Slot::Value);
         }
         if let ([leaf], false, None) = (leaves, is_written, variable.output)
             && leaf.ty == *ty

@@ -43,7 +43,6 @@ impl Lowering<'_> {
     pub fn resolve(&mut self, expr: &Expr) -> Fallible<Slot> {
         self.at(expr.span);
         let slot = self.nested(|this| match &expr.kind {
-            ExprKind::String(text) => Ok(Slot::Text(text.clone())),
             ExprKind::Local(id) => this.variable(Root::Local(*id), &expr.ty),
             ExprKind::Global(id) => this.variable(Root::Global(*id), &expr.ty),
             ExprKind::Field(whole, field) => this.field(whole, *field),
@@ -84,6 +83,7 @@ impl Lowering<'_> {
             ExprKind::Constant(all) => {
                 all.iter().flat_map(|&it| self.emit.literal(result, it)).collect()
             }
+            ExprKind::String(text) => self.string(text)?,
             ExprKind::FrontFacing => Words::from_elem(self.facing()?, 1),
             ExprKind::Convert(operand) => {
                 let [words] = self.operands(expr, [operand])?;
@@ -121,7 +121,7 @@ impl Lowering<'_> {
             }
             ExprKind::Binary(op, left, right) => {
                 let [a, b] = self.operands(expr, [left, right])?;
-                self.emit.binary(*op, scalar(&left.ty), &a, &b)
+                self.operate(*op, &left.ty, &a, &b)
             }
             ExprKind::Select(condition, then, otherwise) => {
                 let [conditions, a, b] = self.operands(expr, [condition, then, otherwise])?;
@@ -296,9 +296,6 @@ impl Lowering<'_> {
         let b = self.value(choices[1]).and_then(|value| self.coerce(value, &a.ty))?;
         let mut otherwise = self.emit.close(enclosing);
         self.at(expr.span);
-        if a.ty == Type::String {
-            return Err(self.error("a string cannot be chosen at run time"));
-        }
         let is_light = |list: &[Statement]| {
             list.len() <= LONGEST_EAGER_CHOICE
                 && list.iter().all(|it| matches!(it, Statement::Let(..)))

@@ -12,8 +12,8 @@ use crate::profile::Profile;
 use crate::sema::{Module, Origin, Struct, StructId, Type};
 use crate::source::{Diagnostic, Span};
 
-/// The most words in one variable.
-const MAX_VARIABLE_WORDS: u32 = 1 << 22;
+/// The most words in one variable, which an `int` must index. The limit on memory comes first.
+const MAX_VARIABLE_WORDS: u32 = i32::MAX as u32;
 
 pub(super) struct Layout<'a> {
     module: &'a Module,
@@ -51,8 +51,8 @@ impl<'a> Layout<'a> {
                 self.sizes.insert(parts.id, words);
                 words
             }
-            Type::Sampler(_) => 1,
-            Type::Void | Type::Texture | Type::String | Type::Error => 0,
+            Type::Sampler(_) | Type::String => 1,
+            Type::Void | Type::Texture | Type::Error => 0,
         }
     }
 
@@ -86,7 +86,7 @@ impl<'a> Layout<'a> {
         found
     }
 
-    /// Appends the encoding of each component. Samplers and interfaces count as plain words.
+    /// Appends the encoding of each component. Samplers, strings and interfaces count as plain words.
     pub fn holdings(&mut self, ty: &Type, all: &mut Vec<Holding>) {
         match ty {
             Type::Numeric(scalar, shape) => {

@@ -19,6 +19,7 @@ mod parameters;
 mod place;
 mod routine;
 mod rules;
+mod script;
 mod semantics;
 mod state;
 mod statement;

@@ -7,8 +7,9 @@ use crate::profile::{Semantic, Stage};
 use crate::sema::{Binding, Direction, Expr, FunctionId, GlobalId, Module, Name, Storage, Type};
 use crate::source::{Diagnostic, Span};
 
-/// The most words in the table, and the most among the inputs or the outputs.
-const MAX_TABLE_WORDS: u32 = 1 << 24;
+/// The most words in the table, and the most among the inputs or the outputs. An `int` must index
+/// them, and the limit on memory comes first.
+const MAX_TABLE_WORDS: u32 = i32::MAX as u32;
 /// The most leaves, which bounds the texture units too.
 const MAX_LEAVES: usize = u16::MAX as usize;
 
@@ -101,7 +102,7 @@ pub(crate) fn lay_out(
 
 /// Takes the next `words` of a run.
 fn take(next: &mut u32, words: u32, span: Span) -> Result<u32, Diagnostic> {
-    if *next + words > MAX_TABLE_WORDS {
+    if next.saturating_add(words) > MAX_TABLE_WORDS {
         let limit = format!("globals and parameters exceed the limit of {MAX_TABLE_WORDS} words");
         return Err(Diagnostic::error(span, limit));
     }
@@ -116,8 +117,22 @@ fn semantic_of(binding: &Binding) -> Option<Semantic> {
 fn is_leaf(ty: &Type) -> bool {
     match ty {
         Type::Array(element, Some(_)) => !matches!(**element, Type::Sampler(_)) && is_leaf(element),
-        _ => matches!(ty, Type::Numeric(..) | Type::Sampler(_)),
+        _ => matches!(ty, Type::Numeric(..) | Type::Sampler(_) | Type::String),
     }
+}
+
+/// How many leaves a type has, unless that is more than `most`.
+fn count_leaves(ty: &Type, most: usize) -> Option<usize> {
+    let count = match ty {
+        _ if is_leaf(ty) => 1,
+        Type::Array(element, length) => count_leaves(element, most)? * length.unwrap_or(0) as usize,
+        Type::Struct(parts) => {
+            let mut fields = parts.fields.iter();
+            fields.try_fold(0, |sum, field| Some(sum + count_leaves(&field.ty, most - sum)?))?
+        }
+        _ => 0,
+    };
+    (count <= most).then_some(count)
 }
 
 impl Planner<'_> {
@@ -159,7 +174,11 @@ impl Planner<'_> {
             binding: binding.clone(),
             span,
         };
-        if !is_static && words > 0 {
+        // A script's large array of structs is set by its words, as a static is, and needs no leaves.
+        let is_bulk = storage == Storage::Uniform
+            && ty.is_data()
+            && count_leaves(ty, MAX_LEAVES - first).is_none();
+        if !is_static && !is_bulk && words > 0 {
             let (path, uniform) = (declared.name.to_string(), storage == Storage::Uniform);
             let whole = Part { path, ty, offset: 0, uniform, binding, span };
             self.flatten(&variable, whole, &mut semantic_of(binding))?;

@@ -14,6 +14,8 @@ use crate::source::Span;
 
 /// Anything longer is copied by a loop.
 const LONGEST_UNROLLED_COPY: u32 = 256;
+/// A longer variable is not watched for reads before writes, which would double its memory.
+const MAX_SHADOWED_WORDS: u32 = 1 << 20;
 
 /// A variable in storage, or a part of one.
 #[derive(Clone, Debug)]
@@ -85,7 +87,8 @@ impl Lowering<'_> {
         if self.options.marks_unset && !self.in_library() {
             self.mark_unset(&reference, name);
         }
-        if self.emit.faults && !self.in_library() {
+        let is_watched = self.layout.words(ty) <= MAX_SHADOWED_WORDS;
+        if self.emit.faults && is_watched && !self.in_library() {
             reference.shadow = Some((self.emit.allocate_shadow(reference.storage), name.clone()));
         }
         Ok(Slot::Stored(reference))

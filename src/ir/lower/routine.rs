@@ -228,5 +228,5 @@ impl Lowering<'_> {
 
 /// Whether every value of a type is the same number of words.
 fn has_fixed_words(ty: &Type) -> bool {
-    !ty.is_open() && *ty != Type::String
+    !ty.is_open()
 }

@@ -31,7 +31,6 @@ pub(super) enum Slot {
     Stored(Reference),
     /// An array that waits for its first value to give it a length.
     Unsized(StorageId),
-    Text(Name),
     /// Not yet declared, or of a type that only the host could complete.
     Missing,
 }

@@ -17,7 +17,7 @@ impl Lowering<'_> {
         let local = &module.function(self.frame().function).locals[id.0 as usize];
         let variable = Root::Local(id);
         match initialiser {
-            Some(value) if !self.is_written(variable) || local.ty == Type::String => {
+            Some(value) if !self.is_written(variable) => {
                 *self.slot(variable) = self.unchanging(value)?;
             }
             Some(value) => {
@@ -54,7 +54,9 @@ impl Lowering<'_> {
                 shadow: None,
                 ..
             }) if is_stable => slot,
-            Slot::Stored(from) if from.ty.numeric().is_some() => Slot::Value(self.read(&from)?),
+            Slot::Stored(from) if from.ty.numeric().is_some() || from.ty == Type::String => {
+                Slot::Value(self.read(&from)?)
+            }
             Slot::Stored(_) if is_stable => slot,
             Slot::Stored(_) | Slot::Value(Value { ty: Type::Array(..), .. }) => {
                 Slot::Stored(self.spill(slot)?)
@@ -80,7 +82,6 @@ impl Lowering<'_> {
     pub fn type_of(&self, slot: &Slot) -> Fallible<Type> {
         match slot {
             Slot::Value(Value { ty, .. }) | Slot::Stored(Reference { ty, .. }) => Ok(ty.clone()),
-            Slot::Text(_) => Ok(Type::String),
             Slot::Unsized(_) | Slot::Missing => Err(self.error("this array has no length yet")),
         }
     }

@@ -133,7 +133,8 @@ impl Checker<'_> {
         let own = self.module.global(id).clone();
         let name: Name = format!("{}_{}", own.name, stated.name).into();
         let is_pair = |it: &Arc<Global>| it.name == name && it.span == own.span;
-        let index = match self.module.globals.iter().position(is_pair) {
+        let known = self.module.globals.iter().position(is_pair);
+        let index = match known {
             Some(index) => index,
             // A snippet runs among globals that are laid out already.
             None if self.body.result.is_none() => return texture,

@@ -22,7 +22,7 @@ mod recovery;
 mod statement;
 mod types;
 
-use super::ast::{Expr, Ident, Input, Item, StmtKind};
+use super::ast::{Expr, Ident, Input, Item, Stmt, StmtKind};
 use super::damage::Damage;
 use super::token::{BySymbol, Kind, Symbol, Symbols, Token};
 use super::{MAX_DEPTH, MAX_ERRORS, Reader};
@@ -118,7 +118,11 @@ impl<'a> Parser<'a> {
     /// Also says whether the text ran out before anything else was wrong.
     pub fn inputs(&mut self) -> (Vec<Input>, bool) {
         self.is_interactive = true;
-        let mut inputs = Vec::new();
+        let (mut inputs, start) = (Vec::new(), self.token(0).span);
+        if self.eat("else") {
+            let statement = self.scoped(|this| this.recovering(Self::statement));
+            inputs.extend(statement.map(|it| Input::Else(Stmt { span: self.since(start), ..it })));
+        }
         while !self.at_end() {
             if self.at_item() {
                 let items = self.recovering(Self::items);

@@ -90,13 +90,21 @@ impl Preprocessor<'_> {
         let name = Self::macro_name(&line, directive)?;
         let definition =
             Macro::new(name, &line[1..], &self.reader.symbols, self.reader.is_friendly)?;
-        self.reader.macros.replace(name.symbol, Some(Arc::new(definition)));
+        self.set_macro(name, Some(Arc::new(definition)));
         Ok(())
+    }
+
+    fn set_macro(&mut self, name: Token, definition: Option<Arc<Macro>>) {
+        let earlier = self.reader.macros.replace(name.symbol, definition.clone());
+        if earlier.is_some_and(|earlier| definition.is_none_or(|it| it.text != earlier.text)) {
+            let (name, span) = (self.reader.symbols.name(name.symbol).clone(), name.span);
+            self.reader.changed_macros.push(crate::syntax::ast::Ident { name, span });
+        }
     }
 
     fn undefine(&mut self, directive: Span) -> Result<(), Diagnostic> {
         let line = self.rest_of_line(Lines::End);
-        self.reader.macros.replace(Self::macro_name(&line, directive)?.symbol, None);
+        self.set_macro(Self::macro_name(&line, directive)?, None);
         line.get(1)
             .map_or(Ok(()), |extra| Err(Diagnostic::error(extra.span, "`#undef` takes one name")))
     }

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod manual;
+mod memory;
 mod pipe;
 #[cfg(unix)]
 mod screen;

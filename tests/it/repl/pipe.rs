@@ -9,7 +9,10 @@ fn feed(folder: &Folder, lines: &str) -> Done {
 /// The values that the lines print, without their types.
 #[track_caller]
 fn values(folder: &Folder, lines: &str) -> Vec<String> {
-    let output = feed(folder, lines).output();
+    without_types(&feed(folder, lines).output())
+}
+
+fn without_types(output: &str) -> Vec<String> {
     output.lines().map(|line| line.split(" : ").next().unwrap().to_owned()).collect()
 }
 
@@ -92,7 +95,8 @@ fn names_can_be_defined_again() {
     let lines = "float k = 1; const int N = 2; struct S { int a; }; S old = {7};\nfloat f() { return k * N; }\n\
         float k = k + 2; const int N = 10; struct S { float2 b; }; S s = {float2(1, 2)};\nf()\nold.a + s.b.y + N\n\
         float k;\nf()\nint2 k = 5\nk\nint f() { return 4; }\nf()\nfloat f = 8\nf\n#define f 9\nf";
-    assert_eq!(values(&Folder::new(), lines), ["6", "19", "0", "int2(5, 5)", "4", "8", "9"]);
+    let printed = feed(&Folder::new(), lines).says(0, "`f` keeps the old `N`").stdout;
+    assert_eq!(without_types(&printed), ["6", "19", "0", "int2(5, 5)", "4", "8", "9"]);
 }
 
 #[test]
@@ -128,8 +132,15 @@ fn a_saved_session_comes_back_the_same() {
     for (lines, probe) in
         [(ordinary.to_owned(), "main()"), (format!("{ordinary}{hidden}"), "main() + h()")]
     {
-        let mut before = values(&folder, &format!("{lines}:save out.cg\n:vars\n{probe}"));
-        let mut after = values(&folder, &format!(":load out.cg\n:vars\n{probe}"));
+        let [mut before, mut after] =
+            [format!("{lines}:save out.cg"), ":load out.cg".into()].map(|start| {
+                let done = feed(&folder, &format!("{start}\n:vars\n{probe}"));
+                let is_expected = |line: &str| {
+                    !line.starts_with("warning") || line.contains("`h` keeps the old `K`")
+                };
+                assert!(done.code == 0 && done.stderr.lines().all(is_expected), "{done:#?}");
+                without_types(&done.stdout)
+            });
         [&mut before, &mut after].into_iter().for_each(|lines| lines.sort());
         assert_eq!(before, after, "{}", folder.read("out.cg"));
         if probe == "main()" {
@@ -254,6 +265,7 @@ fn edit_runs_what_the_editor_saves() {
     assert_eq!(edit("3 +* 1\n:edit").says(1, "found `*`").stdout, "6 : int\n");
     assert_eq!(edit("1;\n5;\n:edit 1\n:edit").output(), "1 : int\n5 : int\n2 : int\n");
     assert_eq!(edit(":edit lib.cg\ng()").output(), "20 : int\n");
+    assert_eq!(edit("int f() { return 1; }\n0;\n:edit f\nf()").output(), "0 : int\n2 : int\n");
     edit(":edit h").says(1, "`h` is not defined");
     assert!(!folder.sh("ls").output().contains("cgvm-"));
     folder.sh("echo :edit | VISUAL=false cgvm").says(1, "the editor `false` failed");
@@ -299,7 +311,6 @@ fn mistakes_get_advice() {
         (":load .", "directory"),
         ("x = 1.5h", "`half x = ...`"),
         ("else 1", "where its `if` ends"),
-        ("\"hello\"", "`print`"),
     ] {
         feed(&Folder::new(), line).says(1, advice);
     }

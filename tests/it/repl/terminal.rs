@@ -78,6 +78,21 @@ fn pasted_text_may_hold_commands_and_a_late_else() {
 }
 
 #[test]
+fn a_typed_else_runs_only_if_its_if_did_not() {
+    let folder = Folder::new();
+    for (condition, shown, hidden) in [("true", "333", "444"), ("false", "444", "333")] {
+        let keys = format!(
+            "if ({condition})\r{{\rprint(111 * 3);\r}}\relse\r{{\rprint(111 * 4);\r}}\r111 * 5\r"
+        );
+        let seen = ready(&folder, &[], PLAIN).press(&keys).see("555");
+        assert!(
+            seen.contains(shown) && !seen.contains(hidden) && !seen.contains("error"),
+            "{seen}"
+        );
+    }
+}
+
+#[test]
 fn clear_clears_the_screen() {
     let folder = Folder::new();
     let mut screen = ready(&folder, &["repl"], PLAIN);

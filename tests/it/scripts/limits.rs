@@ -25,3 +25,14 @@ fn a_script_may_do_more_than_a_pixel_and_its_lines_keep_their_order() {
     let tail = run(source, "2>&1 | tr -d ' ' | sed -n '1p; 100000,100001p'").output();
     assert_eq!(tail, "0\n99999\nerror:assertionfailed:theend\n");
 }
+
+#[test]
+fn arrays_are_limited_by_memory_alone() {
+    let source = "struct P { float2 at; int n; }; P many[40000]; static int flags[20000000];
+        int main(int i = 19999999) { int local[5000000]; local[i / 4] = 2; flags[i] = 3; many[i % 40000].n = 4;
+            return local[i / 4] + flags[i] + many[39999].n; }";
+    assert_eq!(run(source, "").output(), "9\n");
+    run(source, "--max-memory 64").says(1, "the limit on memory is 67108864");
+    run("int main(int i = 1) { int a[1000000000]; a[i] = 1; return a[1]; }", "")
+        .says(1, "the limit on memory");
+}

@@ -1,7 +1,12 @@
 //! Scripts as programs: what somebody who knows C expects of `cgvm FILE`.
 
+mod arguments;
 mod doubles;
+mod examples;
 mod limits;
+mod process;
+mod rows;
+mod strings;
 mod warnings;
 
 use crate::shell::{Done, Folder};

@@ -13,6 +13,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{Arg, Args, Command};
 
+use crate::args::stdin::Stdin;
 use crate::args::textures::{self, Origin};
 use crate::args::watch;
 use crate::output::console;
@@ -42,9 +43,11 @@ impl Target {
             .override_passes(self.profile.is_some())
     }
 
-    /// An engine for one invocation, which may take longer than one of many.
+    /// An engine for one invocation, which may take longer than one of many and reads standard input.
     pub fn script_engine(&self) -> Engine {
-        self.engine().max_steps(self.settings.max_steps.unwrap_or(STEPS_OF_A_SCRIPT))
+        self.engine()
+            .max_steps(self.settings.max_steps.unwrap_or(STEPS_OF_A_SCRIPT))
+            .input(Stdin::default())
     }
 }
 
@@ -94,6 +97,9 @@ pub struct Settings {
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
+    /// Choose the numbers that `random()` gives [default: 0]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
     /// Raise or lower the limit that stops an endless loop: a number such as 1e10, or `unlimited`
     #[arg(long, value_name = "N", value_parser = parse_steps)]
     pub max_steps: Option<u64>,
@@ -118,6 +124,7 @@ impl Settings {
             .dialect(self.dialect)
             .includes(watch::resolver(&self.includes))
             .threads(self.threads.unwrap_or(0))
+            .seed(self.seed.unwrap_or(0))
             .on_print(|printed| console::print(printed));
         for define in &self.defines {
             let (name, value) = define.split_once('=').unwrap_or((define, "1"));
@@ -258,21 +265,34 @@ impl EntryPoint {
             .collect()
     }
 
-    /// Compiles the file and the entry point, and shows their warnings. That of a host's file is by
-    /// default the fragment program of its first pass.
+    /// Compiles the file and the entry point, and shows their warnings.
     pub fn compile(&self, engine: &Engine) -> Result<Entry> {
+        let (program, hosted) = self.program(engine)?;
+        hosted.map_or_else(|| self.compile_entry(&program), Ok)
+    }
+
+    /// Compiles the entry point of a program that is no host's, and shows their warnings.
+    pub fn compile_entry(&self, program: &Program) -> Result<Entry> {
+        let entry = self.find(program)?;
+        console::report(entry.warnings());
+        Ok(entry)
+    }
+
+    /// Compiles the file, which may be bare statements unless an entry point is chosen. A host's file
+    /// comes with its entry point, by default the fragment program of its first pass.
+    pub fn program(&self, engine: &Engine) -> Result<(Program, Option<Entry>)> {
         let ((name, text), selection) = (read_source(&self.file)?, self.selection());
         if !Material::is_hosted(&name, &text, &selection) && self.keyword.is_empty() {
-            let entry = self.find(&engine.compile_named(&name, &text)?)?;
-            console::report(entry.warnings());
-            return Ok(entry);
+            let has_entry = self.entry.is_some() || self.is_of_pass();
+            let compile = if has_entry { Engine::compile_named } else { Engine::compile_script };
+            return Ok((compile(engine, &name, &text)?, None));
         }
         let material = Material::read(engine, &name, &text, &selection)?;
         console::report(material.warnings());
         let stage = self.stage.or(self.entry.is_none().then_some(Stage::Fragment));
         let first = Self { stage, ..self.clone() }.programs_of(&material).into_iter().next();
         first
-            .map(|it| it.1.clone())
+            .map(|it| (it.1.program().clone(), Some(it.1.clone())))
             .ok_or_else(|| Error::Input(format!("`{name}` has no such program")))
     }
 }

@@ -4,5 +4,6 @@ pub mod expect;
 pub mod files;
 pub mod flags;
 pub mod scene;
+pub mod stdin;
 pub mod textures;
 pub mod watch;

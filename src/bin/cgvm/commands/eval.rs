@@ -40,7 +40,7 @@ fn not_a_flag(text: &str) -> Result<String, &'static str> {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let engine = crate::commands::run::watchful(self.target.engine(), self.json);
+        let engine = crate::commands::run::watchful(self.target.script_engine(), self.json);
         let program = self
             .load
             .as_deref()

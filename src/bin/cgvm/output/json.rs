@@ -1,16 +1,17 @@
 //! Values as JSON: vectors are arrays, matrices arrays of rows, structs objects, and non-finite numbers strings.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use cgvm::{Number, Type, Value};
 
+/// The numbers and the strings of some values, each in order.
+pub type Parts<'a> = (&'a [Number], &'a [Arc<str>]);
+
 pub fn text(value: &Value) -> String {
-    if let Some(string) = value.as_str() {
-        return serde_json::Value::from(string).to_string();
-    }
     let (mut template, mut text) = (Template::default(), String::new());
     template.add(value.ty());
-    template.fill(Some(value.numbers()), &mut text);
+    template.fill(Some((value.numbers(), value.strings())), &mut text);
     text
 }
 
@@ -25,11 +26,12 @@ pub fn change(change: &cgvm::Change) -> serde_json::Value {
     serde_json::json!({ "file": file, "line": line, "column": column, "before": change.before, "after": change.after })
 }
 
-/// A document with a hole for each number, so that millions of rows share the work of laying it out.
+/// A document with a hole for each number and string, so that millions of rows share the work of laying it out.
 #[derive(Default)]
 pub struct Template {
     text: String,
-    holes: Vec<usize>,
+    /// Where each is, and whether it takes a string.
+    holes: Vec<(usize, bool)>,
 }
 
 impl Template {
@@ -57,10 +59,10 @@ impl Template {
                 self.add(&element);
             }
             self.text += "]";
-        } else if ty.components() == 0 {
+        } else if ty.components() == 0 && !ty.is_string() {
             self.text += "null";
         } else {
-            self.holes.push(self.text.len());
+            self.holes.push((self.text.len(), ty.is_string()));
         }
     }
 
@@ -77,14 +79,19 @@ impl Template {
         self.text += "}";
     }
 
-    /// Appends the document with `numbers` in its holes. An invocation that was discarded has none.
-    pub fn fill(&self, numbers: Option<&[Number]>, text: &mut String) {
-        let Some(numbers) = numbers else {
+    /// Appends the document with `parts` in its holes. An invocation that was discarded has none.
+    pub fn fill(&self, parts: Option<Parts>, text: &mut String) {
+        let Some((numbers, strings)) = parts else {
             return text.push_str(r#"{"return": null, "out": {}, "discarded": true}"#);
         };
-        let mut copied = 0;
-        for (&hole, number) in self.holes.iter().zip(numbers) {
+        let (mut copied, mut numbers, mut strings) = (0, numbers.iter(), strings.iter());
+        for &(hole, is_string) in &self.holes {
             text.push_str(&self.text[std::mem::replace(&mut copied, hole)..hole]);
+            if is_string {
+                text.extend(strings.next().map(|it| serde_json::Value::from(&**it).to_string()));
+                continue;
+            }
+            let Some(number) = numbers.next() else { continue };
             // Writing to a string cannot fail.
             let _ = match number.to_f64() {
                 value if !value.is_finite() => write!(text, "\"{number}\""),

@@ -28,7 +28,8 @@ pub fn matrix_in_rows(value: &Value) -> Option<String> {
 
 /// A value as Cg, with long arrays cut short.
 pub fn abridge(value: &Value) -> String {
-    if value.numbers().len() <= NUMBERS_SHOWN {
+    let size = value.numbers().len() + value.strings().len();
+    if size <= NUMBERS_SHOWN {
         return value.to_string();
     }
     if let Some(fields) = value.fields() {
@@ -36,7 +37,7 @@ pub fn abridge(value: &Value) -> String {
         return format!("{}({})", value.ty(), fields.join(", "));
     }
     let elements = value.elements().unwrap_or_default();
-    let count = (NUMBERS_SHOWN / 4 * elements.len() / value.numbers().len()).max(1);
+    let count = (NUMBERS_SHOWN / 4 * elements.len() / size).max(1);
     let shown: Vec<_> = elements.iter().take(count).map(abridge).collect();
     match elements.len() - shown.len() {
         0 => format!("{{{}}}", shown.join(", ")),

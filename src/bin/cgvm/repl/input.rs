@@ -1,13 +1,14 @@
 //! Gathers lines from a terminal or a pipe into whole entries.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, BufReader, IsTerminal, Read};
+use std::io::{self, BufRead, IsTerminal, Read};
 
-use cgvm::{Error, Result, Session, TextReader};
+use cgvm::{Error, Result, Session};
 
 use super::editor::{HISTORY_ENTRIES, Key, Terminal};
 use super::{commands, tokens};
 use crate::args::flags;
+use crate::args::stdin::Stdin;
 use crate::output::terminal::USUAL_SIZE;
 
 /// The longest entry.
@@ -33,7 +34,7 @@ pub struct Input {
 
 enum Source {
     Terminal(Box<Terminal>),
-    Pipe(Box<dyn BufRead>),
+    Pipe(Stdin),
 }
 
 impl Input {
@@ -41,7 +42,7 @@ impl Input {
         let source = if io::stdin().is_terminal() && io::stdout().is_terminal() {
             Source::Terminal(Box::new(Terminal::open()?))
         } else {
-            Source::Pipe(open_pipe().map_err(|cause| flags::unreadable("<stdin>", &cause))?)
+            Source::Pipe(Stdin::default())
         };
         Ok(Self { source, waiting: VecDeque::new(), lines_taken: 0, piped: VecDeque::new() })
     }
@@ -176,17 +177,6 @@ impl Input {
         self.lines_taken = self.lines_taken.saturating_add(1);
         Ok(Key::Line(self.waiting.pop_front().unwrap_or_default()))
     }
-}
-
-/// Only UTF-16 is decoded in chunks, because a program on the other end may wait for each answer.
-fn open_pipe() -> io::Result<Box<dyn BufRead>> {
-    let mut pipe = BufReader::new(io::stdin());
-    match pipe.fill_buf()? {
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] => return Ok(Box::new(TextReader::new(pipe))),
-        [0xef, 0xbb, 0xbf, ..] => pipe.consume(3),
-        _ => {}
-    }
-    Ok(Box::new(pipe))
 }
 
 fn read_line(pipe: &mut dyn BufRead) -> io::Result<Key> {

@@ -31,6 +31,7 @@ use cgvm::{Answer, DefinitionKind, Dialect, Engine, Error, Facing, Profile, Resu
 use self::input::{Entry, Input};
 use self::style::Style;
 use crate::args::flags::{self, Settings, Target};
+use crate::commands::run;
 use crate::output::{console, interrupt, values};
 
 /// Whether a program has printed part of a line, which a prompt or an answer would run into.
@@ -60,6 +61,8 @@ struct Repl {
     last_code: String,
     has_failed: bool,
     has_quit: bool,
+    /// What the user's code has passed to `exit`.
+    status: Option<ExitCode>,
 }
 
 impl Arguments {
@@ -78,9 +81,18 @@ impl Arguments {
         let mut session = Session::new(&engine(&settings, profile))?;
         session.set_facing(self.facing);
         let (input, facing) = (Input::open()?, self.facing);
-        let (last_code, has_failed, has_quit) = Default::default();
-        let mut repl =
-            Repl { session, input, settings, profile, facing, last_code, has_failed, has_quit };
+        let (last_code, has_failed, has_quit, status) = Default::default();
+        let mut repl = Repl {
+            session,
+            input,
+            settings,
+            profile,
+            facing,
+            last_code,
+            has_failed,
+            has_quit,
+            status,
+        };
         if repl.input.is_terminal() {
             interrupt::cancel_instead(repl.session.canceller());
             let name = Style::Bold.paint(concat!("cgvm ", env!("CARGO_PKG_VERSION")));
@@ -131,11 +143,8 @@ impl Repl {
             };
             self.settle(outcome);
         }
-        if self.has_failed && !self.input.is_terminal() {
-            ExitCode::FAILURE
-        } else {
-            ExitCode::SUCCESS
-        }
+        let has_failed = self.has_failed && !self.input.is_terminal();
+        self.status.unwrap_or(if has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
     }
 
     /// The profile, and every setting that is not the usual one.
@@ -164,11 +173,6 @@ impl Repl {
             Ok(answer) => self.announce(&answer),
             Err(Error::Discarded) => console::write_line("discarded"),
             Err(_) if matches!(text, "help" | "?" | "exit" | "quit") => commands::run(self, text)?,
-            Err(_) if tokens::starts_with_word(text, "else") => {
-                return Err(Error::Input(
-                    "this `else` has no `if`; put it on the line where its `if` ends".into(),
-                ));
-            }
             Err(error) => return Err(error),
         }
         Ok(())
@@ -198,6 +202,9 @@ impl Repl {
             Ok(()) => {}
             // The carriage return goes back over the terminal's echo of the key.
             Err(Error::Cancelled) => console::remark("\rinterrupted; nothing has changed\n"),
+            Err(error @ Error::Exit { .. }) => {
+                (self.has_quit, self.status) = (true, Some(run::end(&error)));
+            }
             Err(error) => {
                 console::fail(&error);
                 self.has_failed = true;

@@ -45,11 +45,11 @@ impl Repl {
                 let missing = || format!("there is no entry {number}; `:history` lists them");
                 entry.ok_or_else(|| Error::Input(missing()))?
             }
-            Err(_) => {
-                return Err(Error::Input(format!(
+            Err(_) => self.session.source_of(argument).ok_or_else(|| {
+                Error::Input(format!(
                     "`{argument}` is not defined; for a file of that name, write `./{argument}`"
-                )));
-            }
+                ))
+            })?,
         };
         let text = edit_text(&before)?.trim_end().to_owned();
         if text == before.trim_end() || text.is_empty() {

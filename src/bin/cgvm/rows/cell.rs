@@ -14,49 +14,48 @@ impl Decimal {
                 cell.trim().trim_start_matches(['-', '+', '−']).split_once(mark)?;
             let could_group =
                 fraction.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
-            (!could_group && number(cell, decimal).is_ok()).then_some(decimal)
+            (!could_group && plain(cell, decimal).is_ok()).then_some(decimal)
         })
     }
 }
 
-pub fn number(cell: &str, decimal: Decimal) -> Result<f64, String> {
-    if let (Decimal::Point, Ok(value)) = (decimal, cell.parse()) {
-        return Ok(value);
-    }
+/// The number in a cell, written as a program would write it.
+pub fn plain(cell: &str, decimal: Decimal) -> Result<String, String> {
     let cell = cell.trim();
     let (other_mark, mark, other) = match decimal {
         Decimal::Point => (',', "points", "comma"),
         Decimal::Comma => ('.', "commas", "point"),
     };
     let shown = || cell.chars().take(40).flat_map(char::escape_debug).collect::<String>();
-    let plain = cell.replace(',', ".").replace('−', "-").to_ascii_lowercase();
+    let lower = cell.replace(',', ".").replace('−', "-").to_ascii_lowercase();
     // A Cg constant may keep its suffix.
-    let digits = plain
+    let digits = lower
         .strip_suffix(['f', 'h'])
         .filter(|digits| digits.ends_with(|last: char| last.is_ascii_digit()));
-    match digits.unwrap_or(&plain) {
+    match digits.unwrap_or(&lower) {
         "" => Err("the cell is empty".into()),
-        "true" => Ok(1.0),
-        "false" => Ok(0.0),
+        truth @ ("true" | "false") => Ok(truth.into()),
         digits if cell.contains(other_mark) && digits.replace('.', "").parse::<f64>().is_ok() => {
             Err(format!(
                 "`{}` is ambiguous in a file with decimal {mark}; remove separators of thousands, or pass `--decimal {other}`",
                 shown()
             ))
         }
-        digits => digits.parse().map_err(|_| format!("`{}` is not a number", shown())),
+        digits if digits.parse::<f64>().is_ok() => Ok(digits.into()),
+        _ => Err(format!("`{}` is not a number", shown())),
     }
 }
 
-/// Appends the `width` numbers of a cell: `1 2 3`, `1, 2, 3`, `[1, 2, 3]` or `float3(1, 2, 3)`.
-pub fn numbers(
+/// Hands `take` each of the `width` parts of a cell with its decimal mark: `1 2 3`, `1, 2, 3`,
+/// `[1, 2, 3]` or `float3(1, 2, 3)`.
+pub fn split(
     cell: &str,
     decimal: Decimal,
     width: usize,
-    into: &mut Vec<f64>,
+    mut take: impl FnMut(usize, &str, Decimal) -> Result<(), String>,
 ) -> Result<(), String> {
     if width == 1 {
-        return number(cell, decimal).map(|value| into.push(value));
+        return take(0, cell, decimal);
     }
     let listed = cell.split_once('(').map_or(cell, |(_, arguments)| arguments);
     let pieces = |commas_separate: bool| {
@@ -74,14 +73,17 @@ pub fn numbers(
         ));
     }
     let decimal = if commas_separate { Decimal::Point } else { decimal };
-    pieces(commas_separate)
-        .try_for_each(|piece| number(piece, decimal).map(|value| into.push(value)))
+    pieces(commas_separate).enumerate().try_for_each(|(part, piece)| take(part, piece, decimal))
 }
 
 #[cfg(test)]
 mod tests {
     use super::Decimal::{Comma, Point};
-    use super::{Decimal, number, numbers};
+    use super::{Decimal, plain, split};
+
+    fn number(cell: &str, decimal: Decimal) -> Result<f64, String> {
+        plain(cell, decimal).map(|it| it.replace("true", "1").parse().unwrap())
+    }
 
     #[test]
     fn only_an_unambiguous_cell_shows_the_decimal_mark() {
@@ -108,7 +110,8 @@ mod tests {
     fn a_cell_holds_a_whole_vector() {
         for (cell, decimal) in [("float2(1.5, 2)", Point), ("[1.5,2]", Point), ("1,5 2", Comma)] {
             let mut read = Vec::new();
-            numbers(cell, decimal, 2, &mut read).unwrap();
+            split(cell, decimal, 2, |_, it, mark| number(it, mark).map(|it| read.push(it)))
+                .unwrap();
             assert_eq!(read, [1.5, 2.0]);
         }
     }

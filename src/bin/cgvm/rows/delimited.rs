@@ -7,7 +7,7 @@ use csv::{Reader, ReaderBuilder, StringRecord};
 
 use super::cell::{self, Decimal};
 use super::columns::{Column, Header, Inputs};
-use super::{MAX_ROW_BYTES, Table};
+use super::{Block, MAX_ROW_BYTES, Table};
 use crate::args::flags;
 
 /// How many lines of titles and remarks may stand above the header.
@@ -93,7 +93,7 @@ impl<R: Read> Table for Delimited<R> {
         &self.header
     }
 
-    fn read_row(&mut self, numbers: &mut Vec<f64>) -> Result<bool> {
+    fn read_row(&mut self, _: &Inputs, block: &mut Block) -> Result<bool> {
         if !self.read_record()? {
             return Ok(false);
         }
@@ -108,14 +108,20 @@ impl<R: Read> Table for Delimited<R> {
                 &format!("this row has {cells} cells and the header has {headings}; {hint}"),
             ));
         }
-        for Column { index, path, width } in &self.header.columns {
+        for column @ Column { index, path, parts, .. } in &self.header.columns {
             (self
                 .record
                 .get(*index)
                 .ok_or_else(|| format!("the row ends after {cells} of {headings} cells")))
-            .and_then(|text| cell::numbers(text, self.decimal, *width, numbers))
+            .and_then(|text| {
+                cell::split(text, self.decimal, parts.len(), |part, text, decimal| {
+                    column.read(part, text.trim(), decimal, block)
+                })
+            })
             .map_err(|cause| self.error(*index, &format!("column `{path}`: {cause}")))?;
         }
+        let kept = self.header.kept.iter().map(|(index, _)| self.record.get(*index));
+        block.kept.extend(kept.map(|cell| cell.unwrap_or_default().to_owned()));
         Ok(true)
     }
 }
@@ -149,7 +155,8 @@ fn find_header(sample: &str, inputs: &Inputs) -> (usize, u8) {
 fn find_decimal(sample: &str, separator: u8, columns: &[Column]) -> Decimal {
     let records: Vec<_> =
         reader(sample.as_bytes(), separator).into_records().flatten().skip(1).collect();
-    let single = || columns.iter().filter(|column| column.width == 1);
+    let single =
+        || columns.iter().filter(|it| matches!(&it.parts[..], [only] if !only.is_string()));
     let mut cells =
         records.iter().flat_map(|record| single().filter_map(|column| record.get(column.index)));
     // Spreadsheets write semicolons exactly where the comma is the decimal mark.

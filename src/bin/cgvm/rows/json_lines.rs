@@ -1,14 +1,20 @@
 //! Reads JSON Lines: an object on each line, whose keys name inputs. The first one decides which.
+//! A line that starts with `//` or `#` is a comment.
 
+use std::collections::HashSet;
 use std::io::{BufRead, Read};
 
 use cgvm::{Error, Result};
 use serde_json::Value;
 
-use super::cell::{self, Decimal};
+use super::cell::Decimal;
 use super::columns::{Column, Header, Inputs};
-use super::{MAX_ROW_BYTES, Table};
+use super::{Block, MAX_ROW_BYTES, Table};
 use crate::args::flags;
+use crate::output::console;
+
+/// After so many warnings of keys that set nothing, the rest pass in silence.
+const MOST_UNUSED_KEYS: usize = 20;
 
 pub struct JsonLines<R> {
     file: String,
@@ -20,9 +26,17 @@ pub struct JsonLines<R> {
     header: Header,
     /// The first object, until it is asked for as a row.
     first: Option<Fields>,
+    /// The keys that later objects have added.
+    unused: HashSet<String>,
 }
 
 type Fields = Vec<(String, Value)>;
+
+/// Whether a line is blank or a comment.
+pub fn is_remark(line: &str) -> bool {
+    let line = line.trim_start();
+    line.is_empty() || line.starts_with("//") || line.starts_with('#')
+}
 
 impl<R: BufRead> JsonLines<R> {
     pub fn new(file: String, text: R, inputs: &Inputs) -> Result<Self> {
@@ -34,6 +48,7 @@ impl<R: BufRead> JsonLines<R> {
             keys: Vec::new(),
             header: Header::default(),
             first: None,
+            unused: HashSet::new(),
         };
         table.first = table.read_object()?;
         table.keys = table.first.iter().flatten().map(|(key, _)| key.clone()).collect();
@@ -44,7 +59,7 @@ impl<R: BufRead> JsonLines<R> {
 
     fn read_object(&mut self) -> Result<Option<Fields>> {
         self.line.clear();
-        while self.line.trim().is_empty() {
+        while is_remark(&self.line) {
             self.line.clear();
             self.line_number += 1;
             let read = self.text.by_ref().take(MAX_ROW_BYTES).read_line(&mut self.line);
@@ -67,6 +82,22 @@ impl<R: BufRead> JsonLines<R> {
         Ok(Some(fields))
     }
 
+    /// A key that the first object lacks is passed over, unless it names an input.
+    fn pass_over(&mut self, key: &str, inputs: &Inputs) -> Result<()> {
+        match inputs.find(key) {
+            Ok(_) => {
+                let cause = "the first row has no such key, and it decides which inputs are set";
+                return Err(self.error_at_key(key, cause));
+            }
+            Err(cause) if self.unused.len() < MOST_UNUSED_KEYS => {
+                console::warn(self.error_at_key(key, &format!("it sets nothing: {cause}")));
+                self.unused.insert(key.to_owned());
+            }
+            Err(_) => {}
+        }
+        Ok(())
+    }
+
     fn error(&self, column: usize, message: &str) -> Error {
         Error::Input(format!("{}:{}:{}: {message}", self.file, self.line_number, column.max(1)))
     }
@@ -86,35 +117,34 @@ impl<R: BufRead> Table for JsonLines<R> {
         &self.header
     }
 
-    fn read_row(&mut self, numbers: &mut Vec<f64>) -> Result<bool> {
+    fn read_row(&mut self, inputs: &Inputs, block: &mut Block) -> Result<bool> {
         let Some(fields) =
             self.first.take().map_or_else(|| self.read_object(), |first| Ok(Some(first)))?
         else {
             return Ok(false);
         };
-        let is_new = |(index, (key, _)): &(usize, &(String, Value))| {
-            self.keys.get(*index) != Some(key) && !self.keys.contains(key)
+        for (index, (key, _)) in fields.iter().enumerate() {
+            if self.keys.get(index) != Some(key)
+                && !self.keys.contains(key)
+                && !self.unused.contains(key)
+            {
+                self.pass_over(key, inputs)?;
+            }
+        }
+        let value_at = |index: usize| {
+            let mut likeliest_first = fields.get(index).into_iter().chain(&fields);
+            likeliest_first.find(|(key, _)| *key == self.keys[index]).map(|(_, value)| value)
         };
-        if let Some((_, (key, _))) = fields.iter().enumerate().find(is_new) {
-            return Err(self.error_at_key(
-                key,
-                "the first row has no such key, and it decides which inputs are set",
-            ));
+        for column in &self.header.columns {
+            (value_at(column.index).ok_or_else(|| "this row lacks it".to_owned()))
+                .and_then(|value| read(column, value, block))
+                .map_err(|cause| self.error_at_key(&self.keys[column.index], &cause))?;
         }
-        for Column { index, width, .. } in &self.header.columns {
-            let (key, start) = (&self.keys[*index], numbers.len());
-            let found = fields.get(*index).into_iter().chain(&fields).find(|(name, _)| name == key);
-            (found.ok_or_else(|| "this row lacks it".to_owned()))
-                .and_then(|(_, value)| append(value, numbers))
-                .and_then(|()| match numbers.len() - start {
-                    count if count == *width => Ok(()),
-                    count => Err(format!(
-                        "expected {width} number{}, not {count}",
-                        if *width == 1 { "" } else { "s" }
-                    )),
-                })
-                .map_err(|cause| self.error_at_key(key, &cause))?;
-        }
+        block.kept.extend(self.header.kept.iter().map(|(index, _)| match value_at(*index) {
+            None | Some(Value::Null) => String::new(),
+            Some(Value::String(text)) => text.clone(),
+            Some(other) => other.to_string(),
+        }));
         Ok(true)
     }
 }
@@ -136,12 +166,23 @@ fn flatten(path: String, value: Value, fields: &mut Fields) {
     }
 }
 
-fn append(value: &Value, numbers: &mut Vec<f64>) -> Result<(), String> {
+fn add_leaves<'a>(value: &'a Value, leaves: &mut Vec<&'a Value>) {
     match value {
-        Value::Array(items) => return items.iter().try_for_each(|item| append(item, numbers)),
-        Value::Bool(truth) => numbers.push(f64::from(*truth)),
-        Value::String(text) => numbers.push(cell::number(text, Decimal::Point)?),
-        other => numbers.push(other.as_f64().ok_or_else(|| format!("`{other}` is not a number"))?),
+        Value::Array(items) => items.iter().for_each(|item| add_leaves(item, leaves)),
+        leaf => leaves.push(leaf),
     }
-    Ok(())
+}
+
+fn read(column: &Column, value: &Value, block: &mut Block) -> Result<(), String> {
+    let (mut leaves, width) = (Vec::new(), column.parts.len());
+    add_leaves(value, &mut leaves);
+    if leaves.len() != width {
+        let plural = if width == 1 { "" } else { "s" };
+        return Err(format!("expected {width} number{plural}, not {}", leaves.len()));
+    }
+    leaves.into_iter().enumerate().try_for_each(|(part, leaf)| match leaf {
+        Value::String(text) => column.read(part, text, Decimal::Point, block),
+        Value::Null if column.parts[part].is_string() => Err("`null` is not a string".into()),
+        other => column.read(part, &other.to_string(), Decimal::Point, block),
+    })
 }
