@@ -1,17 +1,21 @@
 //! Warnings about expressions that are valid, but seldom mean what their authors think.
 
+use crate::engine::Program;
 use crate::profile::{Precision, Profile};
-use crate::sema::{Callee, Expr, ExprKind, Intrinsic, LookupMode, Module, SamplerKind, Scalar};
+use crate::sema::{Callee, Expr, ExprKind, Intrinsic, LookupMode, SamplerKind, Scalar};
 use crate::source::Diagnostic;
 
-pub(super) fn warnings(
-    module: &Module,
-    reached: &[&Expr],
-    profile: Profile,
-    is_strict: bool,
-) -> Vec<Diagnostic> {
-    let _ = module;
-    let mut all = Vec::new();
+pub(super) fn warnings(program: &Program, reached: &[&Expr], is_strict: bool) -> Vec<Diagnostic> {
+    let (module, sources, profile) = (program.module(), program.sources(), program.profile());
+    // A header's functions that the entry point never calls are not its author's concern.
+    let is_reached = |doubt: &&Diagnostic| {
+        let place = sources.in_file(doubt.span);
+        let initialisers = module.globals.iter().filter_map(|global| global.initialiser.as_ref());
+        let mut spans =
+            reached.iter().copied().chain(initialisers).map(|it| sources.in_file(it.span));
+        spans.any(|span| span.start <= place.start && place.end <= span.end)
+    };
+    let mut all: Vec<_> = module.doubts.iter().filter(is_reached).cloned().collect();
     all.extend(reached.iter().filter_map(|expr| spare_coordinate(expr, profile)));
     all.extend(reached.iter().filter(|_| is_strict).filter_map(|expr| narrowing(expr, profile)));
     all.sort_by_key(|warning| warning.span);

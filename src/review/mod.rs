@@ -99,7 +99,7 @@ impl Entry {
                 found.push(source::Diagnostic::warning(self.definition().span, message));
             }
             if !options.only_fit {
-                found.extend(doubts::warnings(module, &reached, budget.profile, options.strict));
+                found.extend(doubts::warnings(&self.program, &reached, options.strict));
             }
             if options.lenient {
                 found.iter_mut().for_each(|it| it.severity = Severity::Warning);

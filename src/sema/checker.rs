@@ -64,6 +64,8 @@ pub(super) struct Body {
     pub loops: usize,
     pub switches: usize,
     pub has_return: bool,
+    /// For each integer expression that has lost a fraction, the division in it.
+    pub quotients: FxHashMap<Span, Span>,
     /// The latest use of something that a constant expression may not use.
     pub varies: Option<Span>,
     /// The latest write, or call that does more than give a value.

@@ -176,6 +176,7 @@ impl Checker<'_> {
             let warning = Diagnostic::warning(expr.span, message).numbered(7011);
             self.report(warning.with_help("if that is meant, say so with a swizzle or a cast"));
         }
+        self.note_conversion(&expr, scalar, false);
         let converted = self.reshaped(expr, scalar, shape, false)?;
         Some(self.settle_unless_open(converted))
     }
@@ -201,6 +202,7 @@ impl Checker<'_> {
         }
         let result = match (expr.ty.clone(), to) {
             (Type::Numeric(..), &Type::Numeric(scalar, shape)) => {
+                self.note_conversion(&expr, scalar, true);
                 self.reshaped(expr, scalar, shape, true)?
             }
             (from, _) if fits(&from, to) => self.convert(expr, to, "in this cast")?,

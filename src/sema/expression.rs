@@ -33,6 +33,10 @@ impl Checker<'_> {
             Unary(op, operand) => self.unary(*op, operand, span),
             Binary(op, left, right) => {
                 let built = self.binary(*op, left, right, span)?;
+                self.note_quotient(
+                    &built,
+                    [left, right].iter().all(|it| matches!(it.kind, Int(..))),
+                );
                 Some(fold::fold(built, self.options.profile))
             }
             Assign(op, target, value) => self.assignment(*op, target, value, span),
@@ -94,6 +98,9 @@ impl Checker<'_> {
             return self.fail(span, "this number is too large for a `float`");
         }
         let scalar = suffix.unwrap_or(Scalar::CFloat);
+        if suffix.is_some() {
+            self.note_constant(Constant::Real(value), [Scalar::Double, scalar], false, span);
+        }
         Some(self.literal(Constant::Real(value), Scalar::Double, scalar, span))
     }
 

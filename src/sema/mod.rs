@@ -11,6 +11,7 @@ mod call;
 mod checker;
 mod construct;
 mod convert;
+mod doubt;
 mod effect;
 mod entry;
 mod expression;

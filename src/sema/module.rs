@@ -29,6 +29,8 @@ pub(crate) struct Module {
     /// The names that have been checked, if this was `Some` before anything was.
     pub mentions: Option<Vec<Mention>>,
     pub strings: Arc<Strings>,
+    /// Warnings that only a review shows.
+    pub doubts: Vec<Diagnostic>,
     pub(super) scope: Scope,
     /// The latest global of each name.
     pub(super) global_ids: SharedMap<Name, GlobalId>,

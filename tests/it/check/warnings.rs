@@ -106,3 +106,42 @@ fn strict_warns_of_implicit_narrowing() {
     assert_eq!(warnings("fp30", &source, true), losses);
     assert_eq!(warnings("arbfp1", &source, true), losses[..1]);
 }
+
+#[test]
+fn an_integer_quotient_that_becomes_a_real() {
+    expect(&[
+        ("return 1 / 2 * a;", "divides integers"),
+        ("return pow(a.x, 1 / 3);", "divides integers"),
+        ("float step = 1 / n; return step * a;", "divides integers"),
+        ("return float4(3 / 2 * 4, a.yzw);", "divides integers"),
+        ("return a[3 / 2] * (1.0 / 2) * (4 / 2) + N / 2;", ""),
+    ]);
+}
+
+#[test]
+fn a_constant_that_its_type_cannot_hold() {
+    expect(&[
+        ("fixed gain = 3; return gain * a;", "`fixed` cannot hold 3"),
+        ("half far = 100000; return far * a;", "`half` cannot hold 100000"),
+        ("int taps = 1.5; return taps * a;", "`int` cannot hold 1.5, which becomes 1"),
+        ("fixed tenth = 0.1; int taps = (int)1.5; return tenth * taps * a;", ""),
+    ]);
+}
+
+#[test]
+fn the_commands_that_run_a_program_warn_and_run_it() {
+    let folder = crate::shell::Folder::new();
+    folder.file("two.cg", "void main(out float4 a, out float4 b) { a = 1; b = 2; }");
+    folder.cgvm("check two.cg -p fp30").says(1, "error: profile fp30 has 1 colour output");
+    let done =
+        folder.cgvm("run two.cg -p fp30").says(0, "warning: profile fp30 has 1 colour output");
+    assert!(done.stdout.contains("float4(2, 2, 2, 2)"));
+
+    let flat =
+        "float4 main(float2 uv : TEXCOORD0) : COLOR { float4 sum; sum += uv.x; return sum; }";
+    folder
+        .file("sum.cg", flat)
+        .cgvm("render sum.cg --size 8x8 -o in.png")
+        .says(0, "`sum` may be read");
+    folder.cgvm("filter sum.cg in.png --size 8x8 -o out.png").says(0, "`sum` may be read");
+}

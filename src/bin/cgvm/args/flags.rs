@@ -275,6 +275,7 @@ impl EntryPoint {
     pub fn compile_entry(&self, program: &Program) -> Result<Entry> {
         let entry = self.find(program)?;
         console::report(entry.warnings());
+        console::caution([&entry], console::Caution::Fit);
         Ok(entry)
     }
 
@@ -291,6 +292,7 @@ impl EntryPoint {
         console::report(material.warnings());
         let stage = self.stage.or(self.entry.is_none().then_some(Stage::Fragment));
         let first = Self { stage, ..self.clone() }.programs_of(&material).into_iter().next();
+        console::caution(first.iter().map(|it| it.1), console::Caution::Fit);
         first
             .map(|it| (it.1.program().clone(), Some(it.1.clone())))
             .ok_or_else(|| Error::Input(format!("`{name}` has no such program")))

@@ -142,20 +142,29 @@ impl SceneFlags {
         Ok(self.fragment.is_none() && engine.compile_named(&name, &text).is_ok_and(is_effect))
     }
 
-    /// Compiles the passes, gives them their inputs, and warns of those that get none.
+    /// Compiles the passes, gives them their inputs, and warns of those that get none and of what
+    /// a review finds.
     pub fn load(&self, engine: &Engine, settings: RenderSettings) -> Result<Preview> {
-        let preview = self.open(engine, settings)?;
+        let material = self.material(engine)?;
+        let programs = (material.passes().iter())
+            .flat_map(|pass| [Stage::Vertex, Stage::Fragment].map(|stage| pass.entry(stage)));
+        console::caution(programs.flatten(), console::Caution::FitAndMistakes);
+        let preview = self.preview(&material, settings)?;
         flags::warn_of_unset(preview.unset()?);
         Ok(preview)
     }
 
     /// Compiles the passes, and gives them their inputs.
     pub fn open(&self, engine: &Engine, settings: RenderSettings) -> Result<Preview> {
+        self.preview(&self.material(engine)?, settings)
+    }
+
+    fn material(&self, engine: &Engine) -> Result<Material> {
         let (name, text) = flags::read_source(&self.file)?;
         let material = Material::read(engine, &name, &text, &self.selection()?)?;
         self.require_vertex_program(&material)?;
         console::report(material.warnings());
-        self.preview(&material, settings)
+        Ok(material)
     }
 
     /// It is a wrong call if flags place a mesh although the file has no passes that could.

@@ -131,6 +131,7 @@ impl Arguments {
             engine = engine.on_print(|printed| console::remark(printed));
         }
         let mut preset = self.chain.open(&engine)?;
+        console::caution(preset.entries().iter().flatten(), console::Caution::FitAndMistakes);
         let (Some(image), false) = (&self.image, self.parameters) else {
             list_parameters(&preset);
             return Ok(());

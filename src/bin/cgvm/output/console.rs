@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::Duration;
 
-use cgvm::{Diagnostic, Error};
+use cgvm::{Diagnostic, Entry, Error, ReviewOptions};
 
 /// After this many prints, a program's text is gathered before it is written.
 const PRINTS_WRITTEN_AT_ONCE: usize = 64;
@@ -179,6 +179,23 @@ pub fn warn(message: impl Display) {
 pub fn report<'a>(diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     for diagnostic in diagnostics.into_iter().filter(|_| !IS_MUTED.get()) {
         remark(format_args!("{}\n\n", diagnostic.render(has_colour(&io::stderr()))));
+    }
+}
+
+/// What the commands that run a program tell of its review.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Caution {
+    /// Only what does not fit the profile, for a command that reports faults as they happen.
+    Fit,
+    FitAndMistakes,
+}
+
+/// Warns of what `check` would say of programs that are to run anyway, each message once.
+pub fn caution<'a>(entries: impl IntoIterator<Item = &'a Entry>, caution: Caution) {
+    let (mut options, mut shown) = (ReviewOptions::default(), std::collections::HashSet::new());
+    (options.lenient, options.only_fit) = (true, caution == Caution::Fit);
+    for review in entries.into_iter().filter_map(|entry| entry.review(&options).ok()) {
+        report(review.diagnostics.iter().filter(|it| shown.insert(it.to_string())));
     }
 }
 
