@@ -4,6 +4,7 @@ use std::fmt;
 use std::io::{BufRead, Write};
 use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
 
 use super::framing::Framing;
 use super::host::HostFunction;
@@ -57,6 +58,7 @@ pub struct Engine {
     pub(crate) input: Option<Arc<Mutex<Scanner>>>,
     pub(crate) seed: u64,
     pub(crate) max_steps: u64,
+    pub(crate) overtime: Duration,
     pub(crate) max_memory: usize,
     /// Zero means rayon's global pool.
     threads: usize,
@@ -91,6 +93,7 @@ impl Engine {
             input: None,
             seed: 0,
             max_steps: crate::vm::DEFAULT_STEPS,
+            overtime: Duration::ZERO,
             max_memory: DEFAULT_MAX_MEMORY,
             threads: 0,
             pool: Arc::default(),
@@ -225,6 +228,12 @@ impl Engine {
     /// Limits the instructions that loops take in one call, or in one group of a batch's lanes.
     pub fn max_steps(self, steps: u64) -> Self {
         Self { max_steps: steps, ..self }
+    }
+
+    /// Lets a single call that has taken its steps go on for so long, not counting waits for input
+    /// or output. The default is none, which stops a program at the same place on every machine.
+    pub fn overtime(self, overtime: Duration) -> Self {
+        Self { overtime, ..self }
     }
 
     /// Limits the bytes of a program's globals, and of the registers and arrays of each thread.

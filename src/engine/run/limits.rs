@@ -66,7 +66,7 @@ impl Program {
         let engine = self.engine();
         Limits {
             steps: engine.max_steps,
-            overtime: Default::default(),
+            overtime: engine.overtime,
             bytes: engine.max_memory,
             cancel: Some(&canceller.0),
         }
@@ -121,7 +121,10 @@ impl Program {
     }
 
     fn out_of_steps(&self, what: &str, span: Span) -> Error {
-        let message = format!("{what} reached the limit of {} steps", self.engine().max_steps);
+        let mut message = format!("{what} reached the limit of {} steps", self.engine().max_steps);
+        if !self.engine().overtime.is_zero() {
+            message += &format!(" and {:?} more", self.engine().overtime);
+        }
         let help = "if it does end, raise the limit with `--max-steps` or `Engine::max_steps`";
         let report = source::Diagnostic::error(span, message).with_help(help);
         Error::Limit(Diagnostic::new(self.sources(), report))

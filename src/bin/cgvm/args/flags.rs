@@ -4,6 +4,7 @@ use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use cgvm::{
     Dialect, Engine, Entry, Error, Facing, Format, Instance, Material, Precision, Profile, Program,
@@ -21,9 +22,10 @@ use crate::output::console;
 /// More than the compiler takes, so that the refusal of a longer text is the compiler's own.
 const MOST_BYTES_READ: u64 = 40 << 20;
 
-/// The step limit of a single invocation under `run` or `eval`, and of a line of the REPL. It allows
-/// ten seconds of any work, and ends `while (true)` within thirty.
-pub const STEPS_OF_A_SCRIPT: u64 = 4_000_000_000;
+/// Without `--max-steps`, how long a single invocation under `run` or `eval`, or a line of the REPL,
+/// may go on after the default steps. No count of steps is ten seconds of quick work and also ends a
+/// slow `while (true)` within thirty.
+const OVERTIME_OF_A_SCRIPT: Duration = Duration::from_secs(15);
 
 /// `--profile` and the [`Settings`].
 #[derive(Args, Clone, Default)]
@@ -45,9 +47,7 @@ impl Target {
 
     /// An engine for one invocation, which may take longer than one of many and reads standard input.
     pub fn script_engine(&self) -> Engine {
-        self.engine()
-            .max_steps(self.settings.max_steps.unwrap_or(STEPS_OF_A_SCRIPT))
-            .input(Stdin::default())
+        self.engine().overtime(self.settings.overtime_of_a_script()).input(Stdin::default())
     }
 }
 
@@ -109,6 +109,10 @@ pub struct Settings {
 }
 
 impl Settings {
+    pub fn overtime_of_a_script(&self) -> Duration {
+        if self.max_steps.is_none() { OVERTIME_OF_A_SCRIPT } else { Duration::ZERO }
+    }
+
     /// The profile with `--mobile` and then `--precision` applied.
     pub fn adjust(&self, profile: Profile) -> Profile {
         let profile = if self.mobile { profile.mobile() } else { profile };

@@ -77,7 +77,6 @@ impl Arguments {
         let Target { profile, mut settings } = self.target;
         let profile = settings.adjust(profile.unwrap_or_default());
         (settings.precision, settings.mobile) = Default::default();
-        settings.max_steps.get_or_insert(flags::STEPS_OF_A_SCRIPT);
         let mut session = Session::new(&engine(&settings, profile))?;
         session.set_facing(self.facing);
         let (input, facing) = (Input::open()?, self.facing);
@@ -109,7 +108,8 @@ impl Arguments {
 }
 
 fn engine(settings: &Settings, profile: Profile) -> Engine {
-    settings.engine(profile).on_warning(|warning| console::report([warning])).on_print(|printed| {
+    let engine = settings.engine(profile).overtime(settings.overtime_of_a_script());
+    engine.on_warning(|warning| console::report([warning])).on_print(|printed| {
         if !printed.text.is_empty() {
             IS_MID_LINE.store(!printed.text.ends_with('\n'), Ordering::Relaxed);
         }
