@@ -206,6 +206,7 @@ impl Adapter {
                 console::write(as_cg(&outcome));
                 wire::ended(0);
             }
+            Err(cgvm::Error::Exit { status, .. }) if !is_paused => wire::ended(status),
             Err(error) if !is_paused => {
                 console::fail(&error);
                 wire::ended(1);
