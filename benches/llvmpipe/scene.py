@@ -1,5 +1,6 @@
 """Draws a scene with NVIDIA's runtime through GLSL, whose profiles have loops."""
 
+import ctypes
 from pathlib import Path
 
 import cg_runtime as cg
@@ -23,6 +24,10 @@ def has_mesh(scene: Path) -> bool:
     return "sampler2D paint" in scene.read_text()
 
 
+def address(array: Floats | NDArray[np.uint32]) -> ctypes.c_void_p:
+    return ctypes.c_void_p(array.ctypes.data)
+
+
 def quad() -> Mesh:
     uv = np.array([[0, 0], [1, 0], [0, 1], [1, 1]], np.float32)
     return {"POSITION": uv * 2 - 1, "TEXCOORD0": uv}, np.array([[0, 1, 2], [2, 1, 3]], np.uint32)
@@ -36,7 +41,8 @@ def torus(around: int = 320, across: int = 160) -> Mesh:
     i = (np.arange(across)[:, None] * (around + 1) + np.arange(around)).ravel()
     faces = np.stack([i, i + around + 1, i + 1, i + 1, i + around + 1, i + around + 2], 1).reshape(-1, 3)
     arrays = {"POSITION": position, "NORMAL": normal, "TEXCOORD0": np.stack([u, v], 1)}
-    return {name: np.ascontiguousarray(it, np.float32) for name, it in arrays.items()}, faces.astype(np.uint32)
+    attributes = {name: np.ascontiguousarray(it, np.float32) for name, it in arrays.items()}
+    return attributes, faces.astype(np.uint32)
 
 
 def write_obj(mesh: Mesh, path: Path) -> None:
@@ -60,13 +66,13 @@ class Scene:
         GL.glViewport(0, 0, *size)
         # NVIDIA's GLSL reads the fixed-function attributes.
         GL.glClientActiveTexture(GL.GL_TEXTURE0)
-        GL.glVertexPointer(self.arrays["POSITION"].shape[1], GL.GL_FLOAT, 0, self.arrays["POSITION"])
-        GL.glTexCoordPointer(2, GL.GL_FLOAT, 0, self.arrays["TEXCOORD0"])
+        GL.glVertexPointer(self.arrays["POSITION"].shape[1], GL.GL_FLOAT, 0, address(self.arrays["POSITION"]))
+        GL.glTexCoordPointer(2, GL.GL_FLOAT, 0, address(self.arrays["TEXCOORD0"]))
         GL.glEnableClientState(GL.GL_VERTEX_ARRAY)
         GL.glEnableClientState(GL.GL_TEXTURE_COORD_ARRAY)
         if has_mesh(path):
             self.attach(GL.GL_DEPTH_ATTACHMENT, GL.GL_DEPTH_COMPONENT24)
-            GL.glNormalPointer(GL.GL_FLOAT, 0, self.arrays["NORMAL"])
+            GL.glNormalPointer(GL.GL_FLOAT, 0, address(self.arrays["NORMAL"]))
             GL.glEnableClientState(GL.GL_NORMAL_ARRAY)
             GL.glEnable(GL.GL_DEPTH_TEST)
             self.paint(image)
@@ -89,7 +95,7 @@ class Scene:
         GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
         for program in self.programs:
             cg.set_uniform(program, "time", [frame / FRAMES_A_SECOND])
-        GL.glDrawElements(GL.GL_TRIANGLES, self.faces.size, GL.GL_UNSIGNED_INT, self.faces)
+        GL.glDrawElements(GL.GL_TRIANGLES, self.faces.size, GL.GL_UNSIGNED_INT, address(self.faces))
         GL.glFinish()
 
     def result(self) -> Image.Image:
