@@ -2,7 +2,6 @@
 
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Operation;
@@ -81,12 +80,15 @@ pub(super) struct Covers<'a> {
     best: Vec<Option<Cover>>,
 }
 
-/// The kernels whose trees have each operation at the root.
-static BY_ROOT: LazyLock<FxHashMap<Op, Vec<Kernel>>> = LazyLock::new(|| {
-    let mut by_root = FxHashMap::<_, Vec<_>>::default();
+/// The kernels whose trees have each operation at the root. To valgrind, a static hash map would
+/// look like a leak in a C host.
+static BY_ROOT: LazyLock<Vec<(Op, Vec<Kernel>)>> = LazyLock::new(|| {
+    let mut by_root: Vec<(Op, Vec<Kernel>)> = Vec::new();
     for &kernel in Kernel::ALL {
-        if let Pattern::Apply(op, _) = kernel.pattern() {
-            by_root.entry(*op).or_default().push(kernel);
+        let Pattern::Apply(op, _) = *kernel.pattern() else { continue };
+        match by_root.iter_mut().find(|it| it.0 == op) {
+            Some((_, kernels)) => kernels.push(kernel),
+            None => by_root.push((op, vec![kernel])),
         }
     }
     by_root
@@ -117,8 +119,12 @@ impl<'a> Covers<'a> {
                 let operands = cover.operands().map(|operand| 1 + own(operand)).sum::<i64>();
                 COST_OF_AN_INSTRUCTION + operands - shared.sum::<i64>()
             };
-            let found =
-                BY_ROOT.get(&op).into_iter().flatten().filter_map(|&kernel| matcher.cover(kernel));
+            let found = BY_ROOT
+                .iter()
+                .find(|it| it.0 == op)
+                .into_iter()
+                .flat_map(|it| &it.1)
+                .filter_map(|&kernel| matcher.cover(kernel));
             if let Some((least, cover)) = found.map(|it| (cost(&it), it)).min_by_key(|it| it.0) {
                 (costs[root.index()], best[root.index()]) = (least, Some(cover));
             }
