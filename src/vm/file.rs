@@ -177,6 +177,13 @@ impl File {
         (self.get(mask, lane) as i32) < 0
     }
 
+    /// Whether a mask holds in any lane, of any block.
+    #[inline]
+    pub(super) fn holds_anywhere(&self, mask: Operand) -> bool {
+        let words = &self.words()[mask.start()..=mask.word(self.lanes - 1)];
+        (words.iter().fold(0, |all, word| all | word) as i32) < 0
+    }
+
     #[inline]
     pub(super) fn set(&mut self, operand: Operand, lane: usize, word: u32) {
         self.words_mut()[operand.start() + lane] = word;

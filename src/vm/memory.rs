@@ -89,6 +89,8 @@ impl State {
                     None => words.fill(0),
                 }
             }
+            // Most calls only report a fault, and then no lane has one.
+            (Operation::Call(_), [], &[mask, ..]) if !file.holds_anywhere(mask) => {}
             (Operation::Call(site), results, &[mask, ref arguments @ ..]) => {
                 results.iter().for_each(|&result| file.vector_mut(result).fill(0));
                 let active = lanes().filter(|&lane| file.holds(mask, lane)).count();
