@@ -69,6 +69,15 @@ mod analysis; // answers for an editor
 #[cfg(feature = "capi")]
 mod capi;
 
+#[cfg(feature = "python")]
+mod python;
+
+// The Python module compiles the command's source, which names the library and its own modules so.
+#[cfg(feature = "python")]
+extern crate self as cgvm;
+#[cfg(feature = "python")]
+use python::command::{args, commands, output, protocol, rows};
+
 pub use analysis::{Analysis, Symbol, SymbolKind};
 pub use debug::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
 pub use draw::{

@@ -1,12 +1,7 @@
 //! Numbers in C's memory.
 
-use std::ops::Range;
-
-use smallvec::SmallVec;
-
 use super::status::{Failure, Outcome};
-use crate::engine::call::elements::Elements;
-use crate::engine::run::Runner;
+use crate::engine::call::strided::{Column, Columns};
 use crate::value::data::Kind;
 
 /// In the order of the header's codes, which start at 1.
@@ -27,42 +22,6 @@ pub(super) struct Data {
     pub numbers: *mut u8,
     pub count: usize,
     pub stride: usize,
-}
-
-/// One word of every element.
-#[derive(Clone, Copy)]
-pub(super) struct Column {
-    first: *mut u8,
-    stride: usize,
-    is_bool: bool,
-}
-
-// SAFETY: threads get different elements, and `check_strides` lets results overlap only their own.
-unsafe impl Send for Column {}
-
-pub(super) type Columns = SmallVec<[Column; 32]>;
-
-impl Column {
-    fn at(self, element: usize) -> *mut u32 {
-        self.first.wrapping_add(element.wrapping_mul(self.stride)).cast()
-    }
-
-    /// # Safety
-    ///
-    /// C's data has this element.
-    pub unsafe fn read(self, element: usize) -> u32 {
-        // SAFETY: `Data::columns` kept within one element, and the caller within the elements.
-        let word = unsafe { self.at(element).read_unaligned() };
-        if self.is_bool && word != 0 { u32::MAX } else { word }
-    }
-
-    /// # Safety
-    ///
-    /// C's data has this element, and is for results.
-    pub unsafe fn write(self, element: usize, word: u32) {
-        // SAFETY: `Data::columns` kept within one element, and the caller within the results.
-        unsafe { self.at(element).write_unaligned(if self.is_bool { word & 1 } else { word }) }
-    }
 }
 
 impl Data {
@@ -116,11 +75,9 @@ impl Data {
 
     /// The words of its numbers, the low one of two first.
     pub fn columns(&self, kind: Kind) -> impl Iterator<Item = Column> {
-        let swapped = usize::from(cfg!(target_endian = "big") && kind.words() == 2);
-        (0..self.count * kind.words()).map(move |word| Column {
-            first: self.numbers.wrapping_add((word ^ swapped) * size_of::<u32>()),
-            stride: self.stride,
-            is_bool: kind == Kind::Bool,
+        let bytes = kind.words() * size_of::<u32>();
+        (0..self.count).flat_map(move |at| {
+            Column::of_number(self.numbers.wrapping_add(at * bytes), self.stride, kind)
         })
     }
 }
@@ -150,14 +107,6 @@ pub(super) fn columns(list: &[Data], wanted: &[Kind], what: &str) -> Outcome<Col
     Ok(columns)
 }
 
-/// Some elements of a batch, all of which C's data has.
-#[derive(Clone)]
-pub(super) struct Strided {
-    pub arguments: Columns,
-    pub results: Columns,
-    pub elements: Range<usize>,
-}
-
 /// Refuses a batch in which one element's results overlap another's results or arguments, since
 /// threads would race for those bytes.
 pub(super) fn check_strides(arguments: &[Data], results: &[Data], elements: usize) -> Outcome {
@@ -172,39 +121,4 @@ pub(super) fn check_strides(arguments: &[Data], results: &[Data], elements: usiz
         }
     }
     Ok(())
-}
-
-impl Elements for Strided {
-    fn len(&self) -> usize {
-        self.elements.len()
-    }
-
-    fn split(self, at: usize) -> (Self, Self) {
-        let (start, middle, end) =
-            (self.elements.start, self.elements.start + at, self.elements.end);
-        (Self { elements: start..middle, ..self.clone() }, Self { elements: middle..end, ..self })
-    }
-
-    fn load(&self, group: Range<usize>, runner: &mut Runner) {
-        for (port, column) in self.arguments.iter().enumerate() {
-            for (lane, element) in runner.input(port).iter_mut().zip(group.clone()) {
-                // SAFETY: the group lies within `elements`.
-                *lane = unsafe { column.read(self.elements.start + element) };
-            }
-        }
-    }
-
-    fn store(&mut self, group: Range<usize>, runner: &mut Runner) {
-        let discarded = runner.discarded();
-        for (port, column) in self.results.iter().enumerate() {
-            for ((lane, &word), element) in
-                runner.output(port).iter().enumerate().zip(group.clone())
-            {
-                if discarded.is_none_or(|mask| mask[lane] == 0) {
-                    // SAFETY: the group lies within `elements`.
-                    unsafe { column.write(self.elements.start + element, word) };
-                }
-            }
-        }
-    }
 }

@@ -114,7 +114,7 @@ extern "C" fn cgvm_engine_register(
 ) -> Status {
     change(engine, |it| {
         let (function, text) = (present(function)?, prototype.get("prototype")?);
-        let declared = HostFunction::declared(&it, text, |[inputs, outputs]| {
+        let declared = HostFunction::declared(&it, text, |_, [inputs, outputs]| {
             Box::new(move |calls, arguments, results| {
                 let mut arguments = Buffer::from_slice(arguments);
                 change_truth(&inputs, &mut arguments, 1);

@@ -2,11 +2,13 @@
 
 use std::sync::Mutex;
 
-use super::data::{self, Data, Strided};
+use super::data::{self, Data};
 use super::handle::{Handle, Kind, List, Out, Text, exclusive};
 use super::status::{Failure, Outcome, Status, guard};
 use crate::engine::FlatFunction;
 use crate::engine::call::batch::Settings as BatchSettings;
+use crate::engine::call::strided::Strided;
+use crate::engine::program::signature::{argument_types, overloads, result_types};
 use crate::{Canceller, Error, Facing, Image, Instance, Program, Texture};
 
 struct Shared {
@@ -33,13 +35,23 @@ fn facing(is_front: bool) -> Facing {
     if is_front { Facing::Front } else { Facing::Back }
 }
 
+/// The first function of a name.
+fn find(program: &Program, name: &str) -> crate::Result<FlatFunction> {
+    let (id, function) = overloads(program, name)?[0];
+    let types = [argument_types(function), result_types(function)].concat();
+    if types.iter().any(|ty| ty.strings() > 0) {
+        return Err(Error::Input(format!("`{name}` passes a `string`, which C cannot take")));
+    }
+    FlatFunction::new(program, id)
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn cgvm_function_find(
     program: Handle<Program>,
     name: Text,
     function: Out<Handle<FlatFunction>>,
 ) -> Status {
-    guard(|| function.create(|| Ok(FlatFunction::find(program.get()?, name.get("name")?)?)))
+    guard(|| function.create(|| Ok(find(program.get()?, name.get("name")?)?)))
 }
 
 #[unsafe(no_mangle)]
@@ -168,12 +180,11 @@ unsafe fn describe(
     let (arguments, results) = unsafe {
         (arguments.get(argument_count, "arguments")?, results.get(result_count, "results")?)
     };
-    let strided = Strided {
-        arguments: data::columns(arguments, &function.kinds[0], "arguments")?,
-        results: data::columns(results, &function.kinds[1], "results")?,
-        elements: 0..elements,
-    };
-    data::check_strides(arguments, results, elements).map(|()| strided)
+    let inputs = data::columns(arguments, &function.kinds[0], "arguments")?;
+    let outputs = data::columns(results, &function.kinds[1], "results")?;
+    data::check_strides(arguments, results, elements)?;
+    // SAFETY: the data has these elements by this function's terms, and none overlaps another.
+    Ok(unsafe { Strided::new(inputs, outputs, elements) })
 }
 
 #[unsafe(no_mangle)]

@@ -20,7 +20,7 @@ mod instance; // the state of a program, as a host holds it
 
 pub use call::{Batch, Function, Outcome, Rows};
 pub use instance::Instance;
-#[cfg(feature = "capi")]
+#[cfg(any(feature = "capi", feature = "python"))]
 pub(crate) use instance::flat::FlatFunction;
 #[cfg(feature = "hosts")]
 pub(crate) use program::Framing;

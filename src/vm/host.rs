@@ -20,11 +20,20 @@ pub(crate) struct Limits<'a> {
     pub bytes: usize,
     /// Ends the run once it is set.
     pub cancel: Option<&'a AtomicBool>,
+    /// A single invocation asks this every few microseconds, and ends as if cancelled on `true`.
+    pub is_interrupted: Option<fn() -> bool>,
 }
 
 impl Default for Limits<'_> {
     fn default() -> Self {
-        Self { steps: DEFAULT_STEPS, overtime: Duration::ZERO, bytes: usize::MAX, cancel: None }
+        let (cancel, is_interrupted) = (None, None);
+        Self {
+            steps: DEFAULT_STEPS,
+            overtime: Duration::ZERO,
+            bytes: usize::MAX,
+            cancel,
+            is_interrupted,
+        }
     }
 }
 

@@ -3,15 +3,15 @@
 //! Results go to standard output and messages to standard error. The exit status is 0, or 1 when a
 //! program or its input is at fault, or 2 for a wrong call.
 
-mod args;
-mod commands;
+pub(crate) mod args;
+pub(crate) mod commands;
 mod dap;
 mod lsp;
-mod output;
+pub(crate) mod output;
 mod overview;
-mod protocol;
+pub(crate) mod protocol;
 mod repl;
-mod rows;
+pub(crate) mod rows;
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -76,7 +76,12 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    let matches = parse_arguments();
+    start(std::env::args_os().collect())
+}
+
+/// Obeys a command line. The Python package's `cgvm` starts here too.
+pub(crate) fn start(words: Vec<OsString>) -> ExitCode {
+    let matches = parse_arguments(words);
     let is_watched = matches.subcommand().is_some_and(|(name, flags)| {
         watch::COMMANDS.contains(&name) && flags.get_flag(watch::FLAG)
     });
@@ -127,8 +132,7 @@ fn obey(matches: &ArgMatches) -> ExitCode {
 }
 
 /// Parses the command line, in which `run` may be left out and `check` takes cgc's spellings.
-fn parse_arguments() -> ArgMatches {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
+fn parse_arguments(mut words: Vec<OsString>) -> ArgMatches {
     if words.get(1).is_some_and(|command| command == "check") {
         words = check::translate_cgc_flags(words);
     }

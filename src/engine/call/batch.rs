@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::value::Data;
 
 /// Fewer elements than this are not worth waking a thread for.
-const LEAST_PER_THREAD: usize = 4096;
+pub(crate) const LEAST_PER_THREAD: usize = 4096;
 
 /// Many calls of one [`Function`], made a group of SIMD lanes at a time.
 ///

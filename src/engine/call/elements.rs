@@ -41,11 +41,11 @@ impl<A: Data, R: Data> Elements for Interleaved<'_, A, R> {
     }
 
     fn load(&self, group: Range<usize>, runner: &mut Runner) {
-        runner.load(&self.arguments[group]);
+        runner.load(0, &self.arguments[group]);
     }
 
     fn store(&mut self, group: Range<usize>, runner: &mut Runner) {
-        runner.store(&mut self.results[group]);
+        runner.store(0, &mut self.results[group]);
     }
 }
 
@@ -59,11 +59,11 @@ impl<T: Data> Elements for &mut [T] {
     }
 
     fn load(&self, group: Range<usize>, runner: &mut Runner) {
-        runner.load(&self[group]);
+        runner.load(0, &self[group]);
     }
 
     fn store(&mut self, group: Range<usize>, runner: &mut Runner) {
-        runner.store(&mut self[group]);
+        runner.store(0, &mut self[group]);
     }
 }
 

@@ -6,6 +6,8 @@
 pub(crate) mod batch;
 pub(crate) mod elements;
 pub(crate) mod rows;
+#[cfg(any(feature = "capi", feature = "python"))]
+pub(crate) mod strided;
 
 use std::collections::hash_map::Entry::{Occupied, Vacant};
 use std::fmt;

@@ -1,4 +1,4 @@
-//! Functions described by a flat list of components, for the C interface, which has no Rust types.
+//! Functions described by a flat list of components, for the bindings, which have no Rust types.
 
 use super::Instance;
 use crate::engine::call::Caller;
@@ -10,7 +10,7 @@ use crate::engine::program::{Engine, Program};
 use crate::engine::run::State;
 use crate::error::{Error, Result};
 use crate::profile::Profile;
-use crate::sema::{Function, Scalar};
+use crate::sema::{Function, FunctionId, Scalar};
 use crate::value::codec::Component;
 use crate::value::data::Kind;
 use crate::value::scalars;
@@ -26,26 +26,29 @@ fn kinds(profile: Profile, function: &Function) -> Kinds {
 
 pub(crate) struct FlatFunction {
     name: String,
+    /// Tells apart overloads with the same components, such as those for `float` and `half`.
+    id: FunctionId,
     key: u64,
     pub kinds: Kinds,
 }
 
 impl FlatFunction {
-    pub fn find(program: &Program, name: &str) -> Result<Self> {
-        let (id, function) = overloads(program, name)?[0];
-        let types = [argument_types(function), result_types(function)].concat();
-        if types.iter().any(|ty| ty.strings() > 0) {
-            return Err(Error::Input(format!("`{name}` passes a `string`, which C cannot take")));
-        }
-        let key = program.callable(id, true)?.key;
-        Ok(Self { name: name.to_owned(), key, kinds: kinds(program.profile(), function) })
+    pub fn new(program: &Program, id: FunctionId) -> Result<Self> {
+        let (function, key) = (program.module().function(id), program.callable(id, true)?.key);
+        Ok(Self {
+            name: function.name.to_string(),
+            id,
+            key,
+            kinds: kinds(program.profile(), function),
+        })
     }
 
     fn caller<'a>(&self, instance: &'a mut Instance) -> Result<(&'a mut Caller, &'a mut State)> {
         let find = |program: &Program| {
             let all = overloads(program, &self.name)?;
-            let same =
-                all.iter().find(|(_, function)| kinds(program.profile(), function) == self.kinds);
+            let same = (all.iter())
+                .filter(|(_, function)| kinds(program.profile(), function) == self.kinds)
+                .min_by_key(|&&(id, _)| id != self.id);
             let changed =
                 || Error::Input(format!("`{}` has another signature in this program", self.name));
             same.map(|&(id, _)| id).ok_or_else(changed)
@@ -83,7 +86,7 @@ impl HostFunction {
     pub fn declared(
         engine: &Engine,
         prototype: &str,
-        body: impl FnOnce(Kinds) -> Box<Body>,
+        body: impl FnOnce(&Function, Kinds) -> Box<Body>,
     ) -> Result<Self> {
         let prototype = format!("{};", prototype.trim_end().trim_end_matches(';'));
         let defines = engine.defines.iter();
@@ -104,6 +107,6 @@ impl HostFunction {
             return Err(refusal("has components other than `float`, `int`, `uint` and `bool`"));
         }
         let kinds = kinds(program.profile(), function);
-        Ok(Self { prototype: Ok(prototype), body: body(kinds.clone()), kinds })
+        Ok(Self { prototype: Ok(prototype), body: body(function, kinds.clone()), kinds })
     }
 }

@@ -4,7 +4,7 @@
 //! that fails leaves the instance as it was. This file sets and gets; `calls` runs.
 
 mod calls;
-#[cfg(feature = "capi")]
+#[cfg(any(feature = "capi", feature = "python"))]
 pub(super) mod flat;
 mod sampling;
 

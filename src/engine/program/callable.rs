@@ -37,6 +37,12 @@ impl Program {
         Options { persistent, checks_semantics: false, ..self.lower_options() }
     }
 
+    /// A function as an entry point, whatever its semantics.
+    #[cfg(feature = "python")]
+    pub(crate) fn unchecked_entry(&self, function: FunctionId) -> Result<Entry> {
+        Entry::new(self, function, self.call_options(false))
+    }
+
     pub(crate) fn callable(&self, function: FunctionId, persistent: bool) -> Result<Arc<Callable>> {
         let known = || self.checked.callables.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(callable) = known().get(&(function, persistent)) {

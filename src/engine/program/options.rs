@@ -60,6 +60,8 @@ pub struct Engine {
     pub(crate) max_steps: u64,
     pub(crate) overtime: Duration,
     pub(crate) max_memory: usize,
+    /// For a host that learns of Ctrl-C only on the thread that runs the program.
+    pub(crate) is_interrupted: Option<fn() -> bool>,
     /// Zero means rayon's global pool.
     threads: usize,
     pool: Arc<OnceLock<Option<rayon::ThreadPool>>>,
@@ -95,6 +97,7 @@ impl Engine {
             max_steps: crate::vm::DEFAULT_STEPS,
             overtime: Duration::ZERO,
             max_memory: DEFAULT_MAX_MEMORY,
+            is_interrupted: None,
             threads: 0,
             pool: Arc::default(),
         }

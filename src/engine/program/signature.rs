@@ -64,7 +64,7 @@ pub(crate) fn outputs(interface: &Interface) -> impl Iterator<Item = &Variable> 
 }
 
 /// `FACE` comes from the facing instead, and a sampler from the instance.
-fn is_argument(parameter: &Parameter) -> bool {
+pub(crate) fn is_argument(parameter: &Parameter) -> bool {
     let semantic = parameter.binding.semantic.as_ref();
     parameter.direction != Direction::Out
         && !matches!(parameter.ty, Type::Sampler(_))

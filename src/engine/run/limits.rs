@@ -69,6 +69,7 @@ impl Program {
             overtime: engine.overtime,
             bytes: engine.max_memory,
             cancel: Some(&canceller.0),
+            is_interrupted: engine.is_interrupted,
         }
     }
 

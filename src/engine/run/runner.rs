@@ -146,8 +146,9 @@ impl Runner {
         }
     }
 
-    pub fn load<A: Data>(&mut self, arguments: &[A]) {
-        if transpose::try_load(arguments, &mut self.machine) {
+    /// Puts elements into the first lanes of the inputs from `first` on.
+    pub fn load<A: Data>(&mut self, first: usize, arguments: &[A]) {
+        if transpose::try_load(arguments, first, &mut self.machine) {
             return;
         }
         for (argument, words) in
@@ -157,19 +158,20 @@ impl Runner {
         }
         for port in 0..A::WORDS {
             let elements = self.arguments.chunks_exact(A::WORDS).take(arguments.len());
-            for (lane, words) in self.machine.input_mut(port).iter_mut().zip(elements) {
+            for (lane, words) in self.machine.input_mut(first + port).iter_mut().zip(elements) {
                 *lane = words[port];
             }
         }
     }
 
-    pub fn store<R: Data>(&mut self, results: &mut [R]) {
-        if self.discarded().is_none() && transpose::try_store(results, &self.machine) {
+    /// Takes the elements that were not discarded from the outputs from `first` on.
+    pub fn store<R: Data>(&mut self, first: usize, results: &mut [R]) {
+        if self.discarded().is_none() && transpose::try_store(results, first, &self.machine) {
             return;
         }
         for port in 0..R::WORDS {
             let elements = self.results.chunks_exact_mut(R::WORDS).take(results.len());
-            for (words, &lane) in elements.zip(self.machine.output(port)) {
+            for (words, &lane) in elements.zip(self.machine.output(first + port)) {
                 words[port] = lane;
             }
         }

@@ -22,8 +22,9 @@ fn transpose(square: [[u32; SIDE]; SIDE]) -> [[u32; SIDE]; SIDE] {
     })
 }
 
-/// Puts elements into the first lanes, unless they are too long or do not make whole squares.
-pub(super) fn try_load<A: Data>(elements: &[A], machine: &mut Machine) -> bool {
+/// Puts elements into the first lanes of the inputs from `first` on, unless they are too long or do
+/// not make whole squares.
+pub(super) fn try_load<A: Data>(elements: &[A], first: usize, machine: &mut Machine) -> bool {
     let (squares, rest) = elements.as_chunks::<SIDE>();
     if A::WORDS > MOST_WORDS || !rest.is_empty() {
         return false;
@@ -31,7 +32,7 @@ pub(super) fn try_load<A: Data>(elements: &[A], machine: &mut Machine) -> bool {
     let input = machine.inputs_in_pieces::<SIDE>();
     let mut inputs = [&[][..]; MOST_WORDS];
     for (slot, pieces) in inputs[..A::WORDS].iter_mut().enumerate() {
-        *pieces = &input(slot)[..squares.len()];
+        *pieces = &input(first + slot)[..squares.len()];
     }
     for (piece, elements) in squares.iter().enumerate() {
         let mut rows = [[[0; SIDE]; MOST_WORDS / SIDE]; SIDE];
@@ -49,16 +50,16 @@ pub(super) fn try_load<A: Data>(elements: &[A], machine: &mut Machine) -> bool {
     true
 }
 
-/// Takes elements from the first lanes, unless they are too long.
+/// Takes elements from the first lanes of the outputs from `first` on, unless they are too long.
 // In a function of its own the elements are known to be apart from the registers.
 #[inline(never)]
-pub(super) fn try_store<R: Data>(elements: &mut [R], machine: &Machine) -> bool {
+pub(super) fn try_store<R: Data>(elements: &mut [R], first: usize, machine: &Machine) -> bool {
     if R::WORDS > MOST_WORDS {
         return false;
     }
     let mut outputs = [&[][..]; MOST_WORDS];
     for (number, words) in outputs[..R::WORDS].iter_mut().enumerate() {
-        *words = &machine.output(number)[..elements.len()];
+        *words = &machine.output(first + number)[..elements.len()];
     }
     for (lane, element) in elements.iter_mut().enumerate() {
         let mut outputs = outputs.iter();

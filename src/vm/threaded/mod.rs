@@ -126,6 +126,9 @@ impl Threaded {
                 event => event == Event::Repeating,
             };
             context.limits.check_cancelled()?;
+            if context.limits.is_interrupted.is_some_and(|ask| ask()) {
+                return Err(Stop::Cancelled);
+            }
             let taken = granted.saturating_add_signed(-fuel);
             let left = match most.checked_sub(taken) {
                 Some(left) => left,

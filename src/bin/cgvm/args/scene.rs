@@ -217,7 +217,7 @@ impl SceneFlags {
     }
 }
 
-fn load_mesh(name: &Path) -> Result<Mesh> {
+pub fn load_mesh(name: &Path) -> Result<Mesh> {
     match MESHES.iter().find(|(known, _)| name == Path::new(known)) {
         Some((_, make)) => Ok(make()),
         None if name.extension().is_none() && !name.exists() => Err(Error::Input(format!(

@@ -119,8 +119,12 @@ impl ChainFlags {
     }
 
     pub fn viewport(&self, input: &Image) -> (u32, u32) {
-        self.size.unwrap_or((DEFAULT_SCALE * input.width(), DEFAULT_SCALE * input.height()))
+        self.size.unwrap_or(usual_size(input))
     }
+}
+
+pub fn usual_size(input: &Image) -> (u32, u32) {
+    (DEFAULT_SCALE * input.width(), DEFAULT_SCALE * input.height())
 }
 
 impl Arguments {

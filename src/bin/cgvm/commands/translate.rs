@@ -241,7 +241,7 @@ impl Arguments {
     }
 }
 
-fn describe(
+pub fn describe(
     translation: &Translation,
     target: GlslTarget,
     file: Option<&Path>,

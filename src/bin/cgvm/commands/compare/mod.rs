@@ -13,7 +13,7 @@ use crate::output::{atomic, console, pictures};
 use crate::rows;
 
 /// One level of a byte: the error that a sweep and the advice go by, unless there is a `--max-error`.
-const USUAL_BUDGET: f64 = 1.0 / 255.0;
+pub const USUAL_BUDGET: f64 = 1.0 / 255.0;
 
 /// Run a program under two profiles or precisions, and rank the lines that make them differ
 #[derive(clap::Args)]
@@ -41,11 +41,11 @@ pub struct Arguments {
 }
 
 /// A report with what the command line asked of it.
-struct Findings<'a> {
-    report: Report,
-    budget: f64,
+pub struct Findings<'a> {
+    pub report: Report,
+    pub budget: f64,
     /// The input that was swept.
-    swept: Option<&'a str>,
+    pub swept: Option<&'a str>,
 }
 
 impl Arguments {

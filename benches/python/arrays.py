@@ -1,0 +1,167 @@
+"""Times Cg functions over a million elements on one thread, beside NumPy, numexpr and numba.
+
+    pip install . numexpr numba && python benches/python/arrays.py
+
+Every way gets the same float32 numbers and must give the same results. NumPy is timed on arrays of
+vectors and on one array for each component, and keeps the quicker. The ways take turns, so that a
+busy machine slows them alike, and each keeps its best round.
+"""
+
+import time
+import timeit
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import cgvm
+import numba
+import numexpr
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+ELEMENTS = 1_000_000
+ROUNDS = 15
+STEP = np.float32(0.02)
+SCRIPT = (Path(__file__).parents[1] / "peers/src/script.cg").read_text()
+ESCAPE = """
+int escape(float2 c)
+{
+    float2 z = 0;
+    int n = 0;
+    for (; n < 100 && dot(z, z) < 4; n++)
+        z = float2(z.x * z.x - z.y * z.y, 2 * z.x * z.y) + c;
+    return n;
+}
+"""
+
+
+def light_by_vectors(n: Array, to_light: Array, to_eye: Array) -> Array:
+    def dot(a: Array, b: Array) -> Any:
+        return np.einsum("ij,ij->i", a, b)
+
+    h = to_light + to_eye
+    return shade(dot(n, n), dot(h, h), dot(n, to_light), dot(n, h))
+
+
+def light_by_columns(n: Array, to_light: Array, to_eye: Array) -> Array:
+    def dot(a: Array, b: Array) -> Any:
+        return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+    h = to_light + to_eye
+    return shade(dot(n, n), dot(h, h), dot(n, to_light), dot(n, h))
+
+
+def shade(nn: Array, hh: Array, nl: Array, nh: Array) -> Array:
+    """The end of `light`, from the dot products of the vectors before they are normalised."""
+    diffuse, specular = np.maximum(nl / np.sqrt(nn), 0), np.maximum(nh / np.sqrt(nn * hh), 0) ** 32
+    return np.asarray(0.1 + 0.7 * diffuse + 0.2 * specular)
+
+
+def evaluate(expression: str, **arrays: Any) -> Array:
+    return np.asarray(numexpr.evaluate(expression, local_dict=arrays))
+
+
+def light_in_numexpr(n: Array, to_light: Array, to_eye: Array) -> Array:
+    names = dict(zip("a b c d e f g h i".split(), [*n, *to_light, *to_eye], strict=True))
+    names["nl"] = evaluate("(a*d + b*e + c*f) / sqrt(a*a + b*b + c*c)", **names)
+    lengths = "sqrt((a*a + b*b + c*c) * ((d+g)**2 + (e+h)**2 + (f+i)**2))"
+    names["nh"] = evaluate(f"(a*(d+g) + b*(e+h) + c*(f+i)) / {lengths}", **names)
+    factors = dict(zip("pqr", np.array([0.1, 0.7, 0.2], np.float32), strict=True))
+    return evaluate("p + q * where(nl > 0, nl, 0) + r * where(nh > 0, nh, 0)**32", **names, **factors)
+
+
+def advance_in_numpy(p: Array, v: Array) -> tuple[Array, Array]:
+    """Takes components first, whichever way they lie in memory."""
+    v = v.copy(order="K")
+    v[1] -= np.float32(9.8) * STEP
+    v *= 1 - np.float32(0.1) * STEP
+    p = p + v * STEP
+    v[1] = np.where(p[1] < 0, -0.5 * v[1], v[1])
+    np.abs(p[1], out=p[1])
+    return p, v
+
+
+def advance_in_numexpr(p: Array, v: Array) -> tuple[Array, Array]:
+    numbers = {
+        "dt": STEP,
+        "g": np.float32(9.8) * STEP,
+        "k": 1 - np.float32(0.1) * STEP,
+        "e": np.float32(-0.5),
+    }
+    new_p, new_v, y = np.empty_like(p), np.empty_like(v), "(p + (v - g) * k * dt)"
+    flat, upright = (
+        ("p + v * k * dt", "v * k"),
+        (f"abs({y})", f"where({y} < 0, (v - g) * k * e, (v - g) * k)"),
+    )
+    for axis, expressions in enumerate([flat, upright, flat]):
+        for expression, out in zip(expressions, (new_p, new_v), strict=True):
+            numexpr.evaluate(expression, local_dict={"p": p[axis], "v": v[axis], **numbers}, out=out[axis])
+    return new_p, new_v
+
+
+def escape_in_python(points: Array) -> Array:
+    counts = np.empty(len(points), np.int32)
+    for index in range(len(points)):
+        x, y, n = np.float32(0), np.float32(0), 0
+        while n < 100 and x * x + y * y < 4:
+            x, y = x * x - y * y + points[index, 0], (x + x) * y + points[index, 1]
+            n += 1
+        counts[index] = n
+    return counts
+
+
+def race(title: str, ways: dict[str, Callable[[], Any]]) -> None:
+    """Print each way's nanoseconds for an element, and its ratio to the first."""
+    best = dict.fromkeys(ways, float("inf"))
+    answers = [way() for way in ways.values()]
+    for answer in answers[1:]:
+        np.testing.assert_allclose(answer, answers[0], atol=1e-4)
+    for _ in range(ROUNDS):
+        for name, way in ways.items():
+            start = time.perf_counter()
+            way()
+            best[name] = min(best[name], (time.perf_counter() - start) * 1e9 / ELEMENTS)
+    print(title)
+    for name, nanoseconds in best.items():
+        print(f"  {name:20}{nanoseconds:7.1f} ns {nanoseconds / best['cgvm']:6.2f}x")
+
+
+def main() -> None:
+    numexpr.set_num_threads(1)
+    shader = cgvm.compile(SCRIPT + ESCAPE, threads=1)
+    a, b, c = np.random.default_rng(0).uniform(-1, 1, (3, ELEMENTS, 3)).astype(np.float32)
+    ca, cb, cc = (np.ascontiguousarray(vectors.T) for vectors in (a, b, c))
+
+    def transposed(pair: tuple[Array, Array]) -> tuple[Array, Array]:
+        return pair[0].T, pair[1].T
+
+    lighting = {
+        "cgvm": lambda: shader.light(a, b, c),
+        "NumPy, vectors": lambda: light_by_vectors(a, b, c),
+        "NumPy, columns": lambda: light_by_columns(ca, cb, cc),
+        "numexpr": lambda: light_in_numexpr(ca, cb, cc),
+    }
+    race("Lighting", lighting)
+    particles = {
+        "cgvm": lambda: shader.advance(a, b, STEP),
+        "NumPy, vectors": lambda: transposed(advance_in_numpy(a.T, b.T)),
+        "NumPy, columns": lambda: transposed(advance_in_numpy(ca, cb)),
+        "numexpr": lambda: transposed(advance_in_numexpr(ca, cb)),
+    }
+    race("Particle step", particles)
+    grid = np.meshgrid(np.linspace(-2, 1, 1000), np.linspace(-1.5, 1.5, ELEMENTS // 1000))
+    points, jitted = np.stack(grid, axis=-1, dtype=np.float32).reshape(-1, 2), numba.njit(escape_in_python)
+    race("Mandelbrot", {"cgvm": lambda: shader.escape(points), "numba": lambda: jitted(points)})
+
+    print("One call")
+    for call in "light((0, 1, 0), (0.6, 0.8, 0), (0, 0.8, 0.6))", "advance((1., 2., 3.), (4., 5., 6.), 0.02)":
+        seconds = min(
+            timeit.repeat(f"shader.{call}", globals={"shader": shader}, number=10_000, repeat=ROUNDS)
+        )
+        print(f"  {call.partition('(')[0]:20}{seconds * 1e5:7.0f} ns")
+
+
+if __name__ == "__main__":
+    main()
