@@ -103,7 +103,8 @@ impl Checker<'_> {
         written: &[ast::Expr],
         span: Span,
     ) -> Option<Expr> {
-        let (object, arguments) = (self.expression(written_object), self.expressions(written));
+        let object = self.static_object(written_object).or_else(|| self.expression(written_object));
+        let arguments = self.expressions(written);
         let mut object = object?;
         if object.ty.is_texture_object() {
             return self.texture_method(object, name, arguments?, written, span);

@@ -168,10 +168,18 @@ impl Checker<'_> {
             ([list @ ast::Expr { kind: ast::ExprKind::List(_), .. }], _) => {
                 return self.initialiser(list, &ty);
             }
-            ([only], Type::Struct(_)) if is_zero(only) => return self.zero(&ty, &ty, span),
+            ([only], Type::Struct(_)) if is_zero(only) => return self.zero(&ty, span),
             _ => {}
         }
         let mut values = self.expressions(arguments)?;
+        // HLSL spreads any scalar, as Cg does 0. The value is copied, so it must have no effects.
+        if let ([only], Type::Struct(_) | Type::Array(_, Some(_))) = (&values[..], &ty)
+            && self.follows_hlsl()
+            && only.ty.shape() == Some(Shape::Scalar)
+            && (only.single().is_some() || super::walk::whole_variable(only).is_some())
+        {
+            return self.spread(only, &ty, &ty);
+        }
         let is_element = |value: &Expr| match &ty {
             Type::Array(element, None | Some(1)) => self.converts(&value.ty, element),
             _ => false,

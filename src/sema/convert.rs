@@ -125,7 +125,7 @@ impl Checker<'_> {
     pub(super) fn converts(&self, from: &Type, to: &Type) -> bool {
         match (from.shape(), to.shape()) {
             (Some(from), Some(to)) => from == to || picks(from, to, self.licence(false)).is_some(),
-            _ => fits(from, to),
+            _ => fits(from, to) || self.becomes_state(from, to),
         }
     }
 
@@ -165,7 +165,9 @@ impl Checker<'_> {
             return self.refuse(self.with_advice(error, &expr.ty, to));
         }
         let Type::Numeric(scalar, shape) = *to else {
-            if matches!(to, Type::Sampler(_)) && !is_any_sampler(to) {
+            if self.becomes_state(&expr.ty, to) {
+                return self.state_of(&expr, to);
+            } else if matches!(to, Type::Sampler(_)) && !is_any_sampler(to) {
                 expr.ty = to.clone();
             }
             return Some(expr);
@@ -280,32 +282,42 @@ impl Checker<'_> {
     }
 
     /// `(S)0`. NVIDIA's compiler refuses it for a struct that holds an array.
-    pub(super) fn zero(&mut self, ty: &Type, whole: &Type, span: Span) -> Option<Expr> {
+    pub(super) fn zero(&mut self, ty: &Type, span: Span) -> Option<Expr> {
+        self.spread(&Expr::filled(Constant::Int(0), Scalar::CInt, Shape::Scalar, span), ty, ty)
+    }
+
+    /// A value of `ty`, which is a part of `whole`, with one scalar in every component.
+    pub(super) fn spread(&mut self, value: &Expr, ty: &Type, whole: &Type) -> Option<Expr> {
+        let span = value.span;
         self.spend(1, span)?;
         let parts: Option<Vec<Expr>> = match ty {
             &Type::Numeric(scalar, shape) => {
-                let zero = Expr::filled(Constant::Int(0), Scalar::CInt, shape, span);
-                return Some(self.with_scalar(zero, scalar));
+                return self.reshaped(value.clone(), scalar, shape, true);
             }
             Type::Struct(layout) => {
-                layout.fields.iter().map(|field| self.zero(&field.ty, whole, span)).collect()
+                layout.fields.iter().map(|field| self.spread(value, &field.ty, whole)).collect()
             }
             Type::String if self.is_friendly() => {
                 return Some(Expr { kind: ExprKind::String("".into()), ty: Type::String, span });
             }
             Type::Array(element, Some(length)) if self.options.profile.is_unlimited() => {
-                (0..*length).map(|_| self.zero(element, whole, span)).collect()
+                (0..*length).map(|_| self.spread(value, element, whole)).collect()
             }
             _ => {
-                return self
-                    .fail(span, format!("cannot cast 0 to `{whole}`, which holds a `{ty}`"));
+                return self.fail(
+                    span,
+                    format!(
+                        "cannot cast {} to `{whole}`, which holds a `{ty}`",
+                        value.single().map_or("a scalar".into(), |it| it.as_f64().to_string())
+                    ),
+                );
             }
         };
         Some(Expr { kind: ExprKind::Construct(parts?), ty: ty.clone(), span })
     }
 }
 
-fn is_any_sampler(ty: &Type) -> bool {
+pub(super) fn is_any_sampler(ty: &Type) -> bool {
     matches!(ty, Type::Sampler(sampler) if sampler.kind == SamplerKind::Any)
 }
 

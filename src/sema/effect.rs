@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::checker::{Body, Checker, Postpones};
 use super::scope::redeclared;
 use super::tree::{
-    Annotation, Binding, Expr, Global, Pass, Semantic, State, StateValue, Technique,
+    Annotation, Binding, Expr, ExprKind, Global, Pass, Semantic, State, StateValue, Technique,
 };
+use super::types::Type;
 use crate::profile::Stage;
 use crate::source::Diagnostic;
 use crate::syntax::ast;
@@ -26,6 +27,13 @@ impl Global {
             StateValue::Word(name) => Some(name),
             _ => None,
         }
+    }
+}
+
+impl Type {
+    /// Whether this can be an effect's `VertexShader` or `PixelShader`, or an array of them.
+    pub(super) fn holds_programs(&self) -> bool {
+        *self == Self::Texture || self.element().is_some_and(|it| it.0 == Self::Texture)
     }
 }
 
@@ -99,6 +107,16 @@ impl Checker<'_> {
     }
 
     fn state(&mut self, written: &ast::State) -> State {
+        if let ast::StateValue::Value(value) = &written.value
+            && let Some((value, parts)) = self.stored_program(value)
+        {
+            return State {
+                name: written.name.name.clone(),
+                value,
+                parts,
+                span: written.name.span,
+            };
+        }
         let value = match &written.value {
             ast::StateValue::Value(value) => self.state_value(value),
             ast::StateValue::Compile { profile, entry, arguments } => {
@@ -120,6 +138,43 @@ impl Checker<'_> {
             _ => parts.push(value.clone()),
         }
         State { name, value, parts, span: written.name.span }
+    }
+
+    /// The program that `(name)` or `(names[index])` stands for, and the name of an index that is a
+    /// uniform. Such an index counts with its initial value.
+    fn stored_program(&mut self, written: &ast::Expr) -> Option<(StateValue, Vec<StateValue>)> {
+        let (array, index) = match &written.kind {
+            ast::ExprKind::Index(array, index) => (&**array, Some(index)),
+            _ => (written, None),
+        };
+        let ast::ExprKind::Name(name) = &array.kind else { return None };
+        let global = self.module.globals.iter().rfind(|it| it.name == *name).cloned()?;
+        if !global.ty.holds_programs() || global.states.is_empty() {
+            return None;
+        }
+        let (position, parts) = match index {
+            None => (Some(0.0), Vec::new()),
+            Some(index) => {
+                let value = self.aside(Postpones::Everything, |this| this.settled(index)).0?;
+                let (start, parts) = match value.kind {
+                    ExprKind::Global(id) => {
+                        let uniform = self.module.global(id);
+                        (uniform.initialiser.as_ref(), vec![StateValue::Word(uniform.name.clone())])
+                    }
+                    _ => (Some(&value), Vec::new()),
+                };
+                (start.map_or(Some(0.0), |it| Some(it.single()?.as_f64())), parts)
+            }
+        };
+        let program =
+            position.filter(|&it| it >= 0.0).and_then(|it| global.states.get(it as usize));
+        let fault = || {
+            Diagnostic::error(
+                written.span,
+                format!("this must choose one of `{name}` by a constant or a uniform"),
+            )
+        };
+        Some((program.map_or_else(|| StateValue::Faulty(fault()), |it| it.value.clone()), parts))
     }
 
     fn state_value(&mut self, written: &ast::Expr) -> StateValue {

@@ -80,6 +80,7 @@ impl Checker<'_> {
         for parameter in &written.parameters {
             function.parameters.push(self.parameter(parameter));
         }
+        self.retype_sampler_parameters(&mut function.parameters);
         function.checked.default_nodes = self.nodes - nodes;
         function.checked.calls = self.body.calls.split_off(calls);
         function.binding = Binding {

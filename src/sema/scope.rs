@@ -15,6 +15,8 @@ use crate::syntax::ast;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Scope {
     pub values: SharedMap<Name, Symbol>,
+    /// The variables of the `for` loops that have ended here, which HLSL still sees.
+    pub outliving: SharedMap<Name, Symbol>,
     pub types: SharedMap<Name, (Type, Span)>,
 }
 
@@ -77,7 +79,8 @@ impl Checker<'_> {
         let local = self.body.scopes.iter().rev().filter_map(move |it| it.values.get(name));
         let member = std::iter::once_with(move || self.member_named(name)).flatten();
         let global = self.global_scope().into_iter().filter_map(move |it| it.values.get(name));
-        local.cloned().chain(member).chain(global.cloned())
+        let outliving = self.body.scopes.iter().rev().filter_map(move |it| it.outliving.get(name));
+        local.cloned().chain(member).chain(global.chain(outliving).cloned())
     }
 
     fn member_named(&self, name: &Name) -> Option<Symbol> {

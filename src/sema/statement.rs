@@ -23,7 +23,7 @@ impl Checker<'_> {
             block.splice(first..first, self.body.temporaries.drain(..));
         }
         self.body.temporaries = enclosing;
-        block
+        self.open_outlived_loops(block)
     }
 
     /// The body of an `if` or a loop.
@@ -49,6 +49,7 @@ impl Checker<'_> {
                 let mut block = this.statements(std::slice::from_ref(start));
                 let kind = this.repeat(condition.as_deref(), step.as_deref(), body, true)?;
                 block.push(Stmt { kind, span });
+                this.outlive_loop();
                 Some(StmtKind::Block(block))
             }),
             Switch { selector, cases } => self.scoped(|this| this.switch(selector, cases, span)),

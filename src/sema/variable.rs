@@ -195,7 +195,9 @@ impl Checker<'_> {
             }
             Some(ast::Initialiser::Value(value)) => self.initialiser(value, ty),
             Some(ast::Initialiser::SamplerState(_))
-                if !matches!(ty, Type::Sampler(_) | Type::Error) && !ty.is_sampler_state() =>
+                if !matches!(ty, Type::Sampler(_) | Type::Error)
+                    && !ty.is_sampler_state()
+                    && !ty.holds_programs() =>
             {
                 self.fail(
                     written.name.span,

@@ -22,14 +22,7 @@ impl Checker<'_> {
             self.note_use(&name.name);
         }
         let base = match &written.kind {
-            ast::TypeKind::Named(name) => match self.type_named(&name.name).cloned() {
-                Some(ty) => self.completed(&ty),
-                // The parser gives the name of a predefined struct no place.
-                None if name.span.is_nowhere() && self.predefine(&name.name) => {
-                    self.type_named(&name.name).cloned().unwrap_or(Type::Error)
-                }
-                None => self.announce_struct(name),
-            },
+            ast::TypeKind::Named(name) => self.named_type(name),
             ast::TypeKind::Struct(definition) => self.define_struct(definition),
             ast::TypeKind::Template(name, element) if *name.name == *ast::STRUCTURED_BUFFER => {
                 let element = self.written_type(element);
@@ -46,6 +39,17 @@ impl Checker<'_> {
             _ => {}
         }
         self.with_dimensions(base, &written.dimensions, written.qualifiers, written.span)
+    }
+
+    pub(super) fn named_type(&mut self, name: &ast::Ident) -> Type {
+        match self.type_named(&name.name).cloned() {
+            Some(ty) => self.completed(&ty),
+            // The parser gives the name of a predefined struct no place.
+            None if name.span.is_nowhere() && self.predefine(&name.name) => {
+                self.type_named(&name.name).cloned().unwrap_or(Type::Error)
+            }
+            None => self.announce_struct(name),
+        }
     }
 
     /// The type of one name in a declaration whose written type means `base`.

@@ -71,7 +71,7 @@ pub(crate) struct Declarator {
 pub(crate) enum Initialiser {
     /// An expression, or an [`ExprKind::List`] for braces.
     Value(Expr),
-    /// `sampler_state { ... }`
+    /// `sampler_state { ... }`, or for an effect's `VertexShader` or an array of them each `compile`.
     SamplerState(Vec<State>),
 }
 

@@ -9,6 +9,7 @@ mod damage;
 mod hlsl;
 mod lexer;
 mod literal;
+mod namespaces;
 mod operator;
 mod parse;
 mod preprocess;
@@ -172,9 +173,11 @@ impl Reader {
         rule: impl FnOnce(&mut Parser) -> T,
     ) -> (T, Preprocessed) {
         on_deep_stack(|| {
-            let text = preprocess(self, sources, parts, diagnostics);
+            let mut text = preprocess(self, sources, parts, diagnostics);
             if text.is_broken {
                 return (T::default(), text);
+            } else if self.reads_hlsl || self.is_friendly {
+                namespaces::dissolve(&mut text.tokens, &mut self.symbols);
             }
             (rule(&mut Parser::new(self, &text.tokens, sources, diagnostics)), text)
         })

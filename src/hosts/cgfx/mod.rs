@@ -141,7 +141,7 @@ fn refusal(pass: &Pass) -> Option<source::Diagnostic> {
                 matches!(value, StateValue::Compile { .. } | StateValue::Faulty(_))
             };
             let state = programs.find(|it| !is_compiled(&it.value) && !is_null(&it.value))?;
-            (state, "only a program that the pass itself compiles can run")
+            (state, "only a program that the effect compiles from Cg can run")
         }
     };
     Some(source::Diagnostic::error(state.span, message).with_note("so this technique is not drawn"))

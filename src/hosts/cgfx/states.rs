@@ -152,6 +152,15 @@ impl Device {
                 self.units.push((unit, named.to_string()));
                 continue;
             }
+            if let (StateValue::Compile { .. }, [StateValue::Word(index)]) =
+                (&state.value, &state.parts[..])
+                && request.number(index).is_some()
+            {
+                let message = format!(
+                    "this program is chosen by the initial value of `{index}`, not by the one that is set"
+                );
+                warnings.push(Diagnostic::warning(state.span, message));
+            }
             if HARMLESS.split_whitespace().any(|it| it == stem) {
                 continue;
             }

@@ -5,6 +5,7 @@
 //! dialect, because some of them give Cg's own programs another meaning.
 
 mod conversions;
+mod scopes;
 mod textures;
 
 use super::checker::Checker;

@@ -8,8 +8,11 @@
 use std::sync::Arc;
 
 use crate::sema::checker::Checker;
+use crate::sema::convert::is_any_sampler;
 use crate::sema::library;
-use crate::sema::tree::{Binding, Expr, ExprKind, Global, GlobalId, Name, State, StateValue};
+use crate::sema::tree::{
+    Binding, Expr, ExprKind, Global, GlobalId, Name, Parameter, State, StateValue,
+};
 use crate::sema::types::{Sampler, Shape, Type};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::ast;
@@ -46,6 +49,31 @@ impl Type {
 }
 
 impl Checker<'_> {
+    /// Makes a `SamplerState` of each bare `sampler` among parameters that have a texture object
+    /// too. Since Direct3D 10 the two are one type.
+    pub(in crate::sema) fn retype_sampler_parameters(&mut self, parameters: &mut [Parameter]) {
+        if !self.follows_hlsl() || !parameters.iter().any(|it| it.ty.is_texture_object()) {
+            return;
+        }
+        for parameter in parameters.iter_mut().filter(|it| is_any_sampler(&it.ty)) {
+            let name = ast::Ident { name: ast::SAMPLER_STATES[0].into(), span: Span::default() };
+            parameter.ty = self.named_type(&name);
+        }
+    }
+
+    /// Whether a bare `sampler` is handed over as a `SamplerState`.
+    pub(in crate::sema) fn becomes_state(&self, from: &Type, to: &Type) -> bool {
+        is_any_sampler(from) && to.is_sampler_state() && self.follows_hlsl()
+    }
+
+    /// The `SamplerState` that a bare `sampler` stands for.
+    pub(in crate::sema) fn state_of(&mut self, sampler: &Expr, ty: &Type) -> Option<Expr> {
+        if self.stated(sampler).is_some() {
+            self.warn_of_lost_states(sampler.span);
+        }
+        self.zero(ty, sampler.span)
+    }
+
     pub(in crate::sema) fn texture_method(
         &mut self,
         mut texture: Expr,

@@ -153,10 +153,16 @@ impl Parser<'_> {
             true if !self.ignores_effects && self.eat("sampler_state") => {
                 Some(Initialiser::SamplerState(self.states()?))
             }
-            // An array of an effect's programs or samplers, which only its states can use.
+            true if !self.ignores_effects
+                && (self.peek() == "compile"
+                    || self.peek() == "{" && self.peek_ahead(1) == "compile") =>
+            {
+                Some(Initialiser::SamplerState(self.programs(&name)?))
+            }
+            // An array of an effect's assembly or samplers, which nothing here can use.
             true if self.peek() == "{"
                 && !self.ignores_effects
-                && matches!(self.peek_ahead(1), "compile" | "asm" | "sampler_state") =>
+                && matches!(self.peek_ahead(1), "asm" | "sampler_state") =>
             {
                 self.skip_enclosed("{", "}").map(|()| None)?
             }

@@ -1,7 +1,7 @@
 //! What effect files add: annotations, states, techniques and passes.
 
 use super::{Parsed, Parser};
-use crate::syntax::ast::{Annotation, Expr, ExprKind, Pass, State, StateValue, Technique};
+use crate::syntax::ast::{Annotation, Expr, ExprKind, Ident, Pass, State, StateValue, Technique};
 use crate::syntax::token::Kind;
 
 impl Parser<'_> {
@@ -37,6 +37,14 @@ impl Parser<'_> {
 
     pub(super) fn states(&mut self) -> Parsed<Vec<State>> {
         self.braced(|parser| parser.nested(Self::state))
+    }
+
+    /// The initialiser of a variable that holds an effect's program, or of an array of them.
+    pub(super) fn programs(&mut self, name: &Ident) -> Parsed<Vec<State>> {
+        let program = |parser: &mut Self| {
+            Ok(State { name: name.clone(), index: None, value: parser.nested(Self::state_value)? })
+        };
+        if self.eat("{") { self.separated("}", program) } else { Ok(vec![program(self)?]) }
     }
 
     fn state(&mut self) -> Parsed<State> {

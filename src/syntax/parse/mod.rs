@@ -193,7 +193,8 @@ impl<'a> Parser<'a> {
 
     fn is_name(&self, ahead: usize) -> bool {
         self.token(ahead).kind == Kind::Word
-            && !is_reserved(self.peek_ahead(ahead), self.ignores_effects)
+            && (!is_reserved(self.peek_ahead(ahead), self.ignores_effects)
+                || self.is_freed_word(ahead))
     }
 
     fn ident(&self, token: Token) -> Ident {

@@ -12,21 +12,26 @@ use crate::syntax::hlsl::{STRUCTURED_BUFFER, hlsl_type};
 use crate::syntax::token::Kind;
 
 /// Qualifiers of HLSL and GLSL that are ordinary names in Cg.
-const FOREIGN_HINTS: [&str; 15] = [
+const FOREIGN_HINTS: [&str; 20] = [
     "centroid",
     "flat",
     "groupshared",
     "highp",
     "invariant",
+    "line",
+    "lineadj",
     "linear",
     "lowp",
     "mediump",
     "nointerpolation",
     "noperspective",
+    "point",
     "sample",
     "shared",
     "smooth",
     "snorm",
+    "triangle",
+    "triangleadj",
     "unorm",
 ];
 
@@ -67,13 +72,26 @@ impl Parser<'_> {
                 Meaning::Value => false,
                 Meaning::Undeclared => {
                     matches!(word, "struct" | "class" | "interface" | "signed" | "unsigned")
-                        || qualifier(word).is_some()
+                        || qualifier(word).is_some() && !self.is_freed_word(ahead)
                         || self.builtin(word).is_some()
                         || (TEMPLATES.contains(&word)
                             || self.reads_hlsl && word == STRUCTURED_BUFFER)
                             && self.peek_ahead(ahead + 1) == "<"
                 }
             }
+    }
+
+    /// Whether a word that only Cg reserves is a name here, as it is in HLSL.
+    pub(super) fn is_freed_word(&self, ahead: usize) -> bool {
+        let is_declared = || {
+            self.meaning(self.token(ahead)) == Meaning::Value
+                && self.token(ahead + 1).kind != Kind::Word
+        };
+        self.reads_hlsl
+            && matches!(self.peek_ahead(ahead), "packed" | "varying")
+            && (matches!(self.peek_ahead(ahead + 1), "=" | ";" | "," | ")" | ":")
+                || is_declared()
+                || self.symbols.text(self.previous()) == ".")
     }
 
     pub(super) fn builtin(&self, word: &str) -> Option<TypeKind> {
@@ -103,8 +121,9 @@ impl Parser<'_> {
     }
 
     fn qualifiers(&mut self, mut qualifiers: Qualifiers) -> Qualifiers {
-        while let Some(next) =
-            qualifier(self.peek()).or_else(|| self.is_hint(0).then_some(Qualifier::Hint))
+        while let Some(next) = qualifier(self.peek())
+            .filter(|_| !self.is_freed_word(0))
+            .or_else(|| self.is_hint(0).then_some(Qualifier::Hint))
         {
             let word = self.peek();
             let span = self.advance().span;

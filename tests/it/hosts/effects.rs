@@ -216,3 +216,21 @@ fn an_fx_file_that_only_microsofts_compiler_takes_is_drawn_with_a_warning() {
     folder.cgvm("render a.fx --size 4x4 -o a.exr").says(0, "drawn as HLSL").says(0, "`[branch]`");
     assert_pixel(&cgvm::Image::open(folder.path("a.exr")).unwrap(), [3, 1], [3.0, 1.0, 0.0, 1.0]);
 }
+
+#[test]
+fn a_pass_takes_a_program_from_a_variable_or_from_an_array() {
+    let source = "float4 paint(uniform float grey) : COLOR { return grey; }
+        int chosen = 1;
+        PixelShader one = compile ps_2_0 paint(0.25);
+        PixelShader all[2] = { compile ps_2_0 paint(0.5), compile ps_2_0 paint(0.75) };
+        technique a { pass { PixelShader = (one); } }
+        technique b { pass { PixelShader = (all[chosen]); } }
+        technique c { pass { PixelShader = (all[2]); } }";
+    let folder = Folder::new();
+    assert_pixel(&render(folder.file("a.fx", source), "a.fx --size 1x1"), [0, 0], [0.25; 4]);
+    assert_pixel(&render(&folder, "a.fx --technique b --size 1x1"), [0, 0], [0.75; 4]);
+    folder
+        .cgvm("render a.fx --technique b -s chosen=0 -o a.png")
+        .says(0, "the initial value of `chosen`");
+    folder.cgvm("render a.fx --technique c -o a.png").says(1, "must choose one of `all`");
+}

@@ -53,6 +53,21 @@ fn texture_objects_have_their_methods() {
         ),
         (stated, "return t.Sample(n, float2(1.4, 0.3)) - t.Sample(s, 0.25);", "(4, 4, 4, 4)"),
         (stated, "return read(t, n);", "(5, 6, 7, 8)"),
+        (
+            "static const float k = 1;
+            namespace A { static const float k = 2, twice = k * 2; struct P { float k; }; float get() { return k; }
+                namespace B { float get() { return A::get() + twice; } } }
+            namespace A { float more(P p) { return p.k + get(); } }",
+            "A::P p = { 5 }; float twice = A::twice; return float4(k, twice, A::B::get(), A::more(p));",
+            "(1, 4, 6, 7)",
+        ),
+        ("", "packed float3 v = 1; float2 packed = 2; packed.y++; return float4(packed * 2, v.xy);", "(4, 6, 1, 1)"),
+        (
+            "struct V { float4 p : SV_Position; };
+            [maxvertexcount(3)] void grow(triangle V all[3], inout TriangleStream<V> stream) { stream.Append(all[0]); }",
+            "float line = 1, point = 2; return line * point;",
+            "(2, 2, 2, 2)",
+        ),
         ("StructuredBuffer<float2> b;", "return b[3].xyxy + 1;", "(1, 1, 1, 1)"),
         (
             "",
@@ -107,8 +122,9 @@ fn the_dialect_converts_as_microsofts_compilers_do() {
         ),
         ("", "return mul((float4x4)1, float3(1, 2, 3));", "(6, 6, 6, 6)"),
         ("bool b;", "return (b ? float3(1, 2, 3) : float4(4, 5, 6, 7)).xyzz;", "(4, 5, 6, 6)"),
-        (
-            "float twice(inout float x) { return x *= 2; }",
+        ("struct Maths { static float half_of(float x) { return x / 2; } };", "return Maths::half_of(3);", "(1.5, 1.5, 1.5, 1.5)"),
+        ("", "for (int i = 0; i < 2; i++) {} int a = i; for (int i = 0; i < 5; i++) {} return int4(a, a, i, i);", "(2, 2, 5, 5)"),
+        ("float twice(inout float x) { return x *= 2; }",
             "int i = 3; half h = 1; return float4(twice(i), twice(h), i, h);",
             "(6, 2, 6, 2)",
         ),
@@ -121,6 +137,14 @@ fn the_dialect_converts_as_microsofts_compilers_do() {
             "sampler2D t;",
             "return tex2D(t, float4(0.25, 0.25, 9, 9)) + tex2Dproj(t, float4(3, 1, 9, 4));",
             "(6, 8, 10, 12)",
+        ),
+        ("", "int n = 0; if (n == 0) for (int i = 0; i < 3; i++) n++; for (int k = 0; k < 4; k++) {} for (k -= 2; k < 3; k++) n++; return int4(n, k, 0, 0);", "(4, 3, 0, 0)"),
+        ("struct S { float a; float2 b; };", "S s = (S)2; float k = 3, all[2] = (float[2])k; return float4(s.a, s.b, all[1]);", "(2, 2, 2, 3)"),
+        (
+            "Texture2D t; sampler s; float4 inner(Texture2D a, SamplerState b) { return a.Sample(b, 0.25); }
+            float4 outer(Texture2D a, sampler b) { return inner(a, b); }",
+            "return outer(t, s);",
+            "(1, 2, 3, 4)",
         ),
         ("", "float2x2 m = float4(1, 2, 3, 7.5); m[1].y %= 2; return m;", "(1, 2, 3, 1.5)"),
     ] {
