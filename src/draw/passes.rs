@@ -40,9 +40,24 @@ impl MeshPass<'_> {
 
 /// The compiled code of each pass, which is kept from one frame to the next.
 #[derive(Default)]
-pub(crate) struct Passes(Vec<MeshCode>);
+pub(crate) struct Passes {
+    code: Vec<MeshCode>,
+    /// Whether the picture is shown on a screen, where alpha hides nothing that is drawn.
+    is_on_screen: bool,
+}
 
 impl Passes {
+    #[cfg(feature = "hosts")]
+    pub fn new(is_on_screen: bool) -> Self {
+        Self { code: Vec::new(), is_on_screen }
+    }
+
+    /// Draws alike, with none of the compiled code.
+    #[cfg(feature = "hosts")]
+    pub fn uncompiled(&self) -> Self {
+        Self::new(self.is_on_screen)
+    }
+
     /// The pictures, and for each pass the reason if it has written no fragment.
     pub fn draw(
         &mut self,
@@ -60,11 +75,16 @@ impl Passes {
                 passes.iter().map(writes).reduce(Result::or).transpose()?;
             }
         }
-        self.0.resize_with(passes.len(), MeshCode::default);
+        self.code.resize_with(passes.len(), MeshCode::default);
         let (mut targets, mut reasons) = (Targets::new(settings, background)?, Vec::new());
-        for (pass, code) in passes.iter().zip(&mut self.0) {
+        for (pass, code) in passes.iter().zip(&mut self.code) {
             let draw = |it: &Pipeline| it.draw(&mut targets).map(|fate| it.why_blank(fate));
             reasons.push(pass.with_pipeline(code, settings, draw)?);
+        }
+        if self.is_on_screen {
+            let is_unseen =
+                |it: &MeshPass| it.states.writes_depth && it.states.colour_mask[..3] == [false; 3];
+            targets.drop_alpha(settings, background, !passes.iter().any(is_unseen));
         }
         Ok((targets.finish(settings), reasons))
     }

@@ -155,6 +155,17 @@ impl States {
             && !(self.blends || self.tests_stencil || self.colour_mask.contains(&false))
     }
 
+    /// Whether a fragment can change the colour of a pixel that is an opaque grey of this level.
+    #[cfg(feature = "hosts")]
+    pub(crate) fn can_change(&self, grey: f32) -> bool {
+        let changes = |source| {
+            self.mix(source, [grey, grey, grey, 1.0], true)[..3]
+                .iter()
+                .any(|it| it.max(0.0) != grey)
+        };
+        [[0.25; 4], [0.75; 4]].into_iter().any(changes)
+    }
+
     /// What a pixel that holds `stored` becomes. A picture of bytes clamps the source first.
     pub(super) fn mix(&self, source: [f32; 4], stored: [f32; 4], clamps: bool) -> [f32; 4] {
         let [source, constant] = [source, self.blend_colour]

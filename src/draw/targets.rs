@@ -29,6 +29,25 @@ impl Targets {
         Ok(Self { images, depths: vec![EMPTY; pixels], stencils: Vec::new() })
     }
 
+    /// Makes each pixel of `COLOR0` opaque that has been drawn, if it is of bytes. Such a pixel differs
+    /// from the background, or it has a depth if `trusts_depths`.
+    pub fn drop_alpha(
+        &mut self,
+        settings: &RenderSettings,
+        background: [f32; 4],
+        trusts_depths: bool,
+    ) {
+        let (blank, shown) = (pack_unorm8(background), (Attachment::Color(0), PixelFormat::Rgba8));
+        for (image, _) in self.images.iter_mut().zip(&settings.outputs).filter(|it| *it.1 == shown)
+        {
+            for (word, &depth) in image.words_mut().iter_mut().zip(&self.depths) {
+                if *word != blank || trusts_depths && depth != EMPTY {
+                    *word |= 0xff << 24;
+                }
+            }
+        }
+    }
+
     /// The pictures, with the depths in those that show them.
     pub fn finish(mut self, settings: &RenderSettings) -> Vec<Image> {
         let outputs = self.images.iter_mut().zip(&settings.outputs);

@@ -25,8 +25,12 @@ pub(super) fn read(request: &Request, program: &Program) -> Result<Material> {
     };
     let pass = MaterialPass::new("", [vertex, Some(fragment)], States::default(), Arc::new(Shared));
     let starts_at_top = request.has_extension("hlsl");
-    let conventions =
-        Conventions { allows_row_vectors: true, starts_at_top, ..Conventions::default() };
+    let conventions = Conventions {
+        allows_row_vectors: true,
+        starts_at_top,
+        is_bare: true,
+        ..Conventions::default()
+    };
     Ok(Material::new("Cg", conventions, vec![pass]))
 }
 

@@ -7,7 +7,7 @@ use super::supply::{Input, Origin, Rules, Shot, Supply, annotation};
 use crate::engine::{Entry, Instance};
 use crate::error::Result;
 use crate::ir;
-use crate::ir::interface::{Leaf, Role, Source};
+use crate::ir::interface::{Leaf, Request, Role, Source};
 use crate::profile::{Semantic, Stage};
 use crate::sema::{Global, SamplerKind, Shape, Type};
 use crate::source::{find_path, on_deep_stack};
@@ -18,7 +18,7 @@ const FILE_ANNOTATIONS: [&str; 5] = ["ResourceName", "File", "Filename", "Name",
 pub(super) struct HostedProgram {
     pub instance: Instance,
     /// By the index of a leaf. An input that the user has set is no longer among them.
-    supplies: Vec<(usize, Supply)>,
+    pub supplies: Vec<(usize, Supply)>,
     /// Those that the program reads.
     pub samplers: Vec<SamplerSlot>,
 }
@@ -78,6 +78,32 @@ impl HostedProgram {
             .state
             .read_leaves()
             .filter_map(move |(index, leaf)| Some((leaf, supply(index)?)))
+    }
+
+    /// The uniforms that the program reads and that are left for the user to fill: each with its index,
+    /// and whether it is unset or else a colour whose default is black.
+    pub fn blanks<'a>(
+        &'a self,
+        rules: &'a dyn Rules,
+    ) -> impl Iterator<Item = (usize, &'a Leaf, bool)> {
+        let (state, unset) = (&self.instance.state, self.instance.unset());
+        let uniforms =
+            state.read_leaves().filter(|it| matches!(it.1.source, Some(Source::Table(_))));
+        uniforms.filter_map(move |(index, leaf)| {
+            let is_default =
+                self.supplies.iter().any(|it| it.0 == index && it.1.origin == Origin::Property);
+            let is_unset = unset.contains(&leaf.path);
+            (is_unset || is_default && rules.starts_black(&leaf.path))
+                .then_some((index, leaf, is_unset))
+        })
+    }
+
+    /// Whether the user would notice a run, because it prints or calls a function of the host.
+    pub fn calls_host(&self) -> bool {
+        let mut sites = self.instance.state.interface.sites.iter();
+        sites.any(|it| {
+            matches!(it.request, Request::Print(_) | Request::Printf(_) | Request::Host(_))
+        })
     }
 
     /// Whether a vertex program writes `mul(position, matrix)`. The w of its position then comes from

@@ -2,7 +2,7 @@
 
 use crate::engine::{Engine, Entry, Framing, Program};
 use crate::error::{Error, Result};
-use crate::profile::Stage;
+use crate::profile::{Profile, Stage};
 use crate::source::MAX_SOURCE_BYTES;
 use crate::syntax::Scanner;
 use crate::value::Number;
@@ -88,4 +88,12 @@ pub(super) fn vertex_entry(request: &Request, program: &Program, usual: &str) ->
     };
     let engine = program.engine().clone().profile(program.profile().vertex_partner());
     engine.compile_named(file, text)?.stage_entry(name, Stage::Vertex)
+}
+
+/// The function `vertex` or `fragment` of a source that takes the place of fixed function.
+pub(super) fn fixed_function_entry(engine: &Engine, source: &str, stage: Stage) -> Result<Entry> {
+    let mut engine = engine.clone().profile(Profile::GENERIC);
+    // The user's macros are not meant for this text.
+    (engine.defines, engine.framing) = (Vec::new(), None);
+    engine.compile_named("<fixed function>", source)?.stage_entry(stage.name(), stage)
 }

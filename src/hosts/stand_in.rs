@@ -17,7 +17,7 @@ pub(super) fn flat(colour: [f32; 4], kind: SamplerKind) -> Result<Texture> {
 }
 
 /// A test pattern for a sampler of this kind and name: squares whose red grows with u and whose green
-/// grows with v, round bumps for a normal map, and for a cube the colour of each direction.
+/// grows with v, round bumps for a normal map, depths for a depth map, and for a cube the colour of each direction.
 pub(super) fn pattern(name: &str, kind: SamplerKind) -> Result<Texture> {
     let name = name.to_ascii_lowercase();
     let layers = |count: u32, side, texel: &dyn Fn(u32, [f32; 2]) -> [f32; 4]| {
@@ -28,6 +28,7 @@ pub(super) fn pattern(name: &str, kind: SamplerKind) -> Result<Texture> {
         _ if is_cube(kind) => Texture::layered(&layers(6, 64, &direction)?)?,
         SamplerKind::D3 => Texture::volume(&layers(32, 32, &deep(32))?)?,
         SamplerKind::D2Array => Texture::layered(&layers(4, 128, &deep(4))?)?,
+        _ if name.contains("depth") && !name.contains("normal") => picture(256, depths)?.into(),
         _ if name.contains("normal") || name.contains("bump") => picture(256, bumps)?.into(),
         _ => picture(256, |at| squares(at, 0.0))?.into(),
     })
@@ -45,10 +46,20 @@ fn picture(side: u32, texel: impl Fn([f32; 2]) -> [f32; 4]) -> Result<Image> {
 }
 
 fn squares([u, v]: [f32; 2], w: f32) -> [f32; 4] {
-    let is_light = [u, v, w].iter().map(|it| (it * SQUARES) as u32).sum::<u32>() % 2 == 0;
+    let is_light = is_light([u, v, w]);
     let [red, green, blue] = [u, v, 1.0 - u.max(v) * (1.0 - w)]
         .map(|it| if is_light { 0.45 + 0.55 * it } else { 0.1 + 0.4 * it });
     [red, green, blue, 1.0]
+}
+
+/// Squares whose window depths are those of the front and of the middle of a mesh that the camera frames.
+fn depths(at: [f32; 2]) -> [f32; 4] {
+    let depth = if is_light([at[0], at[1], 0.0]) { 0.97 } else { 0.955 };
+    [depth, depth, depth, 1.0]
+}
+
+fn is_light(at: [f32; 3]) -> bool {
+    at.iter().map(|it| (it * SQUARES) as u32).sum::<u32>() % 2 == 0
 }
 
 fn bumps(at: [f32; 2]) -> [f32; 4] {

@@ -21,6 +21,11 @@ pub(super) trait Rules: Send + Sync {
         None
     }
 
+    /// Whether the file gives this uniform a default colour, and that is black.
+    fn starts_black(&self, _name: &str) -> bool {
+        false
+    }
+
     /// The semantic of the mesh's data that a vertex input gets, if that is not its own.
     fn attribute(&self, _input: &Input) -> Option<&'static str> {
         None

@@ -45,6 +45,10 @@ pub(super) struct Conventions {
     /// Whether a pass may leave a stage to fixed function, and the application places the camera.
     pub is_effect: bool,
     pub is_opaque: bool,
+    /// Whether a mesh is drawn on a screen, which shows no alpha and has a scene behind the mesh.
+    pub has_screen: bool,
+    /// Whether there is no host, so that a picture holds just what the program computes.
+    pub is_bare: bool,
 }
 
 /// How a host draws a filter over a whole picture: on a square, with a camera that sees just that.

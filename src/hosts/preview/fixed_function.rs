@@ -5,8 +5,9 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::hosts::material::Material;
 use crate::hosts::program::HostedProgram;
+use crate::hosts::request::fixed_function_entry;
 use crate::hosts::supply::{Input, Origin, Rules, Supply};
-use crate::profile::{Profile, Stage};
+use crate::profile::Stage;
 
 /// In the order of a pass's entries.
 pub(super) const STAGES: [Stage; 2] = [Stage::Vertex, Stage::Fragment];
@@ -23,12 +24,13 @@ float4 fragment(float4 fixed_function_colour : COLOR0 = 1) : COLOR { return fixe
 /// Without a mesh, the vertex program lets the quad fill the picture.
 pub(super) fn program(material: &Material, stage: Stage, has_mesh: bool) -> Result<HostedProgram> {
     let mut entries = material.passes.iter().flat_map(|pass| pass.entries.iter().flatten());
-    let mut engine = entries.next().map_or_else(Engine::new, |it| it.program.engine().clone());
-    // The user's macros are not meant for this text.
-    (engine.defines, engine.framing) = (Vec::new(), None);
+    let engine = entries.next().map_or_else(Engine::new, |it| it.program.engine().clone());
     let has_camera = has_mesh || material.conventions.full_screen.is_some();
-    let program = engine.profile(Profile::GENERIC).compile_named("<fixed function>", SOURCE)?;
-    HostedProgram::new(&program.stage_entry(stage.name(), stage)?, &Transform { has_camera }, true)
+    HostedProgram::new(
+        &fixed_function_entry(&engine, SOURCE, stage)?,
+        &Transform { has_camera },
+        true,
+    )
 }
 
 struct Transform {

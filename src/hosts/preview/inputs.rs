@@ -53,15 +53,6 @@ impl Preview {
         missing
     }
 
-    /// Binds a test pattern for each missing texture, and in place of the blank default of a main texture.
-    pub fn bind_stand_ins(&mut self) -> Result<()> {
-        let yielding = std::mem::take(&mut self.yielding);
-        self.bind_each(|slot, is_bound| {
-            let is_wanted = !is_bound || yielding.contains(&slot.texture);
-            is_wanted.then(|| stand_in::pattern(&slot.texture, slot.kind))
-        })
-    }
-
     /// The inputs that a program reads and that nothing sets. They are 0.
     pub fn unset(&self) -> Result<Vec<String>> {
         let mut all = Vec::new();
@@ -92,7 +83,7 @@ impl Preview {
 
     /// Binds what `make` gives each sampler, which it sees with whether it has a texture. Two passes
     /// may read one name as different kinds of texture.
-    fn bind_each(
+    pub(super) fn bind_each(
         &mut self,
         mut make: impl FnMut(&SamplerSlot, bool) -> Option<Result<Texture>>,
     ) -> Result<()> {

@@ -4,25 +4,26 @@
 //! other input that the host knows is supplied anew for each frame.
 
 mod fixed_function;
+mod framing;
 mod inputs;
+mod stand_ins;
 mod tools;
 mod verdict;
 
 use std::fmt;
 use std::sync::Arc;
 
+use self::framing::views;
 use super::material::Material;
 use super::program::HostedProgram;
 use super::supply::{Rules, Shot};
-use super::view::{Conventions, FullScreen, View, narrow};
-use crate::draw::matrix::apply;
+use super::view::{Conventions, FullScreen, View};
 use crate::draw::states::States;
-use crate::draw::{self, Attachment, Camera, Cull, FrontFace, Mesh, MeshPass, Passes};
+use crate::draw::{self, Attachment, Cull, FrontFace, Mesh, MeshPass, Passes};
 use crate::draw::{RenderSettings, Renderer, Scene, Vertex};
 use crate::engine::Facing;
 use crate::engine::run::Replay;
 use crate::error::{Error, Result};
-use crate::ir::interface::Request;
 use crate::texture::Image;
 
 /// The scene of a [`Preview`].
@@ -31,7 +32,7 @@ use crate::texture::Image;
 pub struct Setup {
     /// Without one the passes are drawn on a quad.
     pub mesh: Option<Mesh>,
-    /// Where the camera is, in the mesh's coordinates. By default it is [`Camera::framing`].
+    /// Where the camera is, in the mesh's coordinates. By default it is [`Camera::framing`](crate::Camera::framing).
     pub eye: Option<[f32; 3]>,
     /// Transposes the camera's matrices, even if no `mul(position, matrix)` is noticed.
     pub row_vectors: bool,
@@ -165,13 +166,8 @@ impl Preview {
                 rules: pass.rules.clone(),
             });
         }
-        // The screen has no alpha, so passes that leave it alone would show there.
-        let masks = || passes.iter().map(|it| it.states.colour_mask);
-        if setup.background == [0.0; 4]
-            && masks().all(|it| !it[3])
-            && masks().any(|it| it != [false; 4])
-        {
-            setup.background[3] = 1.0;
+        if setup.background == [0.0; 4] {
+            setup.background = backdrop(&passes, conventions);
         }
         let mut vertex_programs = passes.iter().filter_map(|it| it.programs.get(1));
         setup.row_vectors |=
@@ -191,7 +187,7 @@ impl Preview {
                 (passes[0].states.cull, passes[0].states.front_face);
             Code::Quad(Renderer::new(tools::quad_settings(&settings, &conventions)))
         } else {
-            Code::Mesh(Passes::default())
+            Code::Mesh(Passes::new(conventions.has_screen && full_screen.is_none()))
         };
         let mut preview = Self {
             needs_framing: conventions.is_effect && has_vertex && setup.eye.is_none(),
@@ -280,46 +276,23 @@ impl Preview {
         };
         self.programs_mut().for_each(|program| program.supply(&shot, row_vectors));
     }
-
-    /// Steps back from a shape that the vertex program makes much larger than the mesh, as when the
-    /// mesh only supplies the parameters of a surface.
-    fn fit_camera(&mut self) {
-        let Some(vertex) = self.passes[0].programs.get(1) else { return };
-        let mut sites = vertex.instance.state.interface.sites.iter();
-        let prints = sites.any(|it| {
-            matches!(it.request, Request::Print(_) | Request::Printf(_) | Request::Host(_))
-        });
-        if prints || !vertex.supplied().any(|it| it.1.is_camera_matrix()) {
-            return;
-        }
-        // The draw that follows reports any error.
-        let Ok(positions) = mesh_passes(&self.passes, &self.mesh)[0].positions() else { return };
-        let to_world = self.camera.to_clip().backward;
-        let points = positions.into_iter().map(|it| apply(to_world, it));
-        let points: Vec<_> = points
-            .filter(|it| (it[3] - 1.0).abs() < 0.01)
-            .map(|it| Vertex::new(narrow(it)))
-            .collect();
-        let is_rigid = points.len() == self.mesh.vertices().len();
-        let Ok(shape) = Mesh::new(points, Vec::new()) else { return };
-        if is_rigid && shape.bounds().1 > 3.0 * self.mesh.bounds().1 {
-            (self.camera, self.light) =
-                views(&shape, &self.setup, &self.settings, self.conventions);
-        }
-    }
 }
 
-/// Those of the camera and of the light.
-fn views(
-    mesh: &Mesh,
-    setup: &Setup,
-    settings: &RenderSettings,
-    conventions: Conventions,
-) -> (View, View) {
-    let mut camera = Camera::framing(mesh);
-    let light = View::of_light(&camera, conventions.axes);
-    camera.eye = setup.eye.unwrap_or(camera.eye);
-    (View::new(&camera, settings.width as f32 / settings.height as f32, conventions.axes), light)
+/// What the picture starts as if the user leaves that open.
+fn backdrop(passes: &[Pass], conventions: Conventions) -> [f32; 4] {
+    let states = || passes.iter().map(|it| &it.states);
+    let can_change = |grey| states().any(|it| it.can_change(grey));
+    if conventions.has_screen && !can_change(0.0) && can_change(0.5) {
+        // The passes only scale or darken what is behind them.
+        [0.5, 0.5, 0.5, 1.0]
+    } else if states().all(|it| !it.colour_mask[3])
+        && states().any(|it| it.colour_mask != [false; 4])
+    {
+        // The screen has no alpha, so passes that leave it alone would show there.
+        [0.0, 0.0, 0.0, 1.0]
+    } else {
+        [0.0; 4]
+    }
 }
 
 fn mesh_passes<'a>(passes: &'a [Pass], mesh: &'a Mesh) -> Vec<MeshPass<'a>> {

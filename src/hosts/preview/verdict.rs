@@ -1,11 +1,11 @@
 //! Says why a picture shows nothing.
 
 use super::{Code, Preview};
-use crate::sema::Shape;
+use crate::sema::{Shape, Type};
 use crate::texture::{Image, PixelFormat};
 
 impl Preview {
-    /// If a colour picture of the last [`draw`](Self::draw) shows nothing, the reason as a clause:
+    /// If a colour picture of the last [`draw`](Self::draw) shows nothing or only black, the reason as a clause:
     /// that its triangles are culled or off screen, that its fragments are discarded, and so on.
     pub fn why_empty(&self, picture: &Image) -> Option<String> {
         if !self.reasons.is_empty() && self.reasons.iter().all(Option::is_some) {
@@ -24,7 +24,7 @@ impl Preview {
         let mut pixels =
             (0..height).flat_map(|y| (0..width).filter_map(move |x| picture.pixel(x, y)));
         if pixels.clone().any(|pixel| pixel[3] != 0.0) {
-            return None;
+            return is_black(picture).then(|| self.why_black()).flatten();
         }
         if pixels.any(|pixel| pixel != [0.0; 4]) {
             // Floats are data, whose fourth channel may well be unused.
@@ -41,11 +41,38 @@ impl Preview {
                 "every fragment is discarded, or is transparent black".into()
             }
             () if states().all(|it| it.colour_mask == [false; 4]) => "the colour mask lets no channel be written".into(),
+            () if states().all(|it| !it.can_change(0.0) && !it.can_change(0.5)) => "blending keeps every colour as it is".into(),
             () if states().any(|it| it.blends) => {
                 "blending with the background leaves transparent black; `--background` gives it another colour".into()
             }
             () => "every fragment is transparent black".into(),
         })
+    }
+
+    fn why_black(&self) -> Option<String> {
+        let (mut black, mut unset) = (Vec::new(), Vec::new());
+        let blanks = self
+            .passes
+            .iter()
+            .flat_map(|pass| pass.programs.iter().flat_map(|it| it.blanks(&*pass.rules)));
+        for (_, leaf, is_unset) in blanks {
+            let names = if is_unset { &mut unset } else { &mut black };
+            names.extend((!names.contains(&&*leaf.path)).then_some(&*leaf.path));
+        }
+        // Only the application can give an array without a length its elements.
+        let globals = self.programs().flat_map(|it| it.instance.program().module().globals.iter());
+        for array in globals.filter(|it| matches!(it.ty, Type::Array(_, None))) {
+            unset.extend((!unset.contains(&&*array.name)).then_some(&*array.name));
+        }
+        let clauses = [(black, "the default is black for"), (unset, "nothing sets")];
+        let clauses = clauses.iter().filter(|it| !it.0.is_empty());
+        let causes: String =
+            clauses.map(|(names, clause)| format!("; {clause} `{}`", names.join("`, `"))).collect();
+        match causes.is_empty() {
+            true => (!self.conventions.is_bare)
+                .then(|| "the programs compute black in every pixel that they draw".into()),
+            false => Some(format!("all that is drawn is black{causes}")),
+        }
     }
 
     fn unset_matrices(&self) -> Option<String> {
@@ -61,4 +88,10 @@ impl Preview {
         let noun = if names.len() == 1 { "matrix" } else { "matrices" };
         (!names.is_empty()).then(|| format!("nothing sets the {noun} `{}`", names.join("`, `")))
     }
+}
+
+/// Floats are data, in which black is a value like any other.
+pub(super) fn is_black(picture: &Image) -> bool {
+    picture.format() == PixelFormat::Rgba8
+        && picture.to_rgba8().chunks(4).all(|it| it[..3] == [0; 3])
 }

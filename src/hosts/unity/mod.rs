@@ -4,6 +4,9 @@
 //! in the HLSL dialect, once for each stage, after Unity's automatic includes. The program's file
 //! is the whole `.shader`, of which only the pass's blocks are read, so messages point into it.
 
+mod borrowed;
+mod choice;
+mod fixed_function;
 mod includes;
 mod keywords;
 mod nest;
@@ -15,21 +18,17 @@ use std::sync::Arc;
 
 use self::includes::UnityResolver;
 use self::nest::Nest;
-use self::shaderlab::Initial;
+use self::shaderlab::{Initial, Shader};
 use self::uniforms::Properties;
 pub(super) use self::uniforms::matrix;
 use super::material::{Material, MaterialPass};
 use super::request::{self, Request};
 use super::view::{Axes, Conventions, FullScreen};
-use crate::engine::program::choose;
 use crate::engine::{Engine, Entry, Framing};
 use crate::error::{Diagnostic, Error, Result};
 use crate::profile::{Dialect, Stage};
-use crate::source::{self, Severity, Sources, Span};
+use crate::source::{self, Sources, Span};
 use crate::syntax::Scanner;
-
-/// The values of the tag `LightMode` whose passes draw an object under one light, best first.
-const DRAWN_MODES: [&str; 2] = ["ForwardBase", "Vertex"];
 
 /// The macros of a project in gamma space, on the highest graphics tier.
 const PROJECT_SETTINGS: [&str; 5] = [
@@ -48,7 +47,9 @@ pub(super) fn recognises(text: &str) -> bool {
 
 struct Reader<'a> {
     request: &'a Request<'a>,
-    sources: Arc<Sources>,
+    sources: &'a Arc<Sources>,
+    /// The other shaders whose passes `UsePass` names.
+    lenders: &'a [Shader<'a>],
     engine: Engine,
     /// The `#include` lines that start a `CGPROGRAM`.
     automatic: String,
@@ -69,17 +70,26 @@ pub(super) fn read(request: &Request) -> Result<Material> {
     }
     let mut sources = Sources::default();
     let file = sources.add(request.name, request.text);
-    let (text, sources) = (Arc::clone(sources.text(file)), Arc::new(sources));
-    let shader = shaderlab::read(&text).map_err(|error| Error::compile(&sources, [error]))?;
+    let lenders = borrowed::load(request, &mut sources, file);
+    let sources = &Arc::new(sources);
+    let shader =
+        shaderlab::read(sources, file).map_err(|error| Error::compile(sources, [error]))?;
+    let lenders = lenders.into_iter().map(|it| shaderlab::read(sources, it));
+    let lenders = &lenders
+        .collect::<Result<Vec<_>, _>>()
+        .map_err(|error| Error::compile(sources, [error]))?;
 
     let (mut properties, mut enabled) = (Properties::default(), request.selection.keywords.clone());
-    for property in &shader.properties {
+    for property in &shader.body.properties {
         let name = property.name.to_owned();
         match &property.default {
             Initial::Texture(default) => drop(properties.textures.insert(name, (*default).into())),
             Initial::Numbers(numbers) => {
                 let value = request.number(&name).unwrap_or(numbers[0]);
                 enabled.extend(keywords::of_property(property, value));
+                if property.is_colour && numbers.iter().take(3).all(|&it| it == 0.0) {
+                    properties.black.push(name.clone());
+                }
                 properties.numbers.insert(name, numbers.clone());
             }
         }
@@ -91,9 +101,10 @@ pub(super) fn read(request: &Request) -> Result<Material> {
         engine = engine.includes(resolver);
     }
     let (properties, warnings) = (Arc::new(properties), Vec::new());
-    let mut reader = Reader { request, sources, engine, automatic, properties, enabled, warnings };
+    let mut reader =
+        Reader { request, sources, lenders, engine, automatic, properties, enabled, warnings };
 
-    let shader = Nest(vec![&shader]);
+    let shader = Nest::of(&shader);
     reader.check_keywords(&shader)?;
     let chosen = reader.choose_passes(&shader)?;
     let passes = chosen.iter().map(|(name, pass)| reader.compile(name, pass));
@@ -102,6 +113,7 @@ pub(super) fn read(request: &Request) -> Result<Material> {
     let conventions = Conventions {
         axes: Axes::LeftHanded,
         full_screen: Some(FullScreen { start: 0.0, picture: "_MainTex" }),
+        has_screen: true,
         ..Conventions::default()
     };
     let mut material = Material::new("Unity", conventions, passes);
@@ -114,18 +126,20 @@ pub(super) fn read(request: &Request) -> Result<Material> {
         !it.message().contains("silently truncated")
             && !it.location().is_some_and(|at| is_unitys(&at.file))
     });
-    material.warnings.extend(Diagnostic::all(&reader.sources, reader.warnings));
+    material.warnings.extend(Diagnostic::all(sources, reader.warnings));
     Ok(material)
 }
 
 impl Reader<'_> {
     fn refuse(&self, error: source::Diagnostic) -> Error {
-        Error::compile(&self.sources, [error])
+        Error::compile(self.sources, [error])
     }
 
     fn check_keywords(&self, shader: &Nest) -> Result<()> {
         let wanted = &self.request.selection.keywords;
-        let passes = if wanted.is_empty() { Vec::new() } else { shader.inner("Pass") };
+        let shaders = self.lenders.iter().map(Nest::of).chain([shader.clone()]);
+        let passes: Vec<_> =
+            shaders.filter(|_| !wanted.is_empty()).flat_map(|it| it.inner("Pass")).collect();
         let sets = passes.iter().flat_map(Nest::pragmas).flat_map(|it| keywords::declared(it.0));
         let mut known = Vec::new();
         for set in sets {
@@ -143,106 +157,17 @@ impl Reader<'_> {
         unknown.map_or(Ok(()), |it| Err(Error::unknown("keyword", it, known)))
     }
 
-    /// The passes to compile, with their names. Like Unity, it passes over a `SubShader` that cannot run.
-    fn choose_passes<'a>(&mut self, shader: &Nest<'a>) -> Result<Vec<(String, Nest<'a>)>> {
-        let selection = self.request.selection;
-        let subshaders: Vec<_> = shader.inner("SubShader").into_iter().enumerate().collect();
-        let wanted = match selection.technique.as_deref() {
-            Some(wanted) => {
-                std::slice::from_ref(choose("SubShader", Some(wanted), &subshaders, |_| None)?)
-            }
-            None => &subshaders[..],
-        };
-        let (mut chosen, mut refusals) = (Vec::new(), Vec::new());
-        for (index, subshader) in wanted {
-            let passes = self.passes_of(subshader)?;
-            let whole = selection.pass.is_none().then_some(subshader);
-            let mut parts = whole.into_iter().chain(passes.iter().map(|it| &it.1));
-            if let Some(refusal) = parts.find_map(Nest::refusal) {
-                refusals.push(refusal);
-                continue;
-            }
-            let has_programs = passes.iter().any(|it| it.1.program().is_some());
-            for (position, pass) in passes {
-                if pass.program().is_none() && !(has_programs && pass.is_unshaded()) {
-                    let message = "this pass is of fixed function, which is not drawn";
-                    refusals.extend(
-                        (!selection.everything)
-                            .then(|| source::Diagnostic::error(pass.own().span, message)),
-                    );
-                    continue;
-                }
-                let name = pass.name().map_or_else(|| position.to_string(), str::to_owned);
-                chosen.push((
-                    if subshaders.len() > 1 { format!("{index}/{name}") } else { name },
-                    pass,
-                ));
-            }
-            if !selection.everything {
-                let borrowed = subshader.own().commands.iter().filter(|it| it.name == "UsePass");
-                let message = "this pass is in another shader, which is not read";
-                refusals.extend(borrowed.map(|it| source::Diagnostic::error(it.span, message)));
-                if !chosen.is_empty() || selection.pass.is_some() {
-                    break;
-                }
-            }
-        }
-        if chosen.is_empty() && !refusals.is_empty() {
-            return Err(self.refuse(refusals.swap_remove(0)));
-        }
-        if let Some(name) =
-            selection.fragment.as_ref().or(selection.vertex.as_ref()).filter(|_| chosen.is_empty())
-        {
-            return Err(Error::Input(format!("no pass has the program `{name}`")));
-        }
-        if chosen.is_empty() {
-            let empty = source::Diagnostic::error(
-                shader.own().span,
-                "this shader has no vertex and fragment programs",
-            );
-            if !selection.everything {
-                return Err(self.refuse(empty));
-            }
-            refusals.push(empty);
-        }
-        let as_warning = |it| source::Diagnostic { severity: Severity::Warning, ..it };
-        self.warnings.extend(refusals.into_iter().map(as_warning));
-        Ok(chosen)
-    }
-
-    /// The selected passes of a `SubShader`, with their positions.
-    fn passes_of<'a>(&self, subshader: &Nest<'a>) -> Result<Vec<(usize, Nest<'a>)>> {
-        let selection = self.request.selection;
-        let mut passes: Vec<_> = subshader.inner("Pass").into_iter().enumerate().collect();
-        if let Some(wanted) = &selection.pass {
-            return Ok(vec![choose("pass", Some(wanted), &passes, |it| it.1.name())?.clone()]);
-        }
-        for name in selection.vertex.iter().chain(&selection.fragment) {
-            passes.retain(|(_, pass)| {
-                ["vertex", "fragment"]
-                    .iter()
-                    .any(|it| pass.pragma(it).is_some_and(|it| it.0 == name))
-            });
-        }
-        if !selection.everything {
-            let mode =
-                DRAWN_MODES.into_iter().find(|mode| passes.iter().any(|it| it.1.has_mode(mode)));
-            let is_drawn =
-                |pass: &Nest| pass.has_mode("Always") || mode.is_some_and(|it| pass.has_mode(it));
-            match passes.iter().any(|it| is_drawn(&it.1)) {
-                true => passes.retain(|it| is_drawn(&it.1)),
-                false => passes.truncate(1),
-            }
-        }
-        Ok(passes)
-    }
-
     fn compile(&self, name: &str, pass: &Nest) -> Result<MaterialPass> {
         let property = |name: &str| {
             self.request.number(name).or_else(|| Some(self.properties.numbers.get(name)?[0]))
         };
-        let states = states::of_pass(&pass.0, &property).map_err(|error| self.refuse(error))?;
-        let entry = |stage| pass.program().map(|_| self.entry(pass, stage)).transpose();
+        let states = states::of_pass(pass, &property).map_err(|error| self.refuse(error))?;
+        let generated = pass.program().is_none().then(|| fixed_function::source(pass));
+        let generated = generated.transpose().map_err(|error| self.refuse(error))?;
+        let entry = |stage| match &generated {
+            Some(source) => request::fixed_function_entry(&self.engine, source, stage).map(Some),
+            None => self.entry(pass, stage).map(Some),
+        };
         let entries = [entry(Stage::Vertex)?, entry(Stage::Fragment)?];
         Ok(MaterialPass::new(name, entries, states, self.properties.clone()))
     }
@@ -280,7 +205,9 @@ impl Reader<'_> {
         let engine = self.engine.clone().framed(framing);
         let profile =
             if stage == Stage::Vertex { engine.profile.vertex_partner() } else { engine.profile };
-        let program = engine.profile(profile).compile_named(self.request.name, self.request.text);
+        let program = engine
+            .profile(profile)
+            .compile_named(self.sources.name(pass.file), self.sources.text(pass.file));
         let entry = program.and_then(|program| match program.module().find_entry(function) {
             Err(error) if error.span.is_nowhere() => {
                 Err(self.refuse(source::Diagnostic { span: pragma, ..error }))
@@ -294,7 +221,7 @@ impl Reader<'_> {
                     Span::default(),
                     "Unity's own includes were not found",
                 );
-                all.push(Diagnostic::new(&self.sources, absent.with_help(includes::WHERE_TO_GET)));
+                all.push(Diagnostic::new(self.sources, absent.with_help(includes::WHERE_TO_GET)));
                 Error::Compile(all)
             }
             other => other,

@@ -1,25 +1,33 @@
 //! What a pass or a subshader has, counting what it inherits.
 
-use super::shaderlab::{Argument, Block, Scope};
-use crate::source::{self, Span};
+use super::shaderlab::{Argument, Block, Command, Scope, Shader};
+use crate::source::{self, FileId, Span};
 
 /// A scope with those around it, outermost first. It inherits their commands, tags and includes.
 #[derive(Clone)]
-pub(super) struct Nest<'a>(pub Vec<&'a Scope<'a>>);
+pub(super) struct Nest<'a> {
+    pub file: FileId,
+    pub scopes: Vec<&'a Scope<'a>>,
+}
 
 impl<'a> Nest<'a> {
+    pub fn of(shader: &'a Shader<'a>) -> Self {
+        Self { file: shader.file, scopes: vec![&shader.body] }
+    }
+
     pub fn own(&self) -> &'a Scope<'a> {
-        self.0[self.0.len() - 1]
+        self.scopes[self.scopes.len() - 1]
     }
 
     /// The scopes of a kind inside it, through any `Category`.
     pub fn inner(&self, kind: &str) -> Vec<Self> {
-        let nests = self.own().children.iter().map(|child| Self([&self.0[..], &[child]].concat()));
+        let nest = |child| Self { file: self.file, scopes: [&self.scopes[..], &[child]].concat() };
+        let nests = self.own().children.iter().map(nest);
         nests.flat_map(|it| if it.own().kind == kind { vec![it] } else { it.inner(kind) }).collect()
     }
 
     pub fn tag(&self, name: &str) -> Option<&'a str> {
-        let mut tags = self.0.iter().flat_map(|scope| &scope.tags);
+        let mut tags = self.scopes.iter().flat_map(|scope| &scope.tags);
         tags.rfind(|tag| tag.0.eq_ignore_ascii_case(name)).map(|tag| tag.1)
     }
 
@@ -38,17 +46,16 @@ impl<'a> Nest<'a> {
         self.own().blocks.iter().find(|block| block.kind.ends_with("PROGRAM"))
     }
 
-    /// Whether fixed function would draw it plain white, as for a pass that only writes depths.
-    pub fn is_unshaded(&self) -> bool {
-        let mut commands = self.0.iter().flat_map(|scope| &scope.commands);
-        !commands.any(|it| matches!(it.name, "SetTexture" | "Material" | "Color"))
+    /// The commands of a name, outermost first.
+    pub fn commands(&self, name: &'static str) -> impl Iterator<Item = &'a Command<'a>> {
+        self.scopes.iter().flat_map(|scope| &scope.commands).filter(move |it| it.name == name)
     }
 
     /// The blocks that make up its program, in order.
     pub fn blocks(&self) -> Vec<&'a Block<'a>> {
         let Some(program) = self.program() else { return Vec::new() };
         let include = program.kind.replace("PROGRAM", "INCLUDE");
-        let all = self.0.iter().flat_map(|scope| &scope.blocks);
+        let all = self.scopes.iter().flat_map(|scope| &scope.blocks);
         all.filter(|block| block.kind == include).chain([program]).collect()
     }
 

@@ -8,12 +8,11 @@
 //! command  = word {argument} ["{" text "}"]
 //! ```
 //!
-//! Its keywords ignore letter case. Spans count the bytes of the text from 1, as the first file of a
-//! compilation does.
+//! Its keywords ignore letter case.
 
 use std::ops::Range;
 
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, FileId, Sources, Span};
 use crate::syntax::{Lexeme, Scanner};
 
 /// The most scopes in a file. Each pass is compiled with all its includes.
@@ -29,6 +28,13 @@ const COMMANDS: &str = "Properties Tags Stencil Name LOD Fallback CustomEditor \
     Color ColorMaterial SeparateSpecular SetTexture BindChannels";
 const STENCIL_COMMANDS: &str = "Ref ReadMask WriteMask Comp Pass Fail ZFail CompFront PassFront \
     FailFront ZFailFront CompBack PassBack FailBack ZFailBack";
+
+pub(super) struct Shader<'a> {
+    /// The name by which another shader borrows its passes.
+    pub name: &'a str,
+    pub file: FileId,
+    pub body: Scope<'a>,
+}
 
 /// The body of the shader, or of a `Category`, a `SubShader` or a `Pass` in it.
 #[derive(Default)]
@@ -48,6 +54,7 @@ pub(super) struct Property<'a> {
     pub name: &'a str,
     /// Each without its brackets, such as `Toggle(FANCY)`.
     pub attributes: Vec<&'a str>,
+    pub is_colour: bool,
     pub default: Initial<'a>,
 }
 
@@ -62,6 +69,8 @@ pub(super) struct Command<'a> {
     pub name: &'static str,
     /// The commas between them are dropped.
     pub arguments: Vec<Argument<'a>>,
+    /// What its braces hold. Each operator and each piece of punctuation is a word.
+    pub body: Vec<Argument<'a>>,
     pub span: Span,
 }
 
@@ -86,19 +95,20 @@ pub(super) struct Block<'a> {
 
 type Read<T> = Result<T, Diagnostic>;
 
-pub(super) fn read(text: &str) -> Read<Scope<'_>> {
+pub(super) fn read(sources: &Sources, file: FileId) -> Read<Shader<'_>> {
+    let (text, start) = (&**sources.text(file), sources.extent(file).unwrap_or_default().start);
     let mut scanner = Scanner::new(text);
-    let mut reader = Reader { text, next: scanner.next(), scanner, last_end: 0, scopes: 0 };
-    let mut shader = Scope { span: reader.here(), ..Scope::default() };
+    let mut reader = Reader { text, start, next: scanner.next(), scanner, last_end: 0, scopes: 0 };
+    let mut body = Scope { span: reader.here(), ..Scope::default() };
     reader.expect("Shader")?;
-    reader.string("the shader's name in quotes")?;
-    reader.scope(&mut shader, 0)?;
+    let name = reader.string("the shader's name in quotes")?;
+    reader.scope(&mut body, 0)?;
     // Unity stops reading at the closing brace too.
-    Ok(shader)
+    Ok(Shader { name, file, body })
 }
 
-fn span(bytes: Range<usize>) -> Span {
-    Span { start: bytes.start as u32 + 1, end: bytes.end as u32 + 1 }
+fn number(word: &str) -> Option<f32> {
+    word.trim_end_matches(['f', 'F']).parse().ok().filter(|it: &f32| it.is_finite())
 }
 
 fn find(mut known: impl Iterator<Item = &'static str>, word: &str) -> Option<&'static str> {
@@ -111,6 +121,8 @@ fn keywords() -> impl Iterator<Item = &'static str> + Clone {
 
 struct Reader<'a> {
     text: &'a str,
+    /// Where the spans of the text start.
+    start: u32,
     scanner: Scanner<'a>,
     next: Option<Lexeme<'a>>,
     last_end: usize,
@@ -122,8 +134,12 @@ impl<'a> Reader<'a> {
         self.next.map_or("", |it| it.text)
     }
 
+    fn span(&self, bytes: Range<usize>) -> Span {
+        Span { start: self.start + bytes.start as u32, end: self.start + bytes.end as u32 }
+    }
+
     fn here(&self) -> Span {
-        span(self.next.map_or(self.last_end..self.last_end, |it| it.at..it.end()))
+        self.span(self.next.map_or(self.last_end..self.last_end, |it| it.at..it.end()))
     }
 
     fn advance(&mut self) -> &'a str {
@@ -180,9 +196,7 @@ impl<'a> Reader<'a> {
     fn number(&mut self) -> Read<f32> {
         let sign = if self.eat("-") { -1.0 } else { 1.0 };
         self.eat("+");
-        let digits = self.peek().trim_end_matches(['f', 'F']);
-        let number = digits.parse::<f32>().ok().filter(|it| it.is_finite());
-        let number = number.ok_or_else(|| self.unexpected("a number"))?;
+        let number = number(self.peek()).ok_or_else(|| self.unexpected("a number"))?;
         self.advance();
         Ok(sign * number)
     }
@@ -201,18 +215,23 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn skip_braced(&mut self) -> Read<()> {
-        let (opening, mut depth) = (self.here(), 0_usize);
-        while self.peek() == "{" || depth > 0 {
-            match self.advance() {
-                "" => return Err(Diagnostic::error(opening, "this `{` is never closed")),
-                "{" => depth += 1,
-                "}" if depth == 1 => break,
-                "}" => depth -= 1,
-                _ => {}
-            }
+    /// What the next braces hold, if braces come next.
+    fn body(&mut self) -> Read<Vec<Argument<'a>>> {
+        let (opening, mut body) = (self.here(), Vec::new());
+        let mut depth = usize::from(self.eat("{"));
+        while depth > 0 {
+            depth = depth + usize::from(self.peek() == "{") - usize::from(self.peek() == "}");
+            body.push(match self.peek().as_bytes() {
+                [] => return Err(Diagnostic::error(opening, "this `{` is never closed")),
+                [b'['] => Argument::Property(self.enclosed(']')?.trim()),
+                _ => {
+                    let word = self.advance();
+                    number(word).map_or(Argument::Word(word), Argument::Number)
+                }
+            });
         }
-        Ok(())
+        body.pop();
+        Ok(body)
     }
 
     fn scope(&mut self, scope: &mut Scope<'a>, depth: usize) -> Read<()> {
@@ -283,9 +302,8 @@ impl<'a> Reader<'a> {
             });
             needs_more = false;
         }
-        let span = Span { end: self.last_end as u32 + 1, ..start };
-        self.skip_braced()?;
-        Ok(Command { name, arguments, span })
+        let span = Span { end: self.start + self.last_end as u32, ..start };
+        Ok(Command { name, arguments, body: self.body()?, span })
     }
 
     fn property(&mut self) -> Read<Property<'a>> {
@@ -297,7 +315,7 @@ impl<'a> Reader<'a> {
         self.expect("(")?;
         self.string("the property's label in quotes")?;
         self.expect(",")?;
-        self.name("the property's type")?;
+        let is_colour = self.name("the property's type")?.eq_ignore_ascii_case("Color");
         if self.peek() == "(" {
             self.vector()?;
         }
@@ -308,8 +326,8 @@ impl<'a> Reader<'a> {
             text if text.starts_with('"') => Initial::Texture(self.enclosed('"')?),
             _ => Initial::Numbers(vec![self.number()?]),
         };
-        self.skip_braced()?;
-        Ok(Property { name, attributes, default })
+        self.body()?;
+        Ok(Property { name, attributes, is_colour, default })
     }
 
     fn vector(&mut self) -> Read<Vec<f32>> {
@@ -332,7 +350,7 @@ impl<'a> Reader<'a> {
                 while self.next.is_some_and(|it| !it.starts_line && goes_on(&it)) {
                     words.push(self.advance());
                 }
-                directives.push((words, span(next.at..self.last_end)));
+                directives.push((words, self.span(next.at..self.last_end)));
             }
         }
         let unclosed = || Diagnostic::error(opening, format!("this `{kind}` has no `{closer}`"));

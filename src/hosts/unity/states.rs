@@ -1,6 +1,7 @@
 //! From ShaderLab's commands to output states.
 
-use super::shaderlab::{Argument, Command, Scope};
+use super::nest::Nest;
+use super::shaderlab::{Argument, Command};
 use crate::draw::Cull;
 use crate::draw::states::{Factor, States};
 use crate::hosts::state_words::{
@@ -14,18 +15,22 @@ const CULLS: Words<Cull> =
 /// The row of [`FACTORS`] for each number of Unity's `BlendMode`.
 const FACTOR_ROWS: [u8; 11] = [0, 1, 8, 2, 9, 4, 3, 6, 7, 10, 5];
 
-/// The states of a pass inside `scopes`, outermost first. `property` gives the value of `[_Name]`.
+/// The states of a pass. `property` gives the value of `[_Name]`.
 pub(super) fn of_pass(
-    scopes: &[&Scope],
+    pass: &Nest,
     property: &dyn Fn(&str) -> Option<f32>,
 ) -> Result<States, Diagnostic> {
     let mut states =
         States { cull: Cull::Back, depth_test: Comparison::LessOrEqual, ..States::default() };
-    for scope in scopes {
+    for scope in &pass.scopes {
         let commands = scope.commands.iter().map(|it| (it, false));
         for (command, is_stencil) in commands.chain(scope.stencil.iter().map(|it| (it, true))) {
             // What only a script sets, such as `[unity_GUIZTestMode]`, leaves the state as it is.
             let Some(arguments) = resolve(command, property) else { continue };
+            // Only fixed function has an alpha test.
+            if command.name == "AlphaTest" && pass.program().is_some() {
+                continue;
+            }
             let apply = if is_stencil { apply_stencil } else { apply };
             apply(&mut states, command.name, &arguments).map_err(|wanted| {
                 Diagnostic::error(command.span, format!("`{}` expected {wanted}", command.name))
@@ -118,6 +123,10 @@ fn apply(states: &mut States, command: &str, arguments: &[Value]) -> Result<(), 
         ("ZWrite", [Value::Property(number)]) => states.writes_depth = *number != 0.0,
         ("ZWrite", [switch]) => states.writes_depth = switch.choice(SWITCHES)?,
         ("Offset", [slope, units]) => states.depth_offset = [slope.number()?, units.number()?],
+        ("AlphaTest", [test]) => states.alpha_test.0 = test.comparison()?,
+        ("AlphaTest", [test, reference]) => {
+            states.alpha_test = (test.comparison()?, reference.number()?)
+        }
         ("ColorMask", [mask]) => states.colour_mask = mask.channels()?,
         ("Blend", [off]) => states.blends = off.choice(&[(false, "off")])?,
         ("Blend", [_, _] | [_, _, _, _]) => {

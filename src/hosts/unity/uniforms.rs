@@ -12,6 +12,10 @@ const GREY: [f32; 4] = [0.5; 4];
 /// Scale and offset that change nothing, and the decoding of a texture that is not HDR.
 const UNIT_SCALE: [f32; 4] = [1.0, 1.0, 0.0, 0.0];
 
+/// From clip space to projective texture coordinates.
+const TO_TEXTURE: Matrix =
+    [[0.5, 0.0, 0.0, 0.5], [0.0, 0.5, 0.0, 0.5], [0.0, 0.0, 0.5, 0.5], IDENTITY[3]];
+
 /// The default textures of properties. Any other name gives grey.
 const TEXTURES: [(&str, [f32; 4]); 4] = [
     ("white", WHITE),
@@ -23,6 +27,8 @@ const TEXTURES: [(&str, [f32; 4]); 4] = [
 #[derive(Default)]
 pub(super) struct Properties {
     pub numbers: FxHashMap<String, Vec<f32>>,
+    /// The colours whose default is black.
+    pub black: Vec<String>,
     /// The name of each one's default.
     pub textures: FxHashMap<String, String>,
 }
@@ -65,8 +71,11 @@ impl Rules for Properties {
             return Some(Placeholder { colour, yields: false });
         };
         let row = TEXTURES.iter().find(|row| row.0.eq_ignore_ascii_case(default));
-        let yields = default.is_empty() || texture == "_MainTex";
-        Some(Placeholder { colour: row.map_or(GREY, |row| row.1), yields })
+        Some(Placeholder { colour: row.map_or(GREY, |row| row.1), yields: true })
+    }
+
+    fn starts_black(&self, name: &str) -> bool {
+        self.black.iter().any(|it| it == name)
     }
 
     fn attribute(&self, input: &Input) -> Option<&'static str> {
@@ -124,7 +133,19 @@ fn built_in(name: &str) -> Option<Supply> {
         |matrix: fn(&View) -> Matrix| Supply::matrix(Origin::Light, move |it| matrix(&it.light));
     match name {
         "unity_WorldToLight" => Some(of_light(|it| it.view.forward)),
-        "_TerrainEngineBendTree" => Some(Supply::matrix(Origin::Scene, |_| IDENTITY)),
+        // A projector shines from the light, and its texture fills what that sees.
+        "unity_Projector" => Some(of_light(|it| multiply(TO_TEXTURE, it.to_clip().forward))),
+        "unity_ProjectorClip" => Some(of_light(|it| {
+            let depth = it.view.forward[2].map(|part| -part / it.far);
+            [depth, [0.0; 4], [0.0; 4], IDENTITY[3]]
+        })),
+        // Neither the camera nor the mesh has moved since the frame before.
+        "_NonJitteredVP" | "_PreviousVP" => {
+            Some(Supply::matrix(Origin::Camera, |it| it.camera.to_clip().forward))
+        }
+        "_PreviousM" | "_TerrainEngineBendTree" => {
+            Some(Supply::matrix(Origin::Scene, |_| IDENTITY))
+        }
         "_TerrainTreeLightDirections" => {
             Some(Supply::new(Origin::Light, |it| it.light.backwards()))
         }
@@ -171,6 +192,8 @@ fn vector(name: &str) -> Option<(Origin, Computed)> {
         }),
         "_WorldSpaceLightPos0" => (Light, |it| it.light.backwards()),
         "_LightColor0" | "unity_ProbesOcclusion" => (Light, |_| WHITE),
+        // The first number is the count of vertex lights.
+        "unity_VertexLightParams" => (Light, |_| [1.0, 0.0, 1.0, 0.0]),
         "unity_OcclusionMaskSelector" => (Light, |_| [1.0, 0.0, 0.0, 0.0]),
         "_LightPositionRange" | "_LightProjectionParams" | "_LightShadowData" => {
             (Light, |_| [0.0; 4])

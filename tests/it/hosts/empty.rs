@@ -62,6 +62,7 @@ fn the_states_that_stop_each_pass_are_named() {
     run(&["StencilTestEnable = true; StencilFunc = int3(Equal, 1, 1);"])
         .says(0, "fails the stencil test");
     run(&["ColorMask = bool4(0, 0, 0, 0);"]).says(0, "the colour mask");
+    run(&["BlendEnable = true; BlendFunc = int2(Zero, One);"]).says(0, "keeps every colour");
     run(&["BlendEnable = true; BlendFunc = int2(DestColor, Zero);"]).says(0, "`--background`");
     folder.cgvm("render a.cgfx --size 2x2 -o a.png --background 1,0,0").output();
 }

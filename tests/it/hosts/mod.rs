@@ -6,7 +6,9 @@ mod empty;
 mod hlsl;
 mod panda3d;
 mod shadertoy;
+mod stand_ins;
 mod unity;
+mod unity_passes;
 
 use cgvm::{Engine, Image, Material, Preview, RenderSettings, Selection, Setup};
 

@@ -14,21 +14,21 @@ const UNITY_CG: &str = "
         return o;
     }";
 
-fn project() -> Folder {
+pub(super) fn project() -> Folder {
     let folder = folder_with_corners();
     folder.file("inc/UnityShaderVariables.cginc", VARIABLES).file("inc/UnityCG.cginc", UNITY_CG);
     folder
 }
 
 /// A pass whose fragment program returns `value`.
-fn pass(commands: &str, declarations: &str, value: &str) -> String {
+pub(super) fn pass(commands: &str, declarations: &str, value: &str) -> String {
     format!(
         "Pass {{ {commands}\nCGPROGRAM\n#pragma vertex vert\n#pragma fragment frag\n#include \"UnityCG.cginc\"
         {declarations}\nfloat4 frag(v2f i, fixed side : VFACE) : SV_Target {{ return {value}; }}\nENDCG }}"
     )
 }
 
-fn shader(properties: &str, passes: &[String]) -> String {
+pub(super) fn shader(properties: &str, passes: &[String]) -> String {
     format!(
         "Shader \"Test\" {{ Properties {{ {properties} }} SubShader {{ {} }} }}",
         passes.concat()
@@ -37,7 +37,7 @@ fn shader(properties: &str, passes: &[String]) -> String {
 
 /// Holds the one pixel of the quad to a value.
 #[track_caller]
-fn assert_draws(text: &str, flags: &str, expected: [f32; 4]) {
+pub(super) fn assert_draws(text: &str, flags: &str, expected: [f32; 4]) {
     let image =
         render(project().file("a.shader", text), &format!("a.shader -I inc --size 1x1 {flags}"));
     assert_pixel(&image, [0, 0], expected);
@@ -220,10 +220,6 @@ fn what_cannot_run_is_refused_or_passed_over() {
         (surface, "surface shaders are not supported"),
         (universal, "scriptable render pipelines"),
         (pass("", "#pragma geometry grow", "1"), "geometry programs are not supported"),
-        (
-            "Pass { Lighting On SetTexture [_MainTex] { combine texture * primary } }".into(),
-            "fixed function",
-        ),
     ] {
         folder.file("a.shader", shader("", std::slice::from_ref(&refused)));
         folder.cgvm("render a.shader -I inc -o a.png").says(1, cause);

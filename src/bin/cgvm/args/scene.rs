@@ -68,7 +68,7 @@ pub struct SceneFlags {
     /// What the picture holds before anything is drawn [default: transparent black]
     #[arg(long, value_name = "R,G,B[,A]", value_parser = parse_colour)]
     background: Option<[f32; 4]>,
-    /// Bind a test pattern for each texture that is missing
+    /// Bind a test pattern for each texture that is missing, and test values if the picture needs them
     #[arg(long)]
     stand_ins: bool,
     /// The frames a second, for the uniform `time` and for a GIF
@@ -209,10 +209,14 @@ impl SceneFlags {
             .filter_map(|(name, file)| Some((name.to_owned(), file?.to_str()?.to_owned())));
         let annotated: Vec<_> = annotated.collect();
         textures::load_each(&annotated, origin, |name, it| preview.set_texture(name, it))?;
-        if self.stand_ins {
-            preview.bind_stand_ins()?;
-        }
         self.inputs.set.iter().try_for_each(|(name, value)| preview.set_text(name, value))?;
+        let filled = if self.stand_ins { preview.bind_stand_ins()? } else { Vec::new() };
+        if !filled.is_empty() {
+            console::warn(format_args!(
+                "the picture shows nothing without a value for `{}`, so 0.5 stands in, or 1 for an integer or an alpha; `--set` gives the real one",
+                filled.join("`, `")
+            ));
+        }
         Ok(preview)
     }
 }
