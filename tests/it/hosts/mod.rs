@@ -15,6 +15,7 @@ use cgvm::{Engine, Image, Material, Preview, RenderSettings, Selection, Setup};
 use crate::shell::Folder;
 
 const SHADER: &str = include_str!("../../seeds/hosts/toon.shader");
+const STAGES: &str = include_str!("../../seeds/hosts/stages.shader");
 const EFFECT: &str = include_str!("../../seeds/hosts/outline.fx");
 const PANDA: &str = include_str!("panda3d/lit.sha");
 const TOY: &str = include_str!("../../seeds/hosts/toy.cg");
@@ -55,7 +56,13 @@ fn exercise(name: &str, text: &str) -> bool {
 
 #[test]
 fn a_file_that_is_cut_short_or_lacks_a_line_is_drawn_or_refused() {
-    for (name, text) in [("a.shader", SHADER), ("a.fx", EFFECT), ("a.sha", PANDA), ("a.cg", TOY)] {
+    for (name, text) in [
+        ("a.shader", SHADER),
+        ("b.shader", STAGES),
+        ("a.fx", EFFECT),
+        ("a.sha", PANDA),
+        ("a.cg", TOY),
+    ] {
         assert!(exercise(name, text), "{name}");
         let lines: Vec<_> = text.split_inclusive('\n').collect();
         for at in 0..lines.len() {
