@@ -34,7 +34,13 @@ macro_rules! kernels {
             HalfRsqrt half_rsqrt(a) (fp16 (rsqrt a));
             HalfSqrt half_sqrt(a) (fp16 (sqrt a));
             HalfDiv half_div(a, b) (fp16 (div a b));
-            FixedSaturate fixed_saturate(a) (s1_10 (saturate a));
+            HalfSaturateDot3 half_saturate_dot3(a, b, c, d, e, f) (saturate (fp16 (add (add (mul a b) (mul c d)) (mul e f))));
+            FixedStepMad fixed_step_mad(a, b, c) (s1_10 (add (fixed_step (mul a b)) c));
+            StepSaturate step_saturate(a) (fixed_step (saturate a));
+            StepMul step_mul(a, b) (fixed_step (mul a b));
+            StepMulAdd step_mul_add(a, b, c) (add (fixed_step (mul a b)) c);
+            StepMad step_mad(a, b, c) (fixed_step (add (mul a b) c));
+            StepModulate step_modulate(a, b, c, d) (fixed_step (mul (add (fixed_step (mul a b)) c) d));
             HalfToFixed half_to_fixed(a) (s1_10 (fp16 a));
             RoundFlush round_flush(a) (flush a);
             RoundFp24 round_fp24(a) (fp24 a);

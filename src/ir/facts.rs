@@ -132,6 +132,7 @@ impl Facts {
             UnpackUnorm8 => Self { narrowest: Format::Fp32Flushed.rank(), ..between(0.0, 1.0) },
             IntToFloat => Self { whole: true, ..between(i32::MIN as f32, i32::MAX as f32) },
             Round(format) => a.rounded(format),
+            FixedStep => a.rounded(Format::S1_10),
             Select => operand(1).either(operand(2)),
             Lt | Le | Eq | Ne | IEq | INe | ILt | ILe | ULt | ULe | Facing => BOOLEAN,
             And | Or | Xor if a.boolean && operand(1).boolean => BOOLEAN,

@@ -54,6 +54,8 @@ macro_rules! lane_ops {
             Ceil ceil(a: f32) -> f32 = a.ceil();
             Trunc trunc(a: f32) -> f32 = a.trunc();
             RoundEven round_even(a: f32) -> f32 = a.round_ties_even();
+            /// Rounds to s1.10 a number that is within its range, which needs no clamping.
+            FixedStep fixed_step(a: f32) -> f32 = rounding::to_step(a, 10);
             Frac frac(a: f32) -> f32 = a - a.floor();
             Sqrt sqrt(a: f32) -> f32 = a.sqrt();
             Rsqrt rsqrt(a: f32) -> f32 = 1.0 / a.sqrt();
@@ -121,7 +123,7 @@ macro_rules! lane_ops {
             UintToFloat uint_to_float(a: u32) -> f32 = a as f32;
             /// Towards zero and saturating, with 0 for NaN.
             FloatToInt float_to_int(a: f32) -> i32 = maths::to_int(a);
-            /// The same for a number below 2^22, which is quicker.
+            /// As `FloatToInt`, but quicker, for a number below 2^22.
             SmallToInt small_to_int(a: f32) -> i32 = maths::small_to_int(a);
             FloatToUint float_to_uint(a: f32) -> u32 = a as u32;
             /// The encoding, with one pattern for all NaNs because processors differ in theirs.
@@ -159,6 +161,7 @@ macro_rules! define_ops {
         /// The definitions, as functions of words.
         pub(crate) mod lane {
             use super::{Word, maths, reciprocal};
+            use crate::ir::rounding;
             pub(crate) use crate::ir::rounding::{flush, fp16, fp24, s0_8, s1_10};
             $(
                 #[inline(always)]

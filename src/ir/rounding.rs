@@ -40,9 +40,14 @@ pub(crate) fn fp16(word: u32) -> u32 {
 }
 
 #[inline(always)]
+pub(super) fn to_step(x: f32, fraction_bits: i32) -> f32 {
+    quantise(x, power_of_two(23 - fraction_bits))
+}
+
+#[inline(always)]
 fn fixed_point(word: u32, low: f32, high: f32, fraction_bits: i32) -> u32 {
     let x = f32::from_bits(word);
-    let rounded = quantise(clamp(x, low, high), power_of_two(23 - fraction_bits));
+    let rounded = to_step(clamp(x, low, high), fraction_bits);
     if x.is_nan() { 0 } else { rounded.to_bits() }
 }
 

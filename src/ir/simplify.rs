@@ -5,6 +5,7 @@ use super::builder::Builder;
 use super::graph::{Operands, Value};
 use super::op::Op;
 use super::reciprocal;
+use crate::profile::Format;
 
 const FALSE: u32 = 0;
 const TRUE: u32 = u32::MAX;
@@ -65,6 +66,9 @@ impl Builder {
         match op {
             Op::Copy => Some(a),
             Op::Round(format) if facts.fits(format) => Some(a),
+            Op::Round(Format::S1_10) if facts.is_within(-2.0, 2047.0 / 1024.0) => {
+                Some(self.apply(Op::FixedStep, &[a]))
+            }
             Op::Neg | Op::Not => self.parts(a, op).map(|[inner]| inner),
             Op::Abs if facts.is_unsigned() => Some(a),
             Op::Abs => {

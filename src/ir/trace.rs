@@ -131,7 +131,9 @@ impl Trace {
 
     /// The value without the roundings and marks around it, which are no work for the hardware.
     pub fn bare(&self, mut value: Value) -> Value {
-        while let Kind::Apply(Op::Round(_) | Op::Copy) | Kind::Needs(_) = self.graph[value].kind {
+        while let Kind::Apply(Op::Round(_) | Op::FixedStep | Op::Copy) | Kind::Needs(_) =
+            self.graph[value].kind
+        {
             value = self.graph[value].operands[0];
         }
         value

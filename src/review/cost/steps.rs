@@ -107,7 +107,7 @@ impl<'a> Steps<'a> {
         let is_zero = |place: usize| self.number(self.source(node.operands[place])) == Some(0.0);
         let is_combiner = self.set == InstructionSet::Combiners;
         let is_free = match op {
-            Op::Round(_) | Op::Copy | Op::Neg => true,
+            Op::Round(_) | Op::FixedStep | Op::Copy | Op::Neg => true,
             Op::Abs => self.set.price(Operation::Abs, 1) == 0,
             // A `bool` is 1 or 0 already.
             Op::Select if is(1, &[1.0]) && is(2, &[0.0]) => true,

@@ -93,7 +93,7 @@ pub(super) unsafe fn fetch(texels: &[u32], a: &Chunk, b: &Chunk) -> Chunk {
     }
 }
 
-/// Two windows or else a gather, as with AVX-512.
+/// Two windows or else a gather, as with AVX-512. The indices may also fall, as in a mirror image.
 #[inline(always)]
 unsafe fn fetch_half(texels: &[u32], indices: __m256i) -> __m256i {
     // SAFETY: the caller has AVX2. Both windows start at least half a chunk before the end of the texels,
@@ -101,7 +101,8 @@ unsafe fn fetch_half(texels: &[u32], indices: __m256i) -> __m256i {
     unsafe {
         let [first, .., last] = transmute::<__m256i, [u32; HALF]>(indices).map(|it| it as usize);
         if let Some(latest) = texels.len().checked_sub(HALF) {
-            let (first, second) = (first.min(latest), last.saturating_sub(HALF - 1).min(latest));
+            let (low, high) = (first.min(last), first.max(last));
+            let (first, second) = (low.min(latest), high.saturating_sub(HALF - 1).min(latest));
             let (in_first, in_second) = (within(indices, first), within(indices, second));
             let nearest = _mm256_min_epu32(in_first, in_second);
             if are_near(nearest) {

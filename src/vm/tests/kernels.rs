@@ -5,6 +5,7 @@ use half::f16;
 
 use super::{canonical, machines, run};
 use crate::bytecode::kernel::{Kernel, Pattern};
+use crate::ir::graph::Kind;
 use crate::ir::op::Op;
 use crate::ir::{Builder, Value};
 use crate::profile::Format;
@@ -47,6 +48,25 @@ fn fixed_point_rounds_as_the_fixed_crate_does() {
     assert_rounds(Format::S1_10, around(values), |x| Format::S1_10.round(x));
     let values = (0..=258).map(|bits| I8F8::from_bits(bits).to_num());
     assert_rounds(Format::S0_8, around(values), |x| Format::S0_8.round(x));
+}
+
+#[test]
+fn a_number_that_is_known_to_be_in_range_rounds_alike_without_clamping() {
+    let mut builder = Builder::new();
+    let [input, low, high] = [builder.input(0), builder.float(-2.0), builder.float(1.999)];
+    let above = builder.apply(Op::Max, &[input, low]);
+    let within = builder.apply(Op::Min, &[above, high]);
+    let rounded = builder.apply(Op::Round(Format::S1_10), &[within]);
+    let graph = builder.finish(&[rounded]);
+    assert!(graph.nodes.iter().any(|it| it.kind == Kind::Apply(Op::FixedStep)));
+    let columns = [around((0..=2050).map(|bits| I6F10::from_bits(bits).to_num()))];
+    for mut machine in machines(&graph) {
+        for (&input, got) in columns[0].iter().zip(run(&mut machine, &columns, &[])) {
+            let x = f32::from_bits(input);
+            let limited = if x.is_nan() { -2.0 } else { x.clamp(-2.0, 1.999) };
+            assert_eq!(got, Format::S1_10.round(limited).to_bits(), "{x:e}");
+        }
+    }
 }
 
 #[test]
