@@ -109,8 +109,8 @@ fn all_templates() -> &'static [Template] {
 }
 
 fn instances(name: &str) -> impl Iterator<Item = Instance> {
-    let likely = all_templates().iter().filter(|template| template.may_declare(name));
-    likely.flat_map(|template| template.instances(name))
+    let declaring = all_templates().iter().filter(|template| template.declares(name));
+    declaring.flat_map(|template| template.instances(name))
 }
 
 /// The overloads that a profile has, no two with the same parameters. `None` means that the library
@@ -169,12 +169,12 @@ fn expand(
 
 /// Every name that a program can call, in the order of `stdlib/`.
 pub(crate) fn names() -> impl Iterator<Item = &'static str> {
-    static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| {
+    static NAMES: LazyLock<Vec<&str>> = LazyLock::new(|| {
         let mut seen = FxHashSet::default();
-        let all = all_templates().iter().flat_map(Template::names);
-        all.filter(|name| !name.starts_with(INTERNAL) && seen.insert(name.clone())).collect()
+        let all = all_templates().iter().flat_map(Template::names).map(String::as_str);
+        all.filter(|name| !name.starts_with(INTERNAL) && seen.insert(*name)).collect()
     });
-    NAMES.iter().map(String::as_str)
+    NAMES.iter().copied()
 }
 
 impl LookupMode {

@@ -2,6 +2,8 @@
 //!
 //! `stdlib/internal.cg` describes the notation. This is substitution in ASCII text, and knows no types.
 
+use std::sync::OnceLock;
+
 use smallvec::SmallVec;
 
 use crate::profile::Profile;
@@ -23,6 +25,10 @@ pub(super) struct Template {
     /// `text` up to the closing parenthesis.
     signature: Text,
     name: Text,
+    /// `name` up to its first variable.
+    stem: Text,
+    /// What `name` can become.
+    names: OnceLock<Vec<String>>,
 }
 
 /// A template with a value for each variable.
@@ -42,7 +48,7 @@ struct Row {
 
 /// The words that a `#set` gives this name, or else the word itself.
 fn members(word: Text) -> impl Iterator<Item = Text> {
-    static SETS: std::sync::OnceLock<Vec<(Text, Text)>> = std::sync::OnceLock::new();
+    static SETS: OnceLock<Vec<(Text, Text)>> = OnceLock::new();
     let sets = SETS.get_or_init(|| {
         let lines = super::FILES[0].lines();
         lines.filter_map(|line| line.strip_prefix("#set ")?.split_once(':')).collect()
@@ -87,6 +93,8 @@ pub(super) fn read(files: &[Text]) -> Vec<Template> {
                         text,
                         signature,
                         name,
+                        stem: name.split('$').next().unwrap_or(name),
+                        names: OnceLock::new(),
                     });
                 }
             }
@@ -101,10 +109,12 @@ impl Template {
         !self.text.ends_with(");")
     }
 
-    /// A quick test that rules out most names: the fixed parts of this one's must be in it.
-    pub(super) fn may_declare(&self, name: &str) -> bool {
-        let Some((start, rest)) = self.name.split_once('$') else { return self.name == name };
-        name.starts_with(start) && rest.split('$').all(|piece| name.contains(&piece[1..]))
+    /// Every call of a program's own functions asks this too, so most names are ruled out by the
+    /// fixed parts of this one's, and it is expanded only once.
+    pub(super) fn declares(&self, name: &str) -> bool {
+        name.starts_with(self.stem)
+            && self.name.split('$').skip(1).all(|piece| name.contains(&piece[1..]))
+            && self.names().iter().any(|it| it == name)
     }
 
     /// The rounds of each loop that has a variable in `text`, if `wanted`, or else of each other.
@@ -132,16 +142,14 @@ impl Template {
         product(vec![SmallVec::new()], self.rounds(self.name, true))
     }
 
-    pub(super) fn names(&self) -> Vec<String> {
-        self.namings().iter().map(|rows| substitute(self.name, rows)).collect()
+    pub(super) fn names(&self) -> &[String] {
+        self.names
+            .get_or_init(|| self.namings().iter().map(|rows| substitute(self.name, rows)).collect())
     }
 
     pub(super) fn instances(&'static self, name: &str) -> Vec<Instance> {
         let mut namings = self.namings();
         namings.retain(|rows| substitute(self.name, rows) == name);
-        if namings.is_empty() {
-            return Vec::new();
-        }
         let choices = product(namings, self.rounds(self.name, false));
         choices.into_iter().map(|rows| Instance { template: self, rows }).collect()
     }
