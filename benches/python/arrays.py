@@ -2,20 +2,21 @@
 
     pip install . numexpr numba && python benches/python/arrays.py
 
-Every way gets the same float32 numbers and must give the same results. NumPy is timed on arrays of
-vectors and on one array for each component, and keeps the quicker. The ways take turns, so that a
-busy machine slows them alike, and each keeps its best round.
+Every way gets the same float32 numbers and must give the same results. cgvm has arrays of vectors.
+NumPy is timed on those, and also on one array for each component, as numexpr is. The ways take turns,
+so that a busy machine slows them alike, and each keeps its best round.
 """
 
 import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 import cgvm
 import numba
-import numexpr
+import numexpr.necompiler
+import numexpr.utils
 import numpy as np
 from numpy.typing import NDArray
 
@@ -60,7 +61,7 @@ def shade(nn: Array, hh: Array, nl: Array, nh: Array) -> Array:
 
 
 def evaluate(expression: str, **arrays: Any) -> Array:
-    return np.asarray(numexpr.evaluate(expression, local_dict=arrays))
+    return np.asarray(numexpr.necompiler.evaluate(expression, local_dict=arrays))
 
 
 def light_in_numexpr(n: Array, to_light: Array, to_eye: Array) -> Array:
@@ -72,33 +73,39 @@ def light_in_numexpr(n: Array, to_light: Array, to_eye: Array) -> Array:
     return evaluate("p + q * where(nl > 0, nl, 0) + r * where(nh > 0, nh, 0)**32", **names, **factors)
 
 
-def advance_in_numpy(p: Array, v: Array) -> tuple[Array, Array]:
+def advance_in_numpy(p: Array, v: Array) -> None:
     """Takes components first, whichever way they lie in memory."""
-    v = v.copy(order="K")
     v[1] -= np.float32(9.8) * STEP
     v *= 1 - np.float32(0.1) * STEP
-    p = p + v * STEP
+    p += v * STEP
     v[1] = np.where(p[1] < 0, -0.5 * v[1], v[1])
     np.abs(p[1], out=p[1])
-    return p, v
 
 
-def advance_in_numexpr(p: Array, v: Array) -> tuple[Array, Array]:
+def advance_in_numexpr(p: Array, v: Array) -> None:
     numbers = {
         "dt": STEP,
         "g": np.float32(9.8) * STEP,
         "k": 1 - np.float32(0.1) * STEP,
         "e": np.float32(-0.5),
     }
-    new_p, new_v, y = np.empty_like(p), np.empty_like(v), "(p + (v - g) * k * dt)"
-    flat, upright = (
-        ("p + v * k * dt", "v * k"),
-        (f"abs({y})", f"where({y} < 0, (v - g) * k * e, (v - g) * k)"),
-    )
-    for axis, expressions in enumerate([flat, upright, flat]):
-        for expression, out in zip(expressions, (new_p, new_v), strict=True):
-            numexpr.evaluate(expression, local_dict={"p": p[axis], "v": v[axis], **numbers}, out=out[axis])
-    return new_p, new_v
+    flat = [("v", "v * k"), ("p", "p + v * dt")]
+    upright = [("v", "(v - g) * k"), ("p", "p + v * dt"), ("v", "where(p < 0, v * e, v)"), ("p", "abs(p)")]
+    for axis, steps in enumerate([flat, upright, flat]):
+        columns = {"p": p[axis], "v": v[axis]}
+        for name, expression in steps:
+            numexpr.necompiler.evaluate(expression, local_dict=columns | numbers, out=columns[name])
+
+
+def stepping(step: Callable[[Array, Array], object], p: Array, v: Array) -> Callable[[], tuple[Array, Array]]:
+    """A way that moves its own copy of the particles in place."""
+    p, v = p.copy(order="K"), v.copy(order="K")
+
+    def way() -> tuple[Array, Array]:
+        step(p, v)
+        return p, v
+
+    return way
 
 
 def escape_in_python(points: Array) -> Array:
@@ -112,7 +119,7 @@ def escape_in_python(points: Array) -> Array:
     return counts
 
 
-def race(title: str, ways: dict[str, Callable[[], Any]]) -> None:
+def race(title: str, ways: Mapping[str, Callable[[], Any]]) -> None:
     """Print each way's nanoseconds for an element, and its ratio to the first."""
     best = dict.fromkeys(ways, float("inf"))
     answers = [way() for way in ways.values()]
@@ -129,13 +136,10 @@ def race(title: str, ways: dict[str, Callable[[], Any]]) -> None:
 
 
 def main() -> None:
-    numexpr.set_num_threads(1)
+    numexpr.utils.set_num_threads(1)
     shader = cgvm.compile(SCRIPT + ESCAPE, threads=1)
     a, b, c = np.random.default_rng(0).uniform(-1, 1, (3, ELEMENTS, 3)).astype(np.float32)
     ca, cb, cc = (np.ascontiguousarray(vectors.T) for vectors in (a, b, c))
-
-    def transposed(pair: tuple[Array, Array]) -> tuple[Array, Array]:
-        return pair[0].T, pair[1].T
 
     lighting = {
         "cgvm": lambda: shader.light(a, b, c),
@@ -145,12 +149,12 @@ def main() -> None:
     }
     race("Lighting", lighting)
     particles = {
-        "cgvm": lambda: shader.advance(a, b, STEP),
-        "NumPy, vectors": lambda: transposed(advance_in_numpy(a.T, b.T)),
-        "NumPy, columns": lambda: transposed(advance_in_numpy(ca, cb)),
-        "numexpr": lambda: transposed(advance_in_numexpr(ca, cb)),
+        "cgvm": stepping(lambda p, v: shader.advance(p, v, STEP, out=(p, v)), a, b),
+        "NumPy, vectors": stepping(lambda p, v: advance_in_numpy(p.T, v.T), a, b),
+        "NumPy, columns": stepping(lambda p, v: advance_in_numpy(p.T, v.T), ca.T, cb.T),
+        "numexpr": stepping(lambda p, v: advance_in_numexpr(p.T, v.T), ca.T, cb.T),
     }
-    race("Particle step", particles)
+    race("Particle step, in place", particles)
     grid = np.meshgrid(np.linspace(-2, 1, 1000), np.linspace(-1.5, 1.5, ELEMENTS // 1000))
     points, jitted = np.stack(grid, axis=-1, dtype=np.float32).reshape(-1, 2), numba.njit(escape_in_python)
     race("Mandelbrot", {"cgvm": lambda: shader.escape(points), "numba": lambda: jitted(points)})

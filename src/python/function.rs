@@ -166,8 +166,8 @@ impl Function {
         }
     }
 
-    /// Makes `count` calls. Each array has a row for each, and the columns of all are the components
-    /// in order. `fronts` has one byte, or one for each call.
+    /// Makes `count` calls. The columns of all the arrays are the components in order. Results have a
+    /// row for each call, and an argument or `fronts` may also have one for all.
     #[expect(unsafe_code, reason = "the arrays are used where they lie")]
     fn batch(
         &self,
@@ -180,8 +180,8 @@ impl Function {
         let [arguments, results] = arrays.map(|all| all.iter().map(PyUntypedBuffer::get).collect());
         let (arguments, results): (PyResult<Vec<_>>, PyResult<Vec<_>>) = (arguments, results);
         let (arguments, results) = (arguments?, results?);
-        if results.iter().any(PyUntypedBuffer::readonly) {
-            return Err(input("an array for results is read-only").into());
+        if results.iter().any(|it| it.readonly() || it.shape().first() != Some(&count)) {
+            return Err(input("an array for results is read-only, or has other rows").into());
         }
         let inputs = columns(&arguments, count, &self.flat.kinds[0])?;
         let outputs = columns(&results, count, &self.flat.kinds[1])?;
@@ -206,7 +206,8 @@ impl Function {
     }
 }
 
-/// The words of some arrays, which must have `count` rows and together a column for each of `kinds`.
+/// The words of some arrays, which together must have a column for each of `kinds`. Each has `count`
+/// rows, or one for all.
 fn columns(arrays: &[PyUntypedBuffer], count: usize, kinds: &[Kind]) -> Outcome<Columns> {
     let (mut columns, mut kinds) = (Columns::new(), kinds.iter());
     let misfit = || input("the arrays do not fit the function's components");
@@ -216,9 +217,13 @@ fn columns(arrays: &[PyUntypedBuffer], count: usize, kinds: &[Kind]) -> Outcome<
         else {
             return Err(misfit());
         };
+        let down = match rows {
+            _ if rows == count => down,
+            1 => 0,
+            _ => return Err(misfit()),
+        };
         for column in 0..width {
-            let fits =
-                |it: &&Kind| rows == count && array.item_size() == it.words() * size_of::<u32>();
+            let fits = |it: &&Kind| array.item_size() == it.words() * size_of::<u32>();
             let first = array.buf_ptr().cast::<u8>().wrapping_offset(column as isize * across);
             let kind = kinds.next().filter(fits).ok_or_else(misfit)?;
             columns.extend(Column::of_number(first, down as usize, *kind));

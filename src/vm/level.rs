@@ -37,6 +37,18 @@ impl Level {
         }
     }
 
+    /// Does some work that is compiled for each level. The closure must be `#[inline(always)]`.
+    #[inline(always)]
+    pub(crate) fn vectorise(self, work: impl FnOnce()) {
+        match self {
+            Self::Baseline => work(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(token) => fearless_simd::Simd::vectorize(token, work),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(token) => fearless_simd::Simd::vectorize(token, work),
+        }
+    }
+
     /// The level that `CGVM_SIMD` names, or else the widest.
     pub(crate) fn chosen() -> Result<Self, &'static str> {
         static CHOSEN: OnceLock<Result<Level, String>> = OnceLock::new();

@@ -19,6 +19,8 @@ mod threaded;
 
 pub(crate) use grid::{Canvas, Grid, GridContext, GridHost, Pixels};
 pub(crate) use host::{Call, Context, DEFAULT_STEPS, Host, Limits, NoHost, Stop, Table};
+#[cfg(any(feature = "capi", feature = "python"))]
+pub(crate) use kernels::prefetch;
 pub(crate) use level::Level;
 pub(crate) use machine::{Machine, preferred_lanes};
 

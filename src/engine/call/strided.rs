@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 use super::elements::Elements;
 use crate::engine::run::Runner;
 use crate::value::data::Kind;
+use crate::vm::prefetch;
 
 const WORD: usize = size_of::<u32>();
 
@@ -89,14 +90,17 @@ impl Strided {
         Self { arguments, results, elements: 0..count }
     }
 
-    /// A group of the packed array that starts with `column`.
+    /// A group of the packed array that starts with `column`. The processor would not fetch ahead
+    /// while the group runs, so this asks for the next one.
     fn array<const WORDS: usize>(
         &self,
         column: Column,
         group: &Range<usize>,
     ) -> *mut [[u32; WORDS]] {
         let first = column.at(self.elements.start + group.start);
-        std::ptr::slice_from_raw_parts_mut(first.cast(), group.len())
+        let first = first.cast::<[u32; WORDS]>();
+        prefetch(std::ptr::slice_from_raw_parts(first.wrapping_add(group.len()), group.len()));
+        std::ptr::slice_from_raw_parts_mut(first, group.len())
     }
 }
 
@@ -118,8 +122,7 @@ impl Elements for Strided {
             // SAFETY: the group lies within `elements`, and a packed array is aligned.
             unsafe {
                 match packed {
-                    Some(1) => runner.input(port)[..group.len()]
-                        .copy_from_slice((*self.array::<1>(column, &group)).as_flattened()),
+                    Some(1) => runner.load(port, &*self.array::<1>(column, &group)),
                     Some(2) => runner.load(port, &*self.array::<2>(column, &group)),
                     Some(3) => runner.load(port, &*self.array::<3>(column, &group)),
                     Some(_) => runner.load(port, &*self.array::<4>(column, &group)),

@@ -5,7 +5,7 @@
 use fearless_simd::{Level, Simd, dispatch};
 
 use crate::value::Data;
-use crate::vm::Machine;
+use crate::vm::{self, Machine};
 
 /// The words of the longest element that is moved in this way.
 const MOST_WORDS: usize = 16;
@@ -22,9 +22,35 @@ fn transpose(square: [[u32; SIDE]; SIDE]) -> [[u32; SIDE]; SIDE] {
     })
 }
 
+fn level() -> vm::Level {
+    vm::Level::chosen().unwrap_or(vm::Level::Baseline)
+}
+
+/// Loads elements of up to four words, for which the compiler finds the widest shuffles itself.
+fn load_vectors<A: Data>(elements: &[A], first: usize, machine: &mut Machine) {
+    let input = machine.inputs_in_pieces::<1>();
+    level().vectorise(
+        #[inline(always)]
+        || {
+            let mut inputs = [&[][..]; SIDE];
+            for (slot, lanes) in inputs.iter_mut().enumerate().take(A::WORDS) {
+                *lanes = &input(first + slot)[..elements.len()];
+            }
+            for (lane, element) in elements.iter().enumerate() {
+                let mut inputs = inputs.iter();
+                element.write(&mut |word| inputs.next().map_or((), |it| it[lane].set([word])));
+            }
+        },
+    );
+}
+
 /// Puts elements into the first lanes of the inputs from `first` on, unless they are too long or do
 /// not make whole squares.
 pub(super) fn try_load<A: Data>(elements: &[A], first: usize, machine: &mut Machine) -> bool {
+    if A::WORDS <= SIDE {
+        load_vectors(elements, first, machine);
+        return true;
+    }
     let (squares, rest) = elements.as_chunks::<SIDE>();
     if A::WORDS > MOST_WORDS || !rest.is_empty() {
         return false;
@@ -51,12 +77,26 @@ pub(super) fn try_load<A: Data>(elements: &[A], first: usize, machine: &mut Mach
 }
 
 /// Takes elements from the first lanes of the outputs from `first` on, unless they are too long.
-// In a function of its own the elements are known to be apart from the registers.
-#[inline(never)]
 pub(super) fn try_store<R: Data>(elements: &mut [R], first: usize, machine: &Machine) -> bool {
-    if R::WORDS > MOST_WORDS {
-        return false;
+    match R::WORDS {
+        words if words <= SIDE => level().vectorise(
+            #[inline(always)]
+            || store(elements, first, machine),
+        ),
+        words if words <= MOST_WORDS => store_apart(elements, first, machine),
+        _ => return false,
     }
+    true
+}
+
+/// In a function of its own the elements are known to be apart from the registers.
+#[inline(never)]
+fn store_apart<R: Data>(elements: &mut [R], first: usize, machine: &Machine) {
+    store(elements, first, machine);
+}
+
+#[inline(always)]
+fn store<R: Data>(elements: &mut [R], first: usize, machine: &Machine) {
     let mut outputs = [&[][..]; MOST_WORDS];
     for (number, words) in outputs[..R::WORDS].iter_mut().enumerate() {
         *words = &machine.output(first + number)[..elements.len()];
@@ -65,5 +105,4 @@ pub(super) fn try_store<R: Data>(elements: &mut [R], first: usize, machine: &Mac
         let mut outputs = outputs.iter();
         *element = R::read(&mut || outputs.next().map_or(0, |words| words[lane]));
     }
-    true
 }

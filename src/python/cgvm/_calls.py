@@ -90,8 +90,10 @@ def _batch(function: Function, inputs: list[Leaf], out: Any, facing: Array, text
     ]
     _check_targets(kept, batch)
 
-    written = [_as_words(leaf, rows(leaf, batch)) for leaf in outputs]
-    read = [_apart(_as_words(leaf, rows(leaf, batch)), written if kept else []) for leaf in inputs]
+    written = [_table(leaf, batch) for leaf in outputs]
+    read = [_table(leaf, batch if leaf.batch else ()) for leaf in inputs]
+    if kept:
+        read = [_apart(table, written) for table in read]
     fronts = rows(sides, batch if facing.ndim else ()).view(np.uint8)
     function.batch(math.prod(batch), [read, written], fronts, textures)
     for leaf, table in zip(outputs, written, strict=True):
@@ -151,19 +153,19 @@ def _check_targets(targets: list[Leaf], batch: Shape) -> None:
             raise InputError(f"the arrays of `out` for `{first.path}` and `{second.path}` overlap")
 
 
-def _as_words(leaf: Leaf, table: Array) -> Array:
-    """A table in the type that the interpreter exchanges, where a truth takes four bytes."""
-    return table.astype("uint32" if leaf.dtype == "bool" else leaf.dtype, copy=False)
+def _table(leaf: Leaf, batch: Shape) -> Array:
+    """A leaf's rows in the type that the interpreter exchanges, where a truth takes four bytes."""
+    table, dtype = rows(leaf, batch), "uint32" if leaf.dtype == "bool" else leaf.dtype
+    if table.dtype == dtype:
+        return table
+    # What an array for results holds so far may be anything.
+    with np.errstate(all="ignore"):
+        return table.astype(dtype)
 
 
 def _apart(table: Array, written: list[Array]) -> Array:
     """A table of arguments, copied if an element could read what another one has written."""
-
-    def is_hazard(other: Array) -> bool:
-        is_same = table.ctypes.data == other.ctypes.data and (table.shape, table.strides) == (
-            other.shape,
-            other.strides,
-        )
-        return not is_same and np.may_share_memory(table, other)
-
-    return table.copy() if any(map(is_hazard, written)) else table
+    for other in written:
+        if np.may_share_memory(table, other) and table.__array_interface__ != other.__array_interface__:
+            return table.copy()
+    return table

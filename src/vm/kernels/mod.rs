@@ -57,16 +57,17 @@ pub(super) fn of(level: Level) -> &'static Kernels {
     }
 }
 
-/// Starts bringing words into the cache, where the processor has an instruction for that.
+/// Starts bringing memory into the cache, where the processor has an instruction for that. The
+/// memory need not exist.
 #[inline]
-pub(super) fn prefetch(words: &[u32]) {
-    for _line in words.chunks(super::CHUNK) {
+pub(crate) fn prefetch<T>(items: *const [T]) {
+    const LINE: usize = 64;
+    for offset in (0..items.len() * size_of::<T>()).step_by(LINE) {
+        let _line = items.cast::<i8>().wrapping_add(offset);
         #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
+        // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing and never faults.
         unsafe {
-            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-                _line.as_ptr().cast(),
-            );
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_line);
         }
     }
 }
