@@ -20,7 +20,9 @@
 //! | Choose the types that meet a budget of error | [`Study::tune`] |
 //! | Translate to GLSL | `Entry::translate`, with the feature `glsl` |
 //! | Build a prompt | [`Session`] |
-//! | Answer an editor's questions | [`Engine::analyse`] |
+//!
+//! What these pages show keeps working in every later release. The few items that are hidden from them
+//! serve the `cgvm` command alone, and may change.
 
 // Data flows down this list, and a module imports only from those above it.
 
@@ -78,6 +80,7 @@ extern crate self as cgvm;
 #[cfg(feature = "python")]
 use python::command::{args, commands, output, protocol, rows};
 
+#[doc(hidden)]
 pub use analysis::{Analysis, Symbol, SymbolKind};
 pub use debug::{Breakpoint, Debuggee, Debugger, Event, Resume, StackFrame};
 pub use draw::{
@@ -104,6 +107,7 @@ pub use review::{Cost, Review, ReviewOptions};
 pub use sema::library::LibraryFunction;
 pub use session::{Answer, Definition, DefinitionKind, Session};
 pub use source::{FileResolver, Include, IncludeResolver, Severity, TextReader, decode_text};
+#[doc(hidden)]
 pub use syntax::{Token, TokenKind};
 pub use texture::{Comparison, Filter, Image, PixelFormat, Sampler, Texture, TextureError, Wrap};
 #[cfg(feature = "glsl")]

@@ -44,6 +44,7 @@ pub struct Analysis {
 
 impl Engine {
     /// Calls `work` with an engine like this one, and analyses all that it compiles or fails to.
+    #[doc(hidden)]
     pub fn analyse<T>(&self, work: impl FnOnce(&Engine) -> T) -> (Analysis, T) {
         let readings = Arc::new(Mutex::new(Vec::new()));
         // The programs that `work` returns keep their engine, and must not keep the readings.
@@ -62,6 +63,7 @@ impl Engine {
 
 impl Session {
     /// Analyses text that is being typed, as a file of this name that follows all that is defined.
+    #[doc(hidden)]
     pub fn analyse(&self, name: &str, text: &str) -> Analysis {
         let program = self.program();
         let mut sources = Sources::clone(program.sources());

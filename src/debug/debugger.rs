@@ -143,6 +143,7 @@ impl Debugger {
     }
 
     /// As [`Self::resume`], but asks `should_pause` many times a second whether to stop early.
+    #[doc(hidden)]
     pub fn resume_until(
         &mut self,
         how: Resume,

@@ -70,6 +70,7 @@ impl Session {
     }
 
     /// Cg that defines a name as it is now, to be changed and entered again.
+    #[doc(hidden)]
     pub fn source_of(&self, name: &str) -> Option<String> {
         let (module, sources) = (self.program.module(), self.program.sources());
         if let Some((_, text)) = self.program.checked.reader.macros().find(|it| it.0 == name) {

@@ -53,6 +53,7 @@ impl Type {
     /// assert!(byte.parse_number("256", cgvm::Profile::VM).is_err());
     /// # Ok::<(), cgvm::Error>(())
     /// ```
+    #[doc(hidden)]
     pub fn parse_number(&self, text: &str, profile: Profile) -> Result<Number> {
         let scalar = self.0.scalar().ok_or_else(|| format!("a `{self}` is not one number"));
         scalar.and_then(|it| Number::parse_exactly(text, it, profile)).map_err(Error::Input)

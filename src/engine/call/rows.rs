@@ -144,6 +144,7 @@ impl Rows<'_> {
     ///
     /// `take` gets the numbers and the strings that each row gave, or `None` if it was discarded.
     /// If a row fails, `take` has had the rows before it, unless a limit was reached.
+    #[doc(hidden)]
     pub fn run_exact(
         &mut self,
         numbers: &[Number],

@@ -39,7 +39,7 @@ use crate::value::codec::Codec;
 /// Source that type-checks. It is `Send + Sync` and cheap to clone, and never changes.
 ///
 /// Its functions are compiled further when they are looked up, and each thread runs them in an
-/// [`Instance`] of its own.
+/// [`Instance`](crate::Instance) of its own.
 ///
 /// ```
 /// let program = cgvm::Engine::new().compile("float square(float x) { return x * x; }")?;

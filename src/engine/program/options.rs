@@ -115,11 +115,13 @@ impl Engine {
     }
 
     /// Says whether `technique`, `pass`, `compile` and `sampler_state` are keywords, as they are at first.
+    #[doc(hidden)]
     pub fn effects(self, reads_effects: bool) -> Self {
         Self { reads_effects, ..self }
     }
 
     /// Says whether [`Self::preprocess`] keeps comments.
+    #[doc(hidden)]
     pub fn keep_comments(self, keeps_comments: bool) -> Self {
         Self { keeps_comments, ..self }
     }

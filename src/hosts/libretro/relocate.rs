@@ -14,6 +14,7 @@ use crate::error::Result;
 impl Preset {
     /// The settings of a preset file and of those that it refers to as one text, with `rename` giving
     /// a new path for each shader and texture. It has no comments.
+    #[doc(hidden)]
     pub fn with_paths(
         path: impl AsRef<Path>,
         mut rename: impl FnMut(&Path) -> String,

@@ -52,6 +52,7 @@ impl<'a> Goal<'a> {
     }
 
     /// Has a closure told what the search is doing, before each program that it measures.
+    #[doc(hidden)]
     pub fn on_progress(self, progress: impl Fn(&str) + 'a) -> Self {
         Self { progress: Box::new(progress), ..self }
     }
