@@ -56,7 +56,12 @@ mod draw; // quads and meshes -> pictures
 #[cfg(feature = "glsl")]
 mod translate; // entry points -> GLSL that links
 
+#[cfg(feature = "hosts")]
 mod hosts; // what an engine puts around a shader
+#[cfg(not(feature = "hosts"))]
+mod hosts {
+    pub(crate) mod libretro; // presets need no feature
+}
 
 mod review; // whether an entry point fits its profile, and what in it is doubtful
 
