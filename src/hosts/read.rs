@@ -12,7 +12,7 @@ type Reader = fn(&Request) -> Result<Material>;
 
 /// The reader of a file that is not compiled as it stands.
 fn reader(request: &Request) -> Option<Reader> {
-    if unity::recognises(request.text) {
+    if unity::recognises(request) {
         return Some(unity::read);
     }
     let Selection { technique, pass, .. } = request.selection;
@@ -35,7 +35,7 @@ impl Material {
     pub fn read(engine: &Engine, name: &str, text: &str, selection: &Selection) -> Result<Self> {
         let text = engine.revision(name, text);
         let request = Request { engine, name, text, selection };
-        if !selection.keywords.is_empty() && !unity::recognises(text) {
+        if !selection.keywords.is_empty() && !unity::recognises(&request) {
             return Err(Error::Input(format!(
                 "only Unity's shaders have keywords, and `{name}` is not one"
             )));

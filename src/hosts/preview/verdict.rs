@@ -1,6 +1,7 @@
 //! Says why a picture shows nothing.
 
 use super::{Code, Preview};
+use crate::hosts::supply::Origin;
 use crate::sema::{Shape, Type};
 use crate::texture::{Image, PixelFormat};
 
@@ -68,11 +69,21 @@ impl Preview {
         let clauses = clauses.iter().filter(|it| !it.0.is_empty());
         let causes: String =
             clauses.map(|(names, clause)| format!("; {clause} `{}`", names.join("`, `"))).collect();
-        match causes.is_empty() {
-            true => (!self.conventions.is_bare)
-                .then(|| "the programs compute black in every pixel that they draw".into()),
-            false => Some(format!("all that is drawn is black{causes}")),
-        }
+        let reason = match causes.is_empty() {
+            true if self.conventions.is_bare => return None,
+            true => "the programs compute black in every pixel that they draw".into(),
+            false => format!("all that is drawn is black{causes}"),
+        };
+        let reads_time =
+            self.programs().flat_map(|it| it.supplied()).any(|it| it.1.origin == Origin::Time);
+        Some(
+            reason
+                + if reads_time {
+                    "; the time is read, so more `--frames` may show something"
+                } else {
+                    ""
+                },
+        )
     }
 
     fn unset_matrices(&self) -> Option<String> {

@@ -30,8 +30,9 @@ fn answers(own: &str, wanted: &str) -> bool {
 /// Adds the shaders that `file` borrows from to the sources. They are read through the host's
 /// resolver, so a shader reaches no more than an `#include` would.
 pub(super) fn load(request: &Request, sources: &mut Sources, file: FileId) -> Vec<FileId> {
-    // A check leaves the other shaders to their own checks.
-    let resolver = request.engine.resolver.as_ref().filter(|_| !request.selection.everything);
+    // A check of all passes leaves the other shaders to their own checks.
+    let is_wanted = !request.selection.everything || request.selection.pass.is_some();
+    let resolver = request.engine.resolver.as_ref().filter(|_| is_wanted);
     let (Some(resolver), Ok(shader)) = (resolver, shaderlab::read(sources, file)) else {
         return Vec::new();
     };

@@ -73,16 +73,21 @@ impl<'a> Reader<'a> {
     /// The selected passes of a `SubShader`, with their positions.
     fn passes_of(&self, subshader: &Nest<'a>) -> Result<Vec<(usize, Nest<'a>)>> {
         let selection = self.request.selection;
-        let own = subshader.inner("Pass").into_iter().map(|it| (it.own().span.start, it));
+        let own = subshader.inner("Pass").into_iter().map(|it| (it.own().span.start, Ok(it)));
         let lent = subshader
             .commands("UsePass")
-            .filter_map(|it| Some((it.span.start, borrowed::pass(it, self.lenders).ok()?)));
-        let mut passes: Vec<_> = own.chain(lent).collect();
-        passes.sort_by_key(|it| it.0);
-        let mut passes: Vec<_> = passes.into_iter().map(|it| it.1).enumerate().collect();
+            .map(|it| (it.span.start, borrowed::pass(it, self.lenders)));
+        // A `UsePass` has its position whether or not its shader is found.
+        let mut all: Vec<_> = own.chain(lent).collect();
+        all.sort_by_key(|it| it.0);
+        let all: Vec<_> = all.into_iter().map(|it| it.1).enumerate().collect();
         if let Some(wanted) = &selection.pass {
-            return Ok(vec![choose("pass", Some(wanted), &passes, |it| it.1.name())?.clone()]);
+            let (position, pass) =
+                choose("pass", Some(wanted), &all, |it| it.1.as_ref().ok()?.name())?;
+            return Ok(vec![(*position, pass.clone().map_err(|error| self.refuse(error))?)]);
         }
+        let mut passes: Vec<_> =
+            all.into_iter().filter_map(|it| Some((it.0, it.1.ok()?))).collect();
         for name in selection.vertex.iter().chain(&selection.fragment) {
             passes.retain(|(_, pass)| {
                 ["vertex", "fragment"]

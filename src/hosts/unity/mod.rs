@@ -14,6 +14,7 @@ mod shaderlab;
 mod states;
 mod uniforms;
 
+use std::path::Path;
 use std::sync::Arc;
 
 use self::includes::UnityResolver;
@@ -27,7 +28,7 @@ use super::view::{Axes, Conventions, FullScreen};
 use crate::engine::{Engine, Entry, Framing};
 use crate::error::{Diagnostic, Error, Result};
 use crate::profile::{Dialect, Stage};
-use crate::source::{self, Sources, Span};
+use crate::source::{self, Severity, Sources, Span};
 use crate::syntax::Scanner;
 
 /// The macros of a project in gamma space, on the highest graphics tier.
@@ -39,10 +40,20 @@ const PROJECT_SETTINGS: [&str; 5] = [
     "UNITY_SPECCUBE_BLENDING",
 ];
 
-pub(super) fn recognises(text: &str) -> bool {
-    let mut tokens = Scanner::new(text).map(|it| it.text);
-    tokens.next().is_some_and(|it| it.eq_ignore_ascii_case("Shader"))
-        && tokens.next().is_some_and(|it| it.starts_with('"') || it == "{")
+/// Other engines keep plain Cg in `.shader` files, so the extension counts only for a text that is
+/// empty or that has words of ShaderLab.
+pub(super) fn recognises(request: &Request) -> bool {
+    let tokens = || Scanner::new(request.text).map(|it| it.text);
+    let is_shaderlab = |word: &str| word.eq_ignore_ascii_case("SubShader") || word == "CGPROGRAM";
+    match tokens().take(2).collect::<Vec<_>>()[..] {
+        [first, name]
+            if first.eq_ignore_ascii_case("Shader") && (name.starts_with('"') || name == "{") =>
+        {
+            true
+        }
+        [] => request.has_extension("shader"),
+        _ => request.has_extension("shader") && tokens().any(is_shaderlab),
+    }
 }
 
 struct Reader<'a> {
@@ -117,15 +128,7 @@ pub(super) fn read(request: &Request) -> Result<Material> {
         ..Conventions::default()
     };
     let mut material = Material::new("Unity", conventions, passes);
-    // Unity switches the warning of truncation off, and its own includes are not the user's to mend.
-    let own_folder =
-        reader.automatic.split('"').nth(1).and_then(|it| std::path::Path::new(it).parent());
-    let is_unitys =
-        |file: &str| file != request.name && std::path::Path::new(file).parent() == own_folder;
-    material.warnings.retain(|it| {
-        !it.message().contains("silently truncated")
-            && !it.location().is_some_and(|at| is_unitys(&at.file))
-    });
+    material.warnings.retain(|it| reader.is_worth_showing(it));
     material.warnings.extend(Diagnostic::all(sources, reader.warnings));
     Ok(material)
 }
@@ -133,6 +136,16 @@ pub(super) fn read(request: &Request) -> Result<Material> {
 impl Reader<'_> {
     fn refuse(&self, error: source::Diagnostic) -> Error {
         Error::compile(self.sources, [error])
+    }
+
+    /// Unity switches the warning of truncation off, and its own includes are not the user's to mend.
+    fn is_worth_showing(&self, message: &Diagnostic) -> bool {
+        let own_folder = self.automatic.split('"').nth(1).and_then(|it| Path::new(it).parent());
+        let is_unitys =
+            |file: &str| file != self.request.name && Path::new(file).parent() == own_folder;
+        message.severity() == Severity::Error
+            || !message.message().contains("silently truncated")
+                && !message.location().is_some_and(|at| is_unitys(&at.file))
     }
 
     fn check_keywords(&self, shader: &Nest) -> Result<()> {
@@ -216,12 +229,18 @@ impl Reader<'_> {
             _ => program.stage_entry(function, stage),
         });
         entry.map_err(|error| match error {
-            Error::Compile(mut all) if self.automatic.is_empty() => {
-                let absent = source::Diagnostic::warning(
-                    Span::default(),
-                    "Unity's own includes were not found",
-                );
-                all.push(Diagnostic::new(self.sources, absent.with_help(includes::WHERE_TO_GET)));
+            Error::Compile(mut all) => {
+                all.retain(|it| self.is_worth_showing(it));
+                if self.automatic.is_empty() {
+                    let absent = source::Diagnostic::warning(
+                        Span::default(),
+                        "Unity's own includes were not found",
+                    );
+                    all.push(Diagnostic::new(
+                        self.sources,
+                        absent.with_help(includes::WHERE_TO_GET),
+                    ));
+                }
                 Error::Compile(all)
             }
             other => other,

@@ -30,6 +30,8 @@ fn a_black_picture_says_why_and_test_values_light_it() {
     let product = "float4(_Tint.r * _Gain * _Count, 0, 0, _Tint.a)";
     run(product, "-o a.png").says(0, "all that is drawn is black; the default is black for `_Tint`; nothing sets `_Gain`, `_Count`");
     run("float4(0, 0, 0, 1)", "-o a.png").says(0, "the programs compute black");
+    run("float4(_Time.y, 0, 0, 1)", "-o a.png").says(0, "more `--frames`");
+    run("float4(_Time.y, 0, 0, 1)", "--frames 2 -o a.png").output();
 
     let done = run(product, "--stand-ins -o a.exr")
         .says(0, "without a value for `_Tint`, `_Gain`, `_Count`");

@@ -192,6 +192,16 @@ fn messages_point_into_the_shader() {
     check(shader("", &[good.replace("ENDCG", "")])).says(1, "this `CGPROGRAM` has no `ENDCG`");
     check(shader("_A (\"a\", Float) = x", &[])).says(1, "expected a number, found `x`");
     check(shader("", &vec!["Pass {}".into(); 600])).says(1, "the limit of 512 passes");
+    check(String::new()).says(1, "expected `Shader`, but the text ends");
+    check(shader("", std::slice::from_ref(&good)).replacen("Shader", "Shadr", 1))
+        .says(1, "expected `Shader`, found `Shadr`");
+    check("float4 main() : COLOR { return 1; }".into()).output();
+    assert!(
+        !check(shader("", &[pass("", "static float2 v = float3(1, 2, 3);", "oops")]))
+            .says(1, "`oops`")
+            .stderr
+            .contains("truncated")
+    );
     check(shader("", &[good])).output();
     folder.cgvm("check a.shader -I inc -e frag").output();
     folder.cgvm("check a.shader -I inc -e other").says(1, "no pass has the program `other`");

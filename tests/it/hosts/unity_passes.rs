@@ -83,6 +83,9 @@ fn a_pass_is_borrowed_from_a_shader_of_the_project() {
         [0, 0],
         [0.25; 4],
     );
+    with(&[borrow("Lib/Other/ADD"), own.clone()]);
+    assert_pixel(&render(&folder, &format!("{arguments} --pass 1")), [0, 0], [0.25; 4]);
+    folder.cgvm(&format!("render {arguments} --pass 0 -o a.png")).says(1, "is not found");
     for (name, status, message) in [
         ("Lib/Other/ADD", 0, "the shader `Lib/Other` is not found"),
         ("Lib/Lender/SUB", 0, "has no pass `SUB`"),
