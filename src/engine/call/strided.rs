@@ -90,17 +90,21 @@ impl Strided {
         Self { arguments, results, elements: 0..count }
     }
 
-    /// A group of the packed array that starts with `column`. The processor would not fetch ahead
-    /// while the group runs, so this asks for the next one.
+    /// A group of the packed array that starts with `column`.
     fn array<const WORDS: usize>(
         &self,
         column: Column,
         group: &Range<usize>,
     ) -> *mut [[u32; WORDS]] {
         let first = column.at(self.elements.start + group.start);
-        let first = first.cast::<[u32; WORDS]>();
-        prefetch(std::ptr::slice_from_raw_parts(first.wrapping_add(group.len()), group.len()));
-        std::ptr::slice_from_raw_parts_mut(first, group.len())
+        std::ptr::slice_from_raw_parts_mut(first.cast(), group.len())
+    }
+
+    /// Asks for what follows a group of a packed array, which the processor would not fetch while the
+    /// group runs. Asking before the group itself has arrived would hold that up.
+    fn fetch_next(&self, column: Column, group: &Range<usize>) {
+        let next = column.at(self.elements.start + group.end).cast::<u8>();
+        prefetch(std::ptr::slice_from_raw_parts(next, group.len() * column.stride));
     }
 }
 
@@ -126,10 +130,15 @@ impl Elements for Strided {
                     Some(2) => runner.load(port, &*self.array::<2>(column, &group)),
                     Some(3) => runner.load(port, &*self.array::<3>(column, &group)),
                     Some(_) => runner.load(port, &*self.array::<4>(column, &group)),
+                    // The groups come in order, and a run leaves its inputs as they are.
+                    None if column.stride == 0 && group.start > 0 => {}
                     None if column.stride == 0 => runner.input(port).fill(column.read(0)),
                     None => (runner.input(port).iter_mut().zip(group.clone()))
                         .for_each(|(lane, at)| *lane = column.read(self.elements.start + at)),
                 }
+            }
+            if packed.is_some() {
+                self.fetch_next(column, &group);
             }
             port += packed.unwrap_or(1);
         }
@@ -156,6 +165,9 @@ impl Elements for Strided {
                         }
                     }
                 }
+            }
+            if packed.is_some() && self.arguments.iter().all(|it| it.first != column.first) {
+                self.fetch_next(column, &group);
             }
             port += packed.unwrap_or(1);
         }
