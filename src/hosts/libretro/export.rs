@@ -129,7 +129,11 @@ impl Preset {
     /// A preset has no place for other uniforms or textures that the host has set, so they are not kept.
     pub fn translate(&self, format: PresetFormat, name: &str) -> Result<Vec<(String, Vec<u8>)>> {
         let (mut files, mut text, plan) = (Files::default(), String::new(), &self.plan);
-        let shaders: Vec<_> = plan.passes.iter().map_while(|pass| pass.shader.as_deref()).collect();
+        // librashader draws a last pass at the viewport's size whatever its scale, so a slang preset
+        // spells out the stretch that RetroArch would add.
+        let stretch = (format == PresetFormat::Slangp).then_some(Path::new("stretch"));
+        let shaders: Vec<_> =
+            plan.passes.iter().map_while(|pass| pass.shader.as_deref().or(stretch)).collect();
         setting(&mut text, "shaders", shaders.len());
         plan.feedback.iter().for_each(|pass| setting(&mut text, "feedback_pass", pass));
         for (index, original) in shaders.into_iter().enumerate() {

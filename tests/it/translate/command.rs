@@ -291,3 +291,18 @@ fn a_preset_gets_retroarchs_names_and_its_textures() {
         "global.MVP * p|(Source,|(Original,|(PassOutput0,|global.PassOutputSize0.xy|(OriginalHistory2,|(PassFeedback1,|global.step_",
     );
 }
+
+#[test]
+fn a_slang_preset_spells_out_the_stretch_after_a_scaled_last_pass() {
+    let folder = Folder::with_examples();
+    let preset =
+        "shaders = 1\nshader0 = examples/presets/spread.cg\nscale_type0 = source\nscale0 = 2";
+    folder.file("twice.cgp", preset);
+    folder.sh("for to in glslp slangp; do cgvm translate twice.cgp --to $to -o it; done").output();
+    assert!(folder.read("it.glslp").starts_with("shaders = \"1\""));
+    let slang = folder.read("it.slangp");
+    assert!(slang.starts_with("shaders = \"2\""), "{slang}");
+    assert!(slang.contains("scale_x0 = \"2\"") && !slang.contains("scale_x1"), "{slang}");
+    assert!(slang.contains("shader1 = \"it-stretch.slang\""), "{slang}");
+    assert!(folder.read("it-stretch.slang").contains("Source"));
+}
