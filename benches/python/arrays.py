@@ -21,12 +21,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+Step = Callable[[Array, Array], object]
 
 ELEMENTS = 1_000_000
 ROUNDS = 15
 STEP = np.float32(0.02)
 SCRIPT = (Path(__file__).parents[1] / "peers/src/script.cg").read_text()
-ESCAPE = """
+MORE = """
+// `advance` in the pull of a mass at the origin, with drag that grows with the speed.
+void orbit(inout float3 p, inout float3 v, float dt)
+{
+    float softened = dot(p, p) + 0.1;
+    v -= p * (dt * rsqrt(softened) / softened) + v * (dt * length(v));
+    advance(p, v, dt);
+}
+
 int escape(float2 c)
 {
     float2 z = 0;
@@ -97,7 +106,23 @@ def advance_in_numexpr(p: Array, v: Array) -> None:
             numexpr.necompiler.evaluate(expression, local_dict=columns | numbers, out=columns[name])
 
 
-def stepping(step: Callable[[Array, Array], object], p: Array, v: Array) -> Callable[[], tuple[Array, Array]]:
+def orbit_in_numpy(p: Array, v: Array) -> None:
+    softened, speed = np.einsum("ij,ij->j", p, p) + 0.1, np.sqrt(np.einsum("ij,ij->j", v, v))
+    v -= p * (STEP / (np.sqrt(softened) * softened)) + v * (STEP * speed)
+    advance_in_numpy(p, v)
+
+
+def orbit_in_numexpr(p: Array, v: Array) -> None:
+    names = dict(zip("x y z a b c dt s".split(), [*p, *v, STEP, np.float32(0.1)], strict=True))
+    softened, drag = evaluate("x*x + y*y + z*z + s", **names), evaluate("dt * sqrt(a*a + b*b + c*c)", **names)
+    factors = {"pull": evaluate("dt / (sqrt(r) * r)", r=softened, dt=STEP), "drag": drag}
+    for axis in range(3):
+        columns = {"p": p[axis], "v": v[axis]}
+        numexpr.necompiler.evaluate("v - (p * pull + v * drag)", local_dict=columns | factors, out=v[axis])
+    advance_in_numexpr(p, v)
+
+
+def stepping(step: Step, p: Array, v: Array) -> Callable[[], tuple[Array, Array]]:
     """A way that moves its own copy of the particles in place."""
     p, v = p.copy(order="K"), v.copy(order="K")
 
@@ -137,7 +162,7 @@ def race(title: str, ways: Mapping[str, Callable[[], Any]]) -> None:
 
 def main() -> None:
     numexpr.utils.set_num_threads(1)
-    shader = cgvm.compile(SCRIPT + ESCAPE, threads=1)
+    shader = cgvm.compile(SCRIPT + MORE, threads=1)
     a, b, c = np.random.default_rng(0).uniform(-1, 1, (3, ELEMENTS, 3)).astype(np.float32)
     ca, cb, cc = (np.ascontiguousarray(vectors.T) for vectors in (a, b, c))
 
@@ -148,23 +173,30 @@ def main() -> None:
         "numexpr": lambda: light_in_numexpr(ca, cb, cc),
     }
     race("Lighting", lighting)
-    particles = {
-        "cgvm": stepping(lambda p, v: shader.advance(p, v, STEP, out=(p, v)), a, b),
-        "NumPy, vectors": stepping(lambda p, v: advance_in_numpy(p.T, v.T), a, b),
-        "NumPy, columns": stepping(lambda p, v: advance_in_numpy(p.T, v.T), ca.T, cb.T),
-        "numexpr": stepping(lambda p, v: advance_in_numexpr(p.T, v.T), ca.T, cb.T),
-    }
-    race("Particle step, in place", particles)
+
+    def particles(title: str, in_cg: Callable[..., object], in_numpy: Step, in_numexpr: Step) -> None:
+        ways = {
+            "cgvm": stepping(lambda p, v: in_cg(p, v, STEP, out=(p, v)), a, b),
+            "NumPy, vectors": stepping(lambda p, v: in_numpy(p.T, v.T), a, b),
+            "NumPy, columns": stepping(lambda p, v: in_numpy(p.T, v.T), ca.T, cb.T),
+            "numexpr": stepping(lambda p, v: in_numexpr(p.T, v.T), ca.T, cb.T),
+        }
+        race(title, ways)
+
+    particles("Falling particles, in place", shader.advance, advance_in_numpy, advance_in_numexpr)
+    particles("Orbiting particles, in place", shader.orbit, orbit_in_numpy, orbit_in_numexpr)
     grid = np.meshgrid(np.linspace(-2, 1, 1000), np.linspace(-1.5, 1.5, ELEMENTS // 1000))
     points, jitted = np.stack(grid, axis=-1, dtype=np.float32).reshape(-1, 2), numba.njit(escape_in_python)
     race("Mandelbrot", {"cgvm": lambda: shader.escape(points), "numba": lambda: jitted(points)})
 
-    print("One call")
-    for call in "light((0, 1, 0), (0.6, 0.8, 0), (0, 0.8, 0.6))", "advance((1., 2., 3.), (4., 5., 6.), 0.02)":
-        seconds = min(
-            timeit.repeat(f"shader.{call}", globals={"shader": shader}, number=10_000, repeat=ROUNDS)
-        )
-        print(f"  {call.partition('(')[0]:20}{seconds * 1e5:7.0f} ns")
+    calls = {
+        "One call of light": "shader.light((0, 1, 0), (0.6, 0.8, 0), (0, 0.8, 0.6))",
+        "One call of advance": "shader.advance((1.0, 2.0, 3.0), (4.0, 5.0, 6.0), 0.02)",
+        "A batch of one": "shader.light(one, one, one)",
+    }
+    for title, call in calls.items():
+        seconds = min(timeit.repeat(call, globals={"shader": shader, "one": a[:1]}, number=1000, repeat=50))
+        print(f"{title:22}{seconds * 1e3:7.2f} us")
 
 
 if __name__ == "__main__":

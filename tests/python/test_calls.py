@@ -169,6 +169,11 @@ def test_a_wrong_option_is_refused(options):
         cgvm.compile("", **options)
 
 
+def test_a_files_name_is_not_taken_for_text():
+    with pytest.raises(cgvm.InputError, match=r"give `pathlib.Path\('water.cg'\)`"):
+        cgvm.compile("water.cg")
+
+
 def test_text_includes_only_with_leave(tmp_path):
     (tmp_path / "two.h").write_text("float two() { return TWO; }")
     text = f'#include "{tmp_path / "two.h"}"'

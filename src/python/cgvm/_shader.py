@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
@@ -37,6 +38,8 @@ def compile(
     `max_steps` is the limit that stops an endless loop, and may be `math.inf`.
     `seed` chooses the numbers that `random()` gives.
     """
+    if isinstance(source, str) and re.fullmatch(r"[^;{}#\n]*\.\w+", source) and "//" not in source:
+        raise InputError(f"a `str` is the source's text; for the file, give `pathlib.Path({source!r})`")
     if max_steps is not None and not max_steps >= 0:
         raise InputError(f"`max_steps` must not be negative, and is {max_steps}")
     if isinstance(include, str | os.PathLike):
