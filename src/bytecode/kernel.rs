@@ -35,10 +35,7 @@ macro_rules! kernels {
             HalfSqrt half_sqrt(a) (fp16 (sqrt a));
             HalfDiv half_div(a, b) (fp16 (div a b));
             HalfSaturateDot3 half_saturate_dot3(a, b, c, d, e, f) (saturate (fp16 (add (add (mul a b) (mul c d)) (mul e f))));
-            HalfDotUnit half_dot_unit(a, b, c, d, e, f, s) (fp16 (add (add (mul a (fp16 (mul b s))) (mul c (fp16 (mul d s)))) (mul e (fp16 (mul f s)))));
-            HalfSaturateDotUnit half_saturate_dot_unit(a, b, c, d, e, f, s) (saturate (fp16 (add (add (mul a (fp16 (mul b s))) (mul c (fp16 (mul d s)))) (mul e (fp16 (mul f s))))));
             StepSaturateDot3 step_saturate_dot3(a, b, c, d, e, f) (fixed_step (saturate (fp16 (add (add (mul a b) (mul c d)) (mul e f)))));
-            FixedExp2Mul fixed_exp2_mul(a, b) (s1_10 (fp16 (exp2 (mul a b))));
             HalfRoundMul half_round_mul(a, b) (fp16 (mul (fp16 a) b));
             FixedStepMad fixed_step_mad(a, b, c) (s1_10 (add (fixed_step (mul a b)) c));
             StepSaturate step_saturate(a) (fixed_step (saturate a));

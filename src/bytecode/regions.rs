@@ -179,6 +179,8 @@ impl Regions {
 /// Roughly how many simple instructions take as long as a node.
 pub(crate) fn cost(kind: Kind) -> u32 {
     match kind {
+        // A rounding fuses with the operation before it, which mostly waits for loads and stores.
+        Kind::Apply(Op::Round(_) | Op::FixedStep) => 0,
         Kind::Apply(op) => op.cost(),
         Kind::Gather(_) => 30,
         _ => 0,
