@@ -87,6 +87,7 @@ macro_rules! kernels {
             DivAdd div_add(a, b, c) (add (div a b) c);
             Length2Sub length2_sub(a, b, c) (sub (sqrt (add (mul a a) (mul b b))) c);
             Length3Add length3_add(a, b, c, d) (add (sqrt (add (add (mul a a) (mul b b)) (mul c c))) d);
+            BoxDistance box_distance(a, b, c, least, d) (add (sqrt (add (add (mul (max a least) (max a least)) (mul (max b least) (max b least))) (mul (max c least) (max c least)))) d);
             FracDiv frac_div(a, b) (frac (div a b));
             FracDivMul frac_div_mul(a, b, c) (mul (frac (div a b)) c);
             FracDivMad frac_div_mad(a, b, c, d) (add (mul (frac (div a b)) c) d);
@@ -133,6 +134,8 @@ macro_rules! kernels {
             NeitherLt neither_lt(a, b, c, d, e) (and e (not (or (lt a b) (lt c d))));
             OrLt or_lt(a, b, c) (or (lt a b) c);
             AndNotLt and_not_lt(a, b, c) (and c (not (lt a b)));
+            AndNotOutside and_not_outside(a, b, limit, c) (and c (not (lt limit (add (mul a a) (mul b b)))));
+            AndInside and_inside(a, b, limit, c) (and (lt (add (mul a a) (mul b b)) limit) c);
             AndLt and_lt(a, b, c) (and (lt a b) c);
             AndNot and_not(a, b) (and a (not b));
             And3 and3(a, b, c) (and (and a b) c);

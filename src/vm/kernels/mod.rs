@@ -104,7 +104,8 @@ macro_rules! scalar_forms {
             Clamp clamp 0b110 0b100; ClampAbove clamp_above 0b110; DistanceSub distance_sub 0b101;
             FracDivMul frac_div_mul 0b110; FracDivMad frac_div_mad 0b1110;
             FracMadMul frac_mad_mul 0b1110; Select select 0b110; SelectAdd select_add 0b100;
-            AndNotLt and_not_lt 0b001 0b010; BorderIndex border_index 0b11110;
+            AndNotLt and_not_lt 0b001 0b010; AndNotOutside and_not_outside 0b0100;
+            BoxDistance box_distance 0b01000; BorderIndex border_index 0b11110;
             BorderRow border_row 0b1110; ScaledIndex scaled_index 0b1110; TexelIndex texel_index 0b110;
             UnpackLerp unpack_lerp 0b0100; UnpackMad unpack_mad 0b0010; UnpackUnorm8 unpack_unorm8 0b10;
         }
