@@ -117,24 +117,20 @@ impl<'a> Pipeline<'a> {
         (x as u32, (self.settings.height as i32 - 1 - y) as u32)
     }
 
-    /// Hands `draw` the visible triangles in order, a batch at a time.
-    pub fn each_batch(&self, mut draw: impl FnMut(&[Triangle]) -> Result<()>) -> Result<()> {
+    /// Hands `draw` the visible triangles in order, a batch at a time, in the lists that the threads made.
+    pub fn each_batch(&self, mut draw: impl FnMut(&[Vec<Triangle>]) -> Result<()>) -> Result<()> {
         let pixels = u64::from(self.settings.width) * u64::from(self.settings.height);
         let mut fragments = 0;
         for (batch, first) in self.mesh.triangles().chunks(BATCH).zip((0..).step_by(BATCH)) {
             let jobs = batch.par_chunks(TRIANGLES_PER_JOB).enumerate();
             let set_up = |(job, triangles)| self.set_up(first + job * TRIANGLES_PER_JOB, triangles);
-            let triangles = self
-                .state
-                .program
-                .engine()
-                .install(|| jobs.map(set_up).collect::<Vec<_>>())
-                .concat();
+            let triangles =
+                self.state.program.engine().install(|| jobs.map(set_up).collect::<Vec<_>>());
             // A sliver covers nothing, but each of its rows is still looked at.
             let work = |it: &Triangle| {
                 it.area().min(pixels).max(it.rows(0..self.settings.height).len() as u64)
             };
-            fragments += triangles.iter().map(work).sum::<u64>();
+            fragments += triangles.iter().flatten().map(work).sum::<u64>();
             if fragments > MAX_FRAGMENTS {
                 return Err(Error::Input(format!(
                     "the triangles cover more than the limit of {MAX_FRAGMENTS} pixels, counting \
@@ -191,7 +187,7 @@ impl<'a> Pipeline<'a> {
 
         self.each_batch(|triangles| {
             let mut bins = vec![Vec::new(); bands.len()];
-            for triangle in triangles {
+            for triangle in triangles.iter().flatten() {
                 let ys = triangle.rows(0..height);
                 let [first, last] =
                     [height - ys.end, height - 1 - ys.start].map(|row| (row / band_rows) as usize);

@@ -36,7 +36,7 @@ impl Probe {
             |it: &Triangle| it.rows(0..height).contains(&y) && it.span(y, width).contains(&x);
         let (mut winner, mut last) = (None, None);
         pipeline.each_batch(|triangles| {
-            for triangle in triangles.iter().filter(|it| covers(it)) {
+            for triangle in triangles.iter().flatten().filter(|it| covers(it)) {
                 let (before, mut runner) = (self.depths[offset], pipeline.runner.clone());
                 runner.is_quiet = true;
                 let mut band = Band {
