@@ -60,9 +60,11 @@ impl Server {
             !text.is_empty(),
             "{message}"
         );
-        // A question that came before the second step had begun would put it off.
-        std::thread::sleep(Duration::from_millis(2));
-        self.ask("completionItem/resolve")?;
+        // A question that comes before the second step has begun is answered first, so there are two.
+        for _ in 0..2 {
+            std::thread::sleep(Duration::from_millis(1));
+            self.ask("completionItem/resolve")?;
+        }
         Ok([first, start.elapsed()])
     }
 }

@@ -112,7 +112,7 @@ impl Template {
     /// Every call of a program's own functions asks this too, so most names are ruled out by the
     /// fixed parts of this one's, and it is expanded only once.
     pub(super) fn declares(&self, name: &str) -> bool {
-        name.starts_with(self.stem)
+        self.stem.bytes().zip(name.bytes()).all(|(own, other)| own == other)
             && self.name.split('$').skip(1).all(|piece| name.contains(&piece[1..]))
             && self.names().iter().any(|it| it == name)
     }

@@ -150,6 +150,8 @@ impl Workspace {
 
     /// Checks what is out of date, at least to this depth, and tells the client what is new.
     pub fn refresh(&mut self, depth: Depth) {
+        // Freeing the earlier checks takes a while, so it waits until the client has its answer.
+        let mut outdated = Vec::new();
         while let Some(name) = self.documents.keys().find(|name| self.is_due(name, depth)).cloned()
         {
             let is_large = self.checks.get(&name).is_some_and(|earlier| {
@@ -157,8 +159,10 @@ impl Workspace {
                 bytes > MOST_BYTES_CHECKED_AT_ONCE
             });
             let check = self.check(&name, if is_large { depth } else { Depth::Full });
-            self.checks.retain(|other, _| !check.has_read(other));
-            self.checks.insert(name, check);
+            outdated.extend(
+                self.checks.extract_if(.., |other, _| check.has_read(other)).map(|it| it.1),
+            );
+            outdated.extend(self.checks.insert(name, check));
         }
         self.publish();
     }
