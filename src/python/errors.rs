@@ -56,7 +56,11 @@ fn of_library(py: Python, error: Error) -> PyErr {
         _ => "RunError",
     };
     let first = error.diagnostics().iter().find(|it| it.severity() == Severity::Error);
-    let raised = exception(py, class, &error.to_string(), first.and_then(|it| it.location()));
+    let text = match error.to_string().split_once("; bind one with `--") {
+        Some((cause, _)) => format!("{cause}; give textures in `inputs`"),
+        None => error.to_string(),
+    };
+    let raised = exception(py, class, &text, first.and_then(|it| it.location()));
     if let Error::Host { cause, .. } = error
         && let Ok(cause) = cause.downcast::<PyErr>()
     {

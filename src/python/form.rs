@@ -11,6 +11,7 @@ use crate::engine::program::host::Buffer;
 use crate::sema::{Scalar, Shape, Type};
 use crate::value::codec::{Codec, Component};
 use crate::value::data::Kind;
+use crate::value::number::whole_range;
 use crate::{Number, Profile, Value};
 
 #[pyclass(frozen, module = "cgvm._native")]
@@ -30,6 +31,9 @@ pub(super) struct Form {
     pub(super) is_texture: bool,
     /// What all its numbers are, if it is nothing but numbers of one type.
     numbers: Option<(Scalar, Kind)>,
+    /// The least and the greatest of those, if they are integers.
+    #[pyo3(get)]
+    limits: Option<(i64, u64)>,
     is_string: bool,
 }
 
@@ -60,15 +64,18 @@ impl Form {
             fields: Vec::new(),
             is_texture: matches!(ty, Type::Sampler(_) | Type::Texture),
             numbers: None,
+            limits: None,
             is_string: *ty == Type::String,
         };
         match (ty, ty.element()) {
             (&Type::Numeric(scalar, Shape::Scalar), _) => {
                 form.numbers = Some((scalar, Component::of(profile, scalar).kind));
+                let range = scalar.is_integer().then(|| whole_range(scalar, profile));
+                form.limits = range.map(|it| (it.start as i64, (it.end - 1) as u64));
             }
             (_, Some((element, count))) => {
                 let (element, count) = (part(&element)?, count.unwrap_or(0) as usize);
-                form.numbers = element.get().numbers;
+                (form.numbers, form.limits) = (element.get().numbers, element.get().limits);
                 form.shape = [&[count], &element.get().shape[..]].concat();
                 form.elements = Some((element, count));
             }
@@ -100,7 +107,7 @@ impl Form {
             });
         }
         if let Some((scalar, kind)) = self.numbers {
-            let number = number(value, scalar)?;
+            let number = number(value, scalar, codec.profile)?;
             (0..self.shape.iter().product()).for_each(|_: usize| words.extend(kind.encode(number)));
         } else if self.is_string {
             words.push(codec.word_of(value.cast::<PyString>().ok()?.to_str().ok()?).ok()?);
@@ -165,16 +172,16 @@ pub(super) fn plain<'py>(
 }
 
 /// A number of Python's or of NumPy's, if a `scalar` holds it.
-fn number(value: &Bound<PyAny>, scalar: Scalar) -> Option<Number> {
+fn number(value: &Bound<PyAny>, scalar: Scalar, profile: Profile) -> Option<Number> {
     static NUMPY_SCALAR: PyOnceLock<Py<PyType>> = PyOnceLock::new();
     let of_python = |value: &Bound<PyAny>| match value.cast::<PyFloat>() {
         Ok(real) => scalar.is_real().then(|| Number::Double(real.value())),
+        Err(_) if !value.is_instance_of::<PyInt>() => None,
+        Err(_) if !scalar.is_integer() => value.extract().ok().map(Number::Double),
         Err(_) => {
-            let whole = value.cast::<PyInt>().ok()?;
-            let number =
-                whole.extract().map(Number::Int).or_else(|_| whole.extract().map(Number::Uint));
-            let is_signed_enough = |it: &Number| !scalar.is_unsigned() || it.to_f64() >= 0.0;
-            number.ok().filter(|it| it.fits(scalar) && is_signed_enough(it))
+            let whole =
+                value.extract().map(Number::Int).or_else(|_| value.extract().map(Number::Uint));
+            whole.ok().filter(|it| whole_range(scalar, profile).contains(&it.to_integer()))
         }
     };
     of_python(value).or_else(|| {

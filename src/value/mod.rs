@@ -6,7 +6,7 @@
 
 pub(crate) mod codec;
 pub(crate) mod data;
-mod number;
+pub(crate) mod number;
 pub(crate) mod printf;
 pub(crate) mod scan;
 

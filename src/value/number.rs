@@ -1,6 +1,7 @@
 //! One component of a value.
 
 use std::fmt;
+use std::ops::Range;
 
 use crate::profile::{Format, Integers, Precision, Profile};
 use crate::sema::{Constant, Scalar};
@@ -138,16 +139,21 @@ fn whole_number(text: &str) -> Option<i128> {
 }
 
 fn holds_whole(scalar: Scalar, profile: Profile, whole: i128) -> bool {
+    let is_exact = profile.integers() != Integers::Floats || whole as f32 as i128 == whole;
+    is_exact && whole_range(scalar, profile).contains(&whole)
+}
+
+/// The values of a `bool` or an integer type in a profile.
+pub(crate) fn whole_range(scalar: Scalar, profile: Profile) -> Range<i128> {
     let bits = match (scalar, profile.integers()) {
-        (Scalar::Bool, _) => return matches!(whole, 0 | 1),
-        (_, Integers::Floats) if whole as f32 as i128 != whole => return false,
+        (Scalar::Bool, _) => return 0..2,
         (Scalar::Char | Scalar::UChar, Integers::Sized) => 8,
         (Scalar::Short | Scalar::UShort, Integers::Sized) => 16,
         (Scalar::Long | Scalar::ULong, Integers::Sized) => 64,
         _ => 32,
     };
     let lowest = if scalar.is_unsigned() { 0 } else { -1 << (bits - 1) };
-    (lowest..lowest + (1 << bits)).contains(&whole)
+    lowest..lowest + (1 << bits)
 }
 
 /// Whether a finite number stays about as large in the profile's format, or at least would in the

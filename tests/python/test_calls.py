@@ -97,6 +97,14 @@ def test_a_value_that_does_not_fit_names_the_parameter(value, message):
         cgvm.compile("uint same(uint n) { return n; }").same(value)
 
 
+def test_a_short_integer_does_not_wrap():
+    same = cgvm.compile("char same(char n) { return n; }").same
+    assert same(-128) == -128
+    for wrong in 128, np.array([0, 128], np.int32):
+        with pytest.raises(cgvm.InputError, match="`n` is a `char`, for which 128 is out of range"):
+            same(wrong)
+
+
 def test_facing_and_discard():
     shader = cgvm.compile("float side(float x, float face : FACE) { if (x < 0) discard; return x * face; }")
     assert [shader.side(2), shader.side(2, facing="back"), shader.side(2, facing=True)] == [2, -2, 2]
@@ -162,7 +170,8 @@ def test_errors_have_their_place(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "options", [{"profile": "fp31"}, {"dialect": "glsl"}, {"precision": {"half": "fp8"}}, {"threads": 0}]
+    "options",
+    [{"profile": "fp31"}, {"dialect": "glsl"}, {"precision": {"half": "fp8"}}, {"threads": 0}, {"seed": -1}],
 )
 def test_a_wrong_option_is_refused(options):
     with pytest.raises(cgvm.InputError):

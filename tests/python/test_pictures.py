@@ -55,6 +55,8 @@ def test_a_texture_is_rendered_upright():
     image = cgvm.Texture(PIXELS, filter="nearest")
     picture = cgvm.render(cgvm.compile(COPY), (6, 4), inputs={"image": image}, dtype=np.uint8)
     assert_array_equal(picture, PIXELS)
+    with pytest.raises(cgvm.InputError, match="the sampler `image`; give textures in `inputs`$"):
+        cgvm.render(cgvm.compile(COPY), (6, 4))
 
 
 def test_render_takes_the_shaders_uniforms_and_does_not_clamp():

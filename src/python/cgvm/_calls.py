@@ -11,7 +11,7 @@ from . import _native
 from ._errors import InputError
 from ._native import Form, Function
 from ._pictures import as_texture
-from ._values import Array, Leaf, Shape, as_leaf, common_batch, is_front, leaves, parts, rows, split
+from ._values import Array, Leaf, Shape, as_leaf, common_batch, is_front, leaves, parts, pieces, rows
 
 Textures = list[tuple[str, _native.Texture]]
 
@@ -126,17 +126,12 @@ def _unwrapped(result: Any) -> Any:
 
 def _targets(path: str, form: Form, value: Any) -> Iterator[Leaf]:
     """The arrays that take one result."""
-    if form.name == "string":
-        raise InputError(f"`{path}` is a `string`, which cannot be part of a batch")
-    if form.dtype is None or isinstance(value, tuple):
-        for (inner, part), item in zip(parts(path, form), split(path, form, value), strict=True):
-            yield from _targets(inner, part, item)
-        return
-    if not isinstance(value, np.ndarray) or not value.flags.writeable:
-        raise InputError(f"`out` needs an array that can be written for `{path}`")
-    if not np.can_cast(form.dtype, value.dtype, "same_kind"):
-        raise InputError(f"`{path}` is a `{form.name}`, which an array of {value.dtype} cannot hold")
-    yield as_leaf(path, form, np.asarray(value))
+    for inner, part, array in pieces(path, form, value):
+        if not isinstance(array, np.ndarray) or not array.flags.writeable:
+            raise InputError(f"`out` needs an array that can be written for `{inner}`")
+        if not np.can_cast(part.dtype, array.dtype, "same_kind"):
+            raise InputError(f"`{inner}` is a `{part.name}`, which an array of {array.dtype} cannot hold")
+        yield as_leaf(inner, part, np.asarray(array))
 
 
 def _check_targets(targets: list[Leaf], batch: Shape) -> None:

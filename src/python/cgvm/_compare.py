@@ -13,7 +13,7 @@ from . import _native, _uniforms
 from ._drawing import preview
 from ._errors import InputError
 from ._pictures import Picture, picture
-from ._shader import Shader
+from ._shader import Shader, compiler_of
 from ._values import Array, common_batch, leaves, rows
 
 
@@ -74,6 +74,7 @@ def compare(
     With a `size`, each pixel is run as `cgvm.render` draws it, with any `vertex` program and `mesh`.
     `sweep` is the name of an input and a range, in which it tries 32 values.
     """
+    compiler = compiler_of(shader)
     if size is None and (vertex or mesh or not shader._instances):
         raise InputError(
             "a vertex program, a mesh or a host's file is compared in a picture, so give a `size`"
@@ -81,7 +82,7 @@ def compare(
     scene = {"size": size, "entry": entry, "vertex": vertex, "mesh": mesh, "is_front": True, "is_float": True}
     name, single, table = entry or "main", dict(inputs or {}), None
     if size is None:
-        table = _take_table(shader._compiler.entry(name), single)
+        table = _take_table(compiler.entry(name), single)
 
     def load(source: _native.Compiler) -> _native.Runnable:
         if size is not None:
@@ -92,8 +93,8 @@ def compare(
         return programs
 
     varied = {_root(path) for path in [*(table[0] if table else ()), *(sweep[:1] if sweep else ())]}
-    _uniforms.warn_of_unset(it for it in load(shader._compiler).unset() if _root(it) not in varied)
-    (as_json, text, page), pictures = shader._compiler.compare(against, load, table, sweep)
+    _uniforms.warn_of_unset(it for it in load(compiler).unset() if _root(it) not in varied)
+    (as_json, text, page), pictures = compiler.compare(against, load, table, sweep)
     found = json.loads(as_json)
     lines = tuple(Blame(**{it.name: line[it.name] for it in fields(Blame)}) for line in found["lines"])
     errors = float(found["largest_error"]), float(found["mean_error"])

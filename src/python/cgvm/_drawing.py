@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike
 from . import _native, _uniforms
 from ._errors import InputError, warn
 from ._pictures import Picture, Pixels, layers, picture
-from ._shader import Shader, compiler
+from ._shader import Shader, compiler, compiler_of
 from ._values import is_front
 
 
@@ -59,9 +59,11 @@ def render(
     """
     if np.dtype(dtype) not in (np.float32, np.uint8):
         raise InputError(f"`dtype` must be float32 or uint8, not {np.dtype(dtype)}")
+    if not 0 <= frame < 2**32:
+        raise InputError(f"`frame` must be from 0 to 2**32 - 1, not {frame}")
     scene: dict[str, Any] = {"size": size, "entry": entry, "vertex": vertex, "mesh": mesh}
     scene |= {"is_front": bool(is_front(facing)), "is_float": np.dtype(dtype) == np.float32}
-    programs = preview(shader._compiler, shader, scene, inputs)
+    programs = preview(compiler_of(shader), shader, scene, inputs)
     warn(programs.warnings)
     _uniforms.warn_of_unset(programs.unset())
     drawn, why_empty = programs.draw(frame)

@@ -42,6 +42,11 @@ def compile(
         raise InputError(f"a `str` is the source's text; for the file, give `pathlib.Path({source!r})`")
     if max_steps is not None and not max_steps >= 0:
         raise InputError(f"`max_steps` must not be negative, and is {max_steps}")
+    if not 0 <= seed < 2**64:
+        raise InputError(f"`seed` must be from 0 to 2**64 - 1, not {seed}")
+    for declaration, function in (host or {}).items():
+        if not callable(function):
+            raise TypeError(f"the host function `{declaration}` is {function!r}, which cannot be called")
     if isinstance(include, str | os.PathLike):
         include = [include]
     options = {
@@ -145,6 +150,13 @@ class Shader:
     def _unknown(self, what: str, name: str, known: list[str]) -> AttributeError:
         hint = "".join(f"; did you mean `{it}`?" for it in difflib.get_close_matches(name, known, n=1))
         return AttributeError(f"the shader has no {what} named `{name}`{hint}")
+
+
+def compiler_of(shader: Shader) -> _native.Compiler:
+    """The settings and the source that a shader was compiled from."""
+    if not isinstance(shader, Shader):
+        raise TypeError(f"expected a shader from `cgvm.compile`, not a `{type(shader).__name__}`")
+    return shader._compiler
 
 
 def _overloaded(overloads: list[_native.Function]) -> Callable[..., Any]:

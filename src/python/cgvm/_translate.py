@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from ._errors import warn
-from ._shader import Shader
+from ._shader import Shader, compiler_of
 
 
 class Translation(str):
@@ -29,7 +29,7 @@ def translate(shader: Shader, to: str, *, entry: str | None = None, stage: str |
     `entry` is the function, by default `main` or the fragment program of the first pass.
     `stage` is "vertex" or "fragment", and by default follows from the function's outputs.
     """
-    as_json, warnings = shader._compiler.translate(to, entry, stage)
+    as_json, warnings = compiler_of(shader).translate(to, entry, stage)
     warn(warnings)
     found = json.loads(as_json)
     translation = Translation(found["text"])

@@ -33,7 +33,7 @@ def parts(path: str, form: Form) -> list[tuple[str, Form]]:
     return [(f"{path}[{index}]", element) for index in range(count)]
 
 
-def split(path: str, form: Form, value: Any) -> list[Any]:
+def _split(path: str, form: Form, value: Any) -> list[Any]:
     """A value for each of the form's parts: from a sequence, a mapping or a structured array."""
     count, names = len(parts(path, form)), [name for name, _ in form.fields]
     is_records = isinstance(value, np.ndarray | np.void) and value.dtype.names is not None
@@ -52,18 +52,24 @@ def split(path: str, form: Form, value: Any) -> list[Any]:
     raise InputError(f"`{path}` is a `{form.name}`, which a `{type(value).__name__}` does not fit")
 
 
-def leaves(path: str, form: Form, value: Any) -> Iterator[Leaf]:
-    """The arrays of an argument, in the order of its components and with the form's type of number."""
+def pieces(path: str, form: Form, value: Any) -> Iterator[tuple[str, Form, Any]]:
+    """The parts of a value that are one array each, in the order of its components."""
     if form.name == "string":
         raise InputError(f"`{path}` is a `string`, which takes a `str` and cannot be part of a batch")
-    if form.dtype is None or isinstance(value, tuple):
-        for (inner, part), item in zip(parts(path, form), split(path, form, value), strict=True):
-            yield from leaves(inner, part, item)
+    if form.dtype is not None and not isinstance(value, tuple):
+        yield path, form, value
         return
-    array = _converted(path, form, value)
-    if array.ndim == 0 and form.shape:
-        array = np.broadcast_to(array, form.shape)
-    yield as_leaf(path, form, array)
+    for (inner, part), item in zip(parts(path, form), _split(path, form, value), strict=True):
+        yield from pieces(inner, part, item)
+
+
+def leaves(path: str, form: Form, value: Any) -> Iterator[Leaf]:
+    """The arrays of an argument, with Cg's types of number. One number fills a vector or a matrix."""
+    for inner, part, item in pieces(path, form, value):
+        array = _converted(inner, part, item)
+        yield as_leaf(
+            inner, part, np.broadcast_to(array, part.shape) if part.shape and not array.ndim else array
+        )
 
 
 def as_leaf(path: str, form: Form, array: Array) -> Leaf:
@@ -82,16 +88,14 @@ def _converted(path: str, form: Form, value: Any) -> Array:
     except ValueError as error:
         raise InputError(f"`{path}` is not an array: {error}") from None
     dtype = np.dtype(form.dtype)
-    if array.dtype == dtype:
-        return array
     if array.dtype.kind not in ("biuf" if dtype.kind == "f" or array.size == 0 else "biu"):
         given = repr(value) if array.ndim == 0 else f"an array of {array.dtype}"
         raise InputError(f"`{path}` is a `{form.name}`, which cannot take {given}")
-    if dtype.kind in "iu" and array.size > 0:
+    if (limits := form.limits) and array.size > 0:
         for extreme in int(array.min()), int(array.max()):
-            if not np.iinfo(dtype.name).min <= extreme <= np.iinfo(dtype.name).max:
+            if not limits[0] <= extreme <= limits[1]:
                 raise InputError(f"`{path}` is a `{form.name}`, for which {extreme} is out of range")
-    return array.astype(dtype)
+    return array.astype(dtype, copy=False)
 
 
 def common_batch(all_leaves: list[Leaf]) -> Shape:
