@@ -50,10 +50,11 @@ class Report:
         return self._text
 
     def _repr_html_(self) -> str:
-        # In a frame, the page's style and names do not reach the notebook.
+        # In a frame, the page's style and names do not reach the notebook. The base keeps its links inside.
+        page = self._page.replace("<title>", '<base href="about:srcdoc">\n<title>', 1)
         height = 760 if self.pictures else 420
         style = f"width: 100%; height: {height}px; border: 0; resize: vertical"
-        return f'<iframe style="{style}" srcdoc="{html.escape(self._page)}"></iframe>'
+        return f'<iframe style="{style}" srcdoc="{html.escape(page)}"></iframe>'
 
 
 def compare(
