@@ -129,7 +129,7 @@ def _targets(path: str, form: Form, value: Any) -> Iterator[Leaf]:
     for inner, part, array in pieces(path, form, value):
         if not isinstance(array, np.ndarray) or not array.flags.writeable:
             raise InputError(f"`out` needs an array that can be written for `{inner}`")
-        if not np.can_cast(part.dtype, array.dtype, "same_kind"):
+        if not np.can_cast(np.dtype(part.dtype), array.dtype, "same_kind"):
             raise InputError(f"`{inner}` is a `{part.name}`, which an array of {array.dtype} cannot hold")
         yield as_leaf(inner, part, np.asarray(array))
 
