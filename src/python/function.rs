@@ -16,6 +16,7 @@ use crate::engine::call::strided::{Column, Columns, Strided};
 use crate::engine::program::host::Buffer;
 use crate::engine::program::signature::is_argument;
 use crate::ir::code::{self, Statement};
+use crate::ir::interface::Request;
 use crate::sema::{Direction, FunctionId, Type};
 use crate::value::data::Kind;
 use crate::{Canceller, Error, Facing, Instance, Program};
@@ -37,6 +38,8 @@ pub(super) struct Function {
     #[pyo3(get)]
     discards: bool,
     has_loops: bool,
+    /// Threads would only take turns with the interpreter lock, and meet in what a host function uses.
+    calls_host: bool,
     program: Program,
     flat: FlatFunction,
 }
@@ -75,6 +78,8 @@ impl Function {
         for body in lowered.code.routines.iter().chain([&lowered.code.body]) {
             code::walk(body, &mut |statement| has_loops |= matches!(statement, Statement::Loop(_)));
         }
+        let calls_host =
+            lowered.interface.sites.iter().any(|it| matches!(it.request, Request::Host(_)));
         let (discards, flat) = (lowered.survey.discards, FlatFunction::new(program, id)?);
         Ok(Self {
             runnable,
@@ -82,6 +87,7 @@ impl Function {
             results,
             discards,
             has_loops,
+            calls_host,
             program: program.clone(),
             flat,
         })
@@ -190,7 +196,7 @@ impl Function {
         let elements = unsafe { Strided::new(inputs, outputs, count) };
         let facings: Vec<_> = fronts.to_vec(py)?.into_iter().map(|it| facing(it != 0)).collect();
         let each = (facings.len() != 1).then_some(&facings[..]);
-        let settings = Settings { facing: each, discarded: None, parallel: true };
+        let settings = Settings { facing: each, discarded: None, parallel: !self.calls_host };
         released(py, || {
             self.with_instance(facings != [Facing::Back], &textures, |instance| {
                 let canceller = Canceller::default();

@@ -125,6 +125,16 @@ def test_out_may_overlap_an_argument_and_have_any_layout(shader, place):
     assert_array_equal(shader.scale(array[:-1], 2, out=place(array)), expected)
 
 
+def test_out_may_be_empty(shader):
+    assert shader.scale(np.empty((0, 3)), 2, out=np.empty((0, 3), np.float32)).shape == (0, 3)
+
+
+def test_a_broadcast_argument_that_the_function_changes_starts_afresh_for_each_element():
+    climb = cgvm.compile("void climb(inout float x, float top) { while (x < top) x += 1; }").climb
+    tops = np.abs(numbers(20_000))
+    assert_array_equal(climb(0, tops), tops)
+
+
 def test_out_that_no_view_flattens_is_written(shader):
     whole = np.zeros((4, 6, 3), np.float32)
     shader.scale((1, 2, 3), 1, out=whole[:2, :3])

@@ -63,6 +63,13 @@ def test_a_host_function_may_run_another_shader():
     assert outer.f([1, 5]).tolist() == [20_000, 5]
 
 
+def test_a_batch_calls_its_host_functions_from_one_thread():
+    callers = set()
+    host = {"void note()": lambda: callers.add(threading.get_ident())}
+    cgvm.compile("void f(float x) { note(); }", host=host, threads=4).f(np.zeros(50_000))
+    assert len(callers) == 1
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="there is no fork")
 @pytest.mark.filterwarnings("ignore:.*multi-threaded")
 def test_a_child_of_fork_has_threads_of_its_own():

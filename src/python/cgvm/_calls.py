@@ -119,9 +119,9 @@ def _unwrapped(result: Any) -> Any:
     """A result with scalars in place of arrays that have no axes, as a ufunc gives."""
     if isinstance(result, dict):
         return {name: _unwrapped(item) for name, item in result.items()}
-    return (
-        tuple(map(_unwrapped, result)) if isinstance(result, tuple) else result if result.ndim else result[()]
-    )
+    if isinstance(result, tuple):
+        return tuple(map(_unwrapped, result))
+    return result if result.ndim else result[()]
 
 
 def _targets(path: str, form: Form, value: Any) -> Iterator[Leaf]:
@@ -138,10 +138,8 @@ def _check_targets(targets: list[Leaf], batch: Shape) -> None:
     for leaf in targets:
         if leaf.batch != batch:
             raise InputError(f"`out` has a batch of {leaf.batch} for `{leaf.path}`, and needs {batch}")
-        if any(
-            stride == 0 and size > 1
-            for stride, size in zip(leaf.array.strides, leaf.array.shape, strict=True)
-        ):
+        axes = zip(leaf.array.strides, leaf.array.shape, strict=True)
+        if leaf.array.size > 0 and any(stride == 0 and size > 1 for stride, size in axes):
             raise InputError(f"the elements of `out` for `{leaf.path}` overlap")
     for first, second in itertools.combinations(targets, 2):
         if np.shares_memory(first.array, second.array):
