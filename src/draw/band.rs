@@ -75,38 +75,12 @@ impl Band<'_> {
         [lower, upper]: [Range<u32>; 2],
         found: &mut Vec<Fragment>,
     ) {
-        let Pipeline { link, tests_late, runner, .. } = self.pipeline;
-        let is_depth_all =
-            !tests_late && link.clip_distances == 0 && runner.executable().discarded.is_none();
         for (y, span) in [(top, upper), (top - 1, lower)] {
-            if is_depth_all && !span.is_empty() {
-                self.scan_nearer(shape.1, y, span, found);
-                continue;
-            }
             for x in span {
                 let fragment = self.fragment(shape, [x as i32, y], true);
                 if !fragment.is_helper {
                     found.push(fragment);
                 }
-            }
-        }
-    }
-
-    /// Finds the fragments of a span where the depth alone decides, and interpolates only those.
-    #[inline(always)]
-    fn scan_nearer(
-        &mut self,
-        gradients: &Gradients,
-        y: i32,
-        span: Range<u32>,
-        found: &mut Vec<Fragment>,
-    ) {
-        let first = self.offset([span.start as i32, y]);
-        for (stored, x) in self.depths[first..][..span.len()].iter_mut().zip(span) {
-            let depth = gradients.depth([x as i32, y]);
-            if depth < *stored {
-                *stored = depth;
-                found.push(gradients.fragment([x as i32, y]));
             }
         }
     }

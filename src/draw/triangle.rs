@@ -236,18 +236,13 @@ impl Gradients {
     }
 
     #[inline(always)]
-    pub(super) fn depth(&self, pixel: [i32; 2]) -> f32 {
-        self.at(self.depth, pixel) as f32
-    }
-
-    #[inline(always)]
     pub(super) fn fragment(&self, pixel: [i32; 2]) -> Fragment {
         let inverse_w = self.at(self.inverse_w, pixel);
         let w = 1.0 / inverse_w;
         let weight = |plane| (self.at(plane, pixel) * w) as f32;
         Fragment {
             pixel,
-            depth: self.depth(pixel),
+            depth: self.at(self.depth, pixel) as f32,
             inverse_w: inverse_w as f32,
             weights: [weight(self.weights[0]), weight(self.weights[1])],
             is_helper: false,
