@@ -31,10 +31,6 @@ fn with(instance: Handle<Shared>, work: impl FnOnce(&mut Instance) -> Outcome) -
     guard(|| work(&mut *exclusive(&instance.get()?.instance)?))
 }
 
-fn facing(is_front: bool) -> Facing {
-    if is_front { Facing::Front } else { Facing::Back }
-}
-
 /// The first function of a name.
 fn find(program: &Program, name: &str) -> crate::Result<FlatFunction> {
     let (id, function) = overloads(program, name)?[0];
@@ -162,7 +158,7 @@ extern "C" fn cgvm_set_texture(
 #[unsafe(no_mangle)]
 extern "C" fn cgvm_set_facing(instance: Handle<Shared>, front: i32) -> Status {
     with(instance, |it| {
-        it.set_facing(facing(front != 0));
+        it.set_facing(Facing::of(front != 0));
         Ok(())
     })
 }
@@ -229,7 +225,7 @@ extern "C" fn cgvm_batch(
         let flags =
             (!front.is_null()).then(|| unsafe { front.get(elements, "facings") }).transpose()?;
         let facings: Option<Vec<_>> =
-            flags.map(|all| all.iter().map(|&it| facing(it != 0)).collect());
+            flags.map(|all| all.iter().map(|&it| Facing::of(it != 0)).collect());
         let settings =
             BatchSettings { facing: facings.as_deref(), discarded: None, parallel: true };
         Ok(function.batch(it, data, settings)?)

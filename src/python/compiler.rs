@@ -7,12 +7,12 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
+use super::command::args::flags::Settings;
 use super::command::args::scene::load_mesh;
 use super::command::commands::compare::{Findings, USUAL_BUDGET};
 use super::command::commands::translate::describe;
 use super::errors::{Failure, Outcome, guard, input};
 use super::form::Form;
-use super::function::facing;
 use super::pixels::{self, Exported};
 use super::runnable::{Programs, Runnable};
 use super::running::{call_back, is_interrupted, released, supervised};
@@ -22,7 +22,7 @@ use crate::sema::{Strings, Type};
 use crate::source::{MAX_SOURCE_BYTES, read_text};
 use crate::value::codec::Codec;
 use crate::{
-    Attachment, Canceller, Diagnostic, Engine, Error, FileResolver, GlslTarget, Material,
+    Attachment, Canceller, Diagnostic, Engine, Error, Facing, FileResolver, GlslTarget, Material,
     PixelFormat, Preset, Preview, Profile, RenderSettings, Selection, Setup, Stage, Study, Subject,
 };
 
@@ -76,15 +76,12 @@ fn rendered<'a>(all: impl IntoIterator<Item = &'a Diagnostic>) -> Vec<String> {
 
 fn engine(py: Python, options: Options) -> Outcome<Engine> {
     let named = options.profile.as_deref().map(str::parse::<Profile>).transpose().map_err(input)?;
-    let mut profile = named.unwrap_or_default();
-    if options.mobile {
-        profile = profile.mobile();
-    }
+    let mut formats = Settings { mobile: options.mobile, ..Settings::default() };
     for (of, format) in &options.precision {
-        profile = profile.with_format(of.parse().map_err(input)?, format.parse().map_err(input)?);
+        formats.precision.push((of.parse().map_err(input)?, format.parse().map_err(input)?));
     }
     let mut engine = Engine::new()
-        .profile(profile)
+        .profile(formats.adjust(named.unwrap_or_default()))
         .override_passes(named.is_some())
         .dialect(options.dialect.parse().map_err(input)?)
         .seed(options.seed)
@@ -228,7 +225,7 @@ impl Compiler {
             let format = if scene.is_float { PixelFormat::Float } else { PixelFormat::Rgba8 };
             settings.outputs = vec![(Attachment::Color(0), format)];
             let mesh = scene.mesh.as_deref().map(load_mesh).transpose()?;
-            let setup = Setup { mesh, facing: facing(scene.is_front), ..Setup::default() };
+            let setup = Setup { mesh, facing: Facing::of(scene.is_front), ..Setup::default() };
             let preview = Programs::Preview(Preview::new(&material, settings, setup)?.into());
             Ok(self.runnable(preview, rendered(material.warnings())))
         })

@@ -101,17 +101,13 @@ impl Function {
         work: impl FnOnce(&mut Instance) -> Outcome<T>,
     ) -> Outcome<T> {
         self.runnable.get().with_instance(|instance| {
-            instance.set_facing(facing(is_front));
+            instance.set_facing(Facing::of(is_front));
             for (name, texture) in textures {
                 instance.set_texture(name, texture.get().0.clone())?;
             }
             work(instance)
         })
     }
-}
-
-pub(super) fn facing(is_front: bool) -> Facing {
-    if is_front { Facing::Front } else { Facing::Back }
 }
 
 #[pymethods]
@@ -194,7 +190,8 @@ impl Function {
         // SAFETY: `columns` has checked the rows of buffers that outlive the run, and `cgvm/_calls.py`
         // copies any argument that overlaps the results of another element.
         let elements = unsafe { Strided::new(inputs, outputs, count) };
-        let facings: Vec<_> = fronts.to_vec(py)?.into_iter().map(|it| facing(it != 0)).collect();
+        let facings: Vec<_> =
+            fronts.to_vec(py)?.into_iter().map(|it| Facing::of(it != 0)).collect();
         let each = (facings.len() != 1).then_some(&facings[..]);
         let settings = Settings { facing: each, discarded: None, parallel: !self.calls_host };
         released(py, || {

@@ -239,9 +239,7 @@ impl Rows<'_> {
             let number = |lane: usize| as_number(group[lane * width + index]);
             for &(component, cell) in uses {
                 let Cell::Input(input) = cell else {
-                    let facing = |lane| {
-                        if number(lane).to_f64() > 0.0 { Facing::Front } else { Facing::Back }
-                    };
+                    let facing = |lane| Facing::of(number(lane).to_f64() > 0.0);
                     self.runner.set_facing(count, facing);
                     continue;
                 };

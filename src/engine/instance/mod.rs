@@ -103,7 +103,7 @@ impl Instance {
         for (target, sources, words, value) in changes {
             if sources == [Source::Facing] {
                 let is_front = value.numbers()[0].to_f64() > 0.0;
-                state.facing = if is_front { Facing::Front } else { Facing::Back };
+                state.facing = Facing::of(is_front);
             }
             state.store(&sources, &words);
             state.given[target.leaves(&state.interface)].fill(true);

@@ -27,6 +27,10 @@ pub enum Facing {
 }
 
 impl Facing {
+    pub(crate) fn of(is_front: bool) -> Self {
+        if is_front { Self::Front } else { Self::Back }
+    }
+
     /// An oriented area with this facing.
     pub(crate) fn area(self) -> f32 {
         if self == Self::Front { 1.0 } else { -1.0 }
